@@ -1,0 +1,1 @@
+"""Validation, alert rules and notifications."""

@@ -1,0 +1,1 @@
+"""Providers and file readers: bytes in, series out."""

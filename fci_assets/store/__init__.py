@@ -1,0 +1,1 @@
+"""DuckDB: table declarations, migrations, as-of reads and publishing."""
