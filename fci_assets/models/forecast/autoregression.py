@@ -1,0 +1,61 @@
+"""The autoregression, with its order chosen by AIC and its forecasts iterated."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fci_assets.models.arrays import Floats, lag_matrix
+from fci_assets.models.regression import least_squares, nested_aic, with_intercept
+
+
+@dataclass(frozen=True)
+class Autoregression:
+    intercept: float
+    coefficients: Floats
+    """On the first lag, the second, and so on."""
+    variance: float
+    """Of the residuals, divided by their number."""
+    latest: Floats
+    """The last values of the series, newest first, one for each lag."""
+
+    def forecast(self, steps: int) -> Floats:
+        """The expected values 1 to `steps` periods after the data end."""
+        return self._iterate(self.latest, self.intercept, steps)
+
+    def responses(self, steps: int) -> Floats:
+        """The effect of a unit shock after 0 to `steps - 1` periods."""
+        shock = np.eye(1, len(self.coefficients))[0]
+        return np.append(1.0, self._iterate(shock, 0.0, steps - 1))
+
+    def _iterate(self, latest: Floats, intercept: float, steps: int) -> Floats:
+        order = len(self.coefficients)
+        path = np.concatenate([np.empty(steps), latest])
+        for at in range(steps - 1, -1, -1):
+            path[at] = intercept + self.coefficients @ path[at + 1 : at + 1 + order]
+        return path[:steps][::-1]
+
+
+def autoregression(series: ArrayLike, *, lags: int | None = None, max_lags: int = 12) -> Autoregression:
+    """Fit an autoregression with an intercept by least squares.
+
+    Without `lags`, the orders 0 to `max_lags` are compared by AIC on one common sample, and the best is
+    fitted again on all the rows that it can use.
+    """
+    values = np.asarray(series, dtype=float)
+    longest = max_lags if lags is None else lags
+    if values.ndim != 1 or not np.isfinite(values).all():
+        raise ValueError("the series must be one-dimensional, with no missing or infinite value")
+    if len(values) < 2 * longest + 2:
+        raise ValueError(f"{longest} lags need {2 * longest + 2} values, and the series has {len(values)}")
+    if lags is None:
+        rows = lag_matrix(values, max_lags + 1)
+        lags = int(nested_aic(with_intercept(rows[:, 1:]), rows[:, 0]).argmin())
+    rows = lag_matrix(values, lags + 1)
+    fit = least_squares(with_intercept(rows[:, 1:]), rows[:, 0])
+    return Autoregression(
+        intercept=float(fit.coefficients[0]),
+        coefficients=fit.coefficients[1:],
+        variance=float(np.mean(fit.residuals**2)),
+        latest=values[::-1][:lags],
+    )

@@ -1,0 +1,49 @@
+"""How good forecasts were."""
+
+import numpy as np
+import pandas as pd
+from scipy.interpolate import make_interp_spline
+from scipy.special import ndtri
+
+from fci_assets.models.arrays import Floats
+from fci_assets.models.forecast.interface import LEVELS, QUANTILE_COLUMNS
+
+_GRID = (np.arange(200) + 0.5) / 200
+# Maps the five quantiles to the grid's, linearly in normal scores, which is exact for a normal forecast.
+_TO_GRID = make_interp_spline(ndtri(LEVELS), np.eye(len(LEVELS)), k=1)(ndtri(_GRID)).T
+
+
+def pinball(outcomes: Floats, quantiles: Floats, levels: Floats | float) -> Floats:
+    errors = outcomes - quantiles
+    return np.maximum(levels * errors, (levels - 1) * errors)
+
+
+def crps(outcomes: Floats, quantiles: Floats) -> Floats:
+    """The continuous ranked probability score: twice the mean pinball loss over all levels."""
+    score: Floats = 2 * pinball(outcomes[:, None], quantiles @ _TO_GRID, _GRID).mean(axis=1)
+    return score
+
+
+def score_forecasts(forecasts: pd.DataFrame, *, benchmark: str = "ar") -> pd.DataFrame:
+    """Score a `ForecastTable`'s forecasts that have a column `outcome`, by target, model and horizon.
+
+    Rows without an outcome are left out. Theil's U compares with `benchmark` on the origins that both have.
+    """
+    known = forecasts.dropna(subset="outcome")
+    outcomes = known["outcome"].to_numpy(dtype=float)
+    quantiles = known[QUANTILE_COLUMNS].to_numpy(dtype=float)
+    occasion, group = ["target", "origin", "horizon"], ["target", "model", "horizon"]
+    losses = known[[*occasion, "model"]].assign(
+        squared=(known["outcome"] - known["mean"]) ** 2,
+        crps=crps(outcomes, quantiles),
+        pinball_05=pinball(outcomes, quantiles[:, 0], LEVELS[0]),
+        coverage_90=(quantiles[:, 0] <= outcomes) & (outcomes <= quantiles[:, -1]),
+    )
+    theirs = losses.loc[losses["model"] == benchmark, [*occasion, "squared"]]
+    losses = losses.merge(theirs.rename(columns={"squared": "theirs"}), on=occasion, how="left")
+    losses["ours"] = losses["squared"].where(losses["theirs"].notna())
+    grouped = losses.drop(columns="origin").groupby(group)
+    scores = grouped.mean().assign(n=grouped.size())
+    scores["rmse"] = np.sqrt(scores["squared"])
+    scores["theil_u"] = np.sqrt(scores["ours"] / scores["theirs"].where(scores["theirs"] > 0))
+    return scores[["n", "rmse", "theil_u", "crps", "pinball_05", "coverage_90"]].reset_index()
