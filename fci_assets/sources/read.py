@@ -1,71 +1,72 @@
 """The one way in: bytes of any supported kind become series."""
 
-import gzip
-import io
 import re
-import zipfile
 from collections.abc import Iterator
-
-import numpy as np
-import pandas as pd
+from pathlib import Path
 
 from fci_assets.errors import DataError
-from fci_assets.periods import Frequency, last_day, month_number, month_numbers, period_starts
+from fci_assets.sources import archives, limits
+from fci_assets.sources.formats import faults
+from fci_assets.sources.formats.delimited import DelimitedGrid
+from fci_assets.sources.formats.json_files import is_json, read_json
+from fci_assets.sources.formats.parquet import ParquetGrid
+from fci_assets.sources.formats.sdmx_xml import read_sdmx_xml
+from fci_assets.sources.formats.text import as_utf8
+from fci_assets.sources.formats.workbook import XLS_MARK, read_workbook
+from fci_assets.sources.reading import Reading
 from fci_assets.sources.series import RawFile, Series
+from fci_assets.sources.tables.read import read_grid
 from fci_assets.spec.source import ReadOptions
 
 SUFFIXES = (
-    ".csv",
-    ".tsv",
-    ".txt",
-    ".xlsx",
-    ".xlsm",
-    ".xls",
-    ".ods",
-    ".parquet",
-    ".json",
-    ".xml",
-    ".gz",
-    ".zip",
+    *(".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"),
+    *(".parquet", ".json", ".jsonl", ".xml", ".gz", ".zip"),
 )
+"""The endings worth trying in a folder. The content, not the ending, decides how a file is read."""
+
+
+def load(path: Path) -> RawFile:
+    """A file from disk. One that is too large is refused before it is read."""
+    try:
+        if path.stat().st_size > limits.FILE_BYTES:
+            raise Reading(path.name).refusal(limits.too_large("the file"))
+        return RawFile(path.name, str(path.resolve()), path.read_bytes())
+    except OSError as error:
+        raise DataError(f"{path}: the file cannot be opened ({error.strerror}).") from error
 
 
 def unpack(raw: RawFile) -> Iterator[RawFile]:
-    """The data members of a zip archive, or the file itself."""
-    if not raw.name.lower().endswith(".zip"):
+    """The data members of a zip archive, one at a time, or the file itself."""
+    if archives.is_archive(raw.content, Reading(raw.name)):
+        yield from archives.members(raw, SUFFIXES)
+    else:
         yield raw
-        return
-    with zipfile.ZipFile(io.BytesIO(raw.content)) as archive:
-        for name in archive.namelist():
-            if name.lower().endswith(SUFFIXES):
-                yield RawFile(f"{raw.name}/{name}", f"{raw.origin}/{name}", archive.read(name))
 
 
-def read_series(raw: RawFile, options: ReadOptions | None = None) -> list[Series]:
-    """Every series in a file."""
-    content = gzip.decompress(raw.content) if raw.content[:2] == b"\x1f\x8b" else raw.content
-    try:
-        frame = pd.read_csv(io.BytesIO(content), index_col=0, na_values=["."])
-        provider = vintage = None
-        if str(frame.index.name).lower() == "sasdate":
-            provider = "fred_qd" if "GDPC1" in frame else "fred_md"
-            frame = frame[frame.index.str.match(r"\d", na=False)]
-            if dated := re.search(r"(\d{4})\D+(\d\d)\D*$", raw.name):
-                vintage = last_day(month_number("-".join(dated.groups())))
-        days = pd.to_datetime(frame.index.astype(str), format="mixed").to_numpy().astype("datetime64[D]")
-        table = frame.to_numpy(dtype=float)
-    except ValueError as error:
-        raise DataError(f"{raw.name}: {error}. Nothing was loaded from this file.") from error
-    if not len(days):
-        raise DataError(f"{raw.name}: there are no data rows. Nothing was loaded from this file.")
-    found = []
-    for key, values in zip(frame.columns, table.T, strict=True):
-        known = ~np.isnan(values)
-        steps = np.diff(month_numbers(days[known] if known.sum() > 2 else days))
-        step = int(np.gcd.reduce(steps)) if steps.all() else 0
-        names: dict[int, Frequency] = {0: "daily", 3: "quarterly", 12: "annual"}
-        frequency = names.get(step, "monthly")
-        keep = known if step > 1 and known.any() else np.ones_like(known)
-        periods = period_starts(days[keep], frequency)
-        found.append(Series(key, frequency, periods, values[keep], vintage=vintage, provider=provider))
-    return found
+def read_series(
+    raw: RawFile, options: ReadOptions | None = None, *, notes: list[str] | None = None
+) -> list[Series]:
+    """Every series in a file, or a DataError. What was passed over or assumed is added to `notes`."""
+    reading = Reading(raw.name, options or ReadOptions(), [] if notes is None else notes)
+    content = archives.decompressed(raw.content, reading)
+    if archives.is_archive(content, reading):
+        raise reading.refusal("this is an archive inside an archive. Unpack it first")
+    if archives.is_zip(content) or content.startswith(XLS_MARK):
+        return read_workbook(content, reading)
+    if content.startswith(b"PAR1\x15") or (content.startswith(b"PAR1") and content.endswith(b"PAR1")):
+        return read_grid(ParquetGrid(content, reading), reading)
+    if content.startswith(b"%PDF"):
+        raise reading.refusal("this is a PDF. Save the table as CSV or as a workbook")
+
+    content = as_utf8(content, reading)
+    if not re.search(rb"\S", content):
+        raise reading.refusal("it is empty")
+    if faults.is_web_page(content):
+        raise reading.refusal(
+            f"this is a web page (HTML), not data: {faults.complaint(content) or 'no text'}"
+        )
+    if is_json(content):
+        return read_json(content, reading)
+    if re.match(rb"\s*<(\?xml|!|[\w:]+\s+xmlns)", content[:1000]):
+        return read_sdmx_xml(content, reading)
+    return read_grid(DelimitedGrid(content, reading), reading)

@@ -1,10 +1,11 @@
 """A `[[sources]]` table: where series come from, and how a file is to be read."""
 
+import re
 from pathlib import PurePath
 from typing import Literal, Self, TypeAlias
 from urllib.parse import urlsplit
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from fci_assets.periods import Frequency
 from fci_assets.spec.base import Section
@@ -25,11 +26,43 @@ Provider: TypeAlias = Literal[
     "duckdb",
 ]
 
+_BELONGS_TO = {"url": "url", "database": "duckdb", "table": "duckdb", "query": "duckdb"}
+
 
 class ReadOptions(Section):
     """The options that settle an ambiguous file."""
 
+    encoding: str | None = None
+    separator: str | None = Field(default=None, pattern=r'^[^"\r\n0-9A-Za-z]$')
+    decimal: Literal[".", ","] | None = None
+    missing: tuple[str, ...] = ()
+    day_first: bool | None = None
+    date_format: str | None = None
     frequency: Frequency | None = None
+    sheet: str | None = None
+    header_row: int | None = Field(default=None, ge=1, le=10_000)
+    footer_rows: int = Field(default=0, ge=0)
+    period_column: str | None = None
+    key_columns: tuple[str, ...] | None = None
+    ignore_columns: tuple[str, ...] = ()
+    duplicates: Literal["refuse", "first", "last", "mean"] = "refuse"
+
+    @field_validator("encoding")
+    @classmethod
+    def _is_a_text_encoding(cls, encoding: str | None) -> str | None:
+        try:
+            "a".encode(encoding or "utf-8")
+        except (LookupError, ValueError):
+            raise ValueError(f'no encoding is named "{encoding}"; try "utf-8" or "cp1252"') from None
+        return encoding
+
+    @field_validator("date_format")
+    @classmethod
+    def _has_a_year(cls, date_format: str | None) -> str | None:
+        fields = re.findall("%(.)", date_format or "%Y")
+        if not {"y", "Y"} & set(fields) or len(set(fields)) < len(fields):
+            raise ValueError('a date format has a year and names each part once, as in "%d/%m/%Y"')
+        return date_format
 
 
 class Source(ReadOptions):
@@ -38,8 +71,13 @@ class Source(ReadOptions):
     file: str | None = None
     provider: Provider | None = None
     series: dict[str, str] = Field(default_factory=dict)
-    base_url: str | None = None
     pattern: str | None = None
+
+    base_url: str | None = None
+    timeout: float = Field(default=60, gt=0, le=3600)
+    retries: int = Field(default=3, ge=0, le=10)
+    vintages: bool = True
+
     url: str | None = None
     database: str | None = None
     table: str | None = None
@@ -50,10 +88,24 @@ class Source(ReadOptions):
     optional: bool = False
     private: bool = False
 
+    @field_validator("url", "base_url")
+    @classmethod
+    def _is_a_web_address(cls, url: str | None) -> str | None:
+        if url is not None and (urlsplit(url).scheme not in ("http", "https") or not urlsplit(url).netloc):
+            raise ValueError('an address starts with "https://" or "http://" and a host')
+        return url
+
     @model_validator(mode="after")
     def _has_one_origin(self) -> Self:
         if (self.file is None) == (self.provider is None):
             raise ValueError('give either "file" or "provider"')
+        for option, provider in _BELONGS_TO.items():
+            if getattr(self, option) is not None and self.provider != provider:
+                raise ValueError(f'"{option}" goes with provider = "{provider}"')
+        if self.provider == "url" and self.url is None:
+            raise ValueError('provider = "url" needs "url"')
+        if self.provider == "duckdb" and (not self.database or (self.table is None) == (self.query is None)):
+            raise ValueError('provider = "duckdb" needs "database", and either "table" or "query"')
         return self
 
     @property
@@ -67,4 +119,5 @@ class Source(ReadOptions):
         if self.url:
             parts = urlsplit(self.url)
             return parts.netloc.rpartition("@")[2] + parts.path
-        return PurePath(self.file or self.database or str(self.provider)).name
+        name = PurePath(self.file or self.database or str(self.provider)).name
+        return f"{name}, table {self.table}" if self.table else name

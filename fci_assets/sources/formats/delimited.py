@@ -1,0 +1,118 @@
+"""CSV and its relatives. Clean columns of numbers go through pandas' parser, and all else cell by cell."""
+
+import csv
+import io
+import re
+from collections.abc import Collection, Iterator
+from itertools import chain, islice, product
+
+import pandas as pd
+
+from fci_assets.sources.reading import Reading
+from fci_assets.sources.tables.grid import HEAD_ROWS, Cells, Column, columns_of, head_of
+from fci_assets.sources.tables.numbers import MISSING, is_number, meanings
+from fci_assets.sources.tables.spellings import spelling
+
+_SEPARATORS = "\t;|,"
+_MISSING = sorted({spell(marker) for marker, spell in product(MISSING, (str.lower, str.upper))} | {"NaN"})
+_END = "\0"
+
+
+class DelimitedGrid:
+    def __init__(self, content: bytes, reading: Reading) -> None:
+        self._content = content
+        self._reading = reading
+        self._separator = reading.options.separator or _separator(content)
+        self._ends = [0]
+        """Where each row of the head begins, in bytes."""
+        rows = list(islice(self._rows(0, 0, self._ends), HEAD_ROWS + (reading.options.header_row or 0)))
+        self._widths = [len(row) for row in rows]
+        self.head = head_of(rows, reading)
+        self.point_may_group = self._separator == ";"
+
+    def columns(self, start: int, numeric: Collection[int]) -> list[Column]:
+        self._reading.check_size(self._content.count(b"\n"), len(self.head[0]))
+        quickly = self._plain_columns(start, numeric) if numeric else None
+        return quickly or columns_of(list(self._rows(start, self._ends[start], [])), self._reading)
+
+    def _rows(self, first: int, offset: int, ends: list[int]) -> Iterator[list[str]]:
+        stream = io.BytesIO(self._content)
+        stream.seek(offset)
+        # A closing line of our own shows whether a quote was left open, which would swallow it.
+        lines = chain((line.decode() for line in stream), ["\n", _END])
+        number = first
+        try:
+            for row in csv.reader(lines, delimiter=self._separator, skipinitialspace=self._separator != " "):
+                if row == [_END]:
+                    return
+                if row and row[-1].endswith(_END):
+                    raise csv.Error
+                number += 1
+                ends.append(stream.tell())
+                yield row
+        except csv.Error:
+            cause = "a quote opens here and is never closed, or a cell is longer than 131,072 characters"
+            raise self._reading.refusal(cause, f"row {number + 1}") from None
+
+    def _plain_columns(self, start: int, numeric: Collection[int]) -> list[Column] | None:
+        """The columns, if those expected to be numeric hold only plain numbers and missing markers."""
+        decimal = self._reading.options.decimal or self._plain_decimal(start, numeric)
+        if decimal in (None, self._separator) or not self._separator.isascii() or self._separator == " ":
+            return None
+        stream = io.BytesIO(self._content)
+        stream.seek(self._ends[start])
+        width = self._widths[start]
+        try:
+            frame = pd.read_csv(
+                stream,
+                sep=self._separator,
+                header=None,
+                decimal=decimal or ".",
+                dtype={position: float if position in numeric else object for position in range(width)},
+                na_values=dict.fromkeys(numeric, _MISSING),
+                keep_default_na=False,
+                skip_blank_lines=False,
+                skipinitialspace=True,
+            )
+        except ValueError:
+            return None
+        columns: list[Column] = [
+            column.to_numpy() if position in numeric else Cells.of(column.to_numpy())
+            for position, (_, column) in enumerate(frame.items())
+        ]
+        texts = (text for column in columns if isinstance(column, Cells) for text in column.texts)
+        if decimal == "." and any(
+            "," in text and meanings(text)[0] is None and is_number(text) for text in texts
+        ):
+            return None
+        return columns
+
+    def _plain_decimal(self, start: int, numeric: Collection[int]) -> str | None:
+        """The decimal mark, if the first rows leave no doubt."""
+        if not self.point_may_group:
+            return "."
+        for row, position in product(self.head[start:], numeric):
+            with_point, with_comma = meanings(row[position])
+            if (with_point is None) != (with_comma is None):
+                return "," if with_point is None else "."
+        return None
+
+
+def _separator(content: bytes) -> str:
+    """The declared separator, or the one that cuts the most text into numbers and periods."""
+    if declared := re.match(rb'"?sep=([^\n"\w])"?\n', content[:16], re.IGNORECASE):
+        return declared[1].decode("latin-1")
+    lines = [line[:1000].decode(errors="ignore") for line in islice(io.BytesIO(content), 2 * HEAD_ROWS)]
+    sample = lines[:: len(lines) // 30 + 1]
+    present = [separator for separator in _SEPARATORS if any(separator in line for line in sample)]
+    if len(present) < 2:
+        return "".join(present) or ","
+
+    def merit(separator: str) -> tuple[int, int]:
+        rows = [row for line in sample if len(row := next(csv.reader([line], delimiter=separator), [])) > 1]
+        cells = [cell.strip() for row in rows for cell in row]
+        return sum(
+            len(cell) + 1 for cell in cells if cell in MISSING or is_number(cell) or spelling(cell)
+        ), len(rows)
+
+    return max(present, key=merit)

@@ -1,0 +1,123 @@
+"""JSON: the services' own formats, and tables that people export as records or columns."""
+
+import json
+import re
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+from fci_assets.sources.formats import cubes, faults, fred_json
+from fci_assets.sources.formats.observations import NO_OBSERVATIONS, read_observations
+from fci_assets.sources.reading import NoSeriesError, Reading, quoted
+from fci_assets.sources.series import Series
+from fci_assets.sources.tables import headings
+from fci_assets.sources.tables.grid import RowGrid
+from fci_assets.sources.tables.headings import folded
+from fci_assets.sources.tables.read import read_grid
+
+MALFORMED = (KeyError, IndexError, TypeError, AttributeError, ValueError, RecursionError)
+"""What walking a document raises when it is not shaped as its format says."""
+
+
+def is_json(content: bytes) -> bool:
+    return bool(re.match(rb'\s*(\{\s*["}]|\[\s*([\[\]{"]|$))', content[:1000]))
+
+
+def parsed(content: bytes, reading: Reading) -> Any:
+    """One document, or a list of the documents that stand one on each line."""
+    try:
+        try:
+            return json.loads(content)
+        except json.JSONDecodeError as error:
+            if error.msg != "Extra data" or error.lineno == 1:
+                raise
+        return json.loads(b"[" + b",\n".join(filter(bytes.strip, content.splitlines())) + b"]")
+    except json.JSONDecodeError as error:
+        cause = f"this is not valid JSON, or is cut short ({error.msg})"
+        raise reading.refusal(cause, f"line {error.lineno}, character {error.colno}") from error
+    except (ValueError, RecursionError) as error:
+        raise reading.refusal("this is not valid JSON, or is nested too deeply") from error
+
+
+def read_json(content: bytes, reading: Reading) -> list[Series]:
+    document = parsed(content, reading)
+    try:
+        return (
+            _read_list(document, reading) if isinstance(document, list) else _read_object(document, reading)
+        )
+    except MALFORMED as error:
+        raise reading.refusal(f"this JSON lacks a part that its format requires ({error})") from error
+
+
+def _read_object(document: dict[str, Any], reading: Reading) -> list[Series]:
+    inner = next((document[k] for k in ("data", "dataset") if isinstance(document.get(k), dict)), document)
+    if "dataSets" in inner:
+        return cubes.read_sdmx_json(inner, reading)
+    if "dimension" in inner and "value" in inner:
+        return cubes.read_json_stat(inner, reading)
+    if "observations" in document and "realtime_start" in document:
+        return fred_json.read_fred(document, reading.stem, reading)
+    if described := fred_json.describe_without_data(document):
+        raise reading.refusal(described, kind=NoSeriesError)
+    if {"error", "errors", "error_code", "status"} & set(document) and not document.get("data"):
+        if message := faults.json_message(document):
+            raise reading.refusal(f"this is an error reply, not data: {quoted(message, 200)}")
+    if "columns" in document and "data" in document:
+        if isinstance(document["columns"][0], dict):
+            return cubes.read_pxweb_json(document, reading)
+        index = document.get("index", range(len(document["data"])))
+        rows = [[_dated(label), *row] for label, row in zip(index, document["data"], strict=True)]
+        return _read_rows([["", *document["columns"]], *rows], reading)
+    return _read_columns(inner, reading)
+
+
+def _read_columns(document: dict[str, Any], reading: Reading) -> list[Series]:
+    """An object that wraps one list of records, or has a list or an object for each column."""
+    tables = [v for v in document.values() if isinstance(v, list) and v and isinstance(v[0], dict | list)]
+    if len(tables) == 1:
+        return _read_list(tables[0], reading)
+    if document and not tables:
+        if all(isinstance(column, list) for column in document.values()):
+            if len(set(map(len, document.values()))) > 1:
+                raise reading.refusal("its lists differ in length, so values cannot be matched with periods")
+            return _read_rows([list(document), *map(list, zip(*document.values(), strict=True))], reading)
+        if all(isinstance(column, dict) for column in document.values()):
+            labels = dict.fromkeys(label for column in document.values() for label in column)
+            rows = [[_dated(label), *(c.get(label) for c in document.values())] for label in labels]
+            return _read_rows([["", *document], *rows], reading)
+    fields = ", ".join(map(quoted, list(document)[:6])) or "none"
+    raise reading.refusal(f"this JSON holds no single table; its fields are {fields}", kind=NoSeriesError)
+
+
+def _read_list(records: list[Any], reading: Reading) -> list[Series]:
+    if not records:
+        raise reading.refusal(NO_OBSERVATIONS, kind=NoSeriesError)
+    if all(isinstance(record, list) for record in records):
+        return _read_rows(records, reading)
+    if not all(isinstance(record, dict) for record in records):
+        raise reading.refusal("this JSON list holds neither records nor rows", kind=NoSeriesError)
+    if {"Period", "Timeseries", "Value"} <= set(records[0]):
+        listing: dict[tuple[str, ...], list[tuple[object, object]]] = {}
+        for record in records:
+            listing.setdefault((str(record["Timeseries"]),), []).append((record["Period"], record["Value"]))
+        found = read_observations(listing, reading, "sarb")
+        # The Reserve Bank's reply has a title and no code, so the file's name may stand for the code.
+        return [replace(found[0], aliases=(reading.stem,))] if len(found) == 1 else found
+    fields = list(dict.fromkeys(field for record in records for field in record))
+    reading.check_size(len(records), len(fields))
+    return _read_rows([fields, *([record.get(field) for field in fields] for record in records)], reading)
+
+
+def _read_rows(rows: list[list[Any]], reading: Reading) -> list[Series]:
+    timed = {position for position, name in enumerate(rows[0]) if folded(str(name)) in headings.PERIOD}
+    rows = [
+        [_dated(cell) if position in timed else cell for position, cell in enumerate(row)] for row in rows
+    ]
+    return read_grid(RowGrid(rows, reading), reading)
+
+
+def _dated(label: object) -> object:
+    """JavaScript and pandas write a day as the milliseconds since 1970."""
+    if not re.fullmatch(r"0|-?\d{8,13}", str(label)) or int(str(label)) % 86_400_000:
+        return label
+    return (datetime(1970, 1, 1, tzinfo=UTC) + timedelta(milliseconds=int(str(label)))).date()

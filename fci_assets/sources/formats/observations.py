@@ -1,0 +1,43 @@
+"""Series from formats that label each value with its key and period."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from fci_assets.sources.reading import NoSeriesError, Reading
+from fci_assets.sources.series import Series
+from fci_assets.sources.tables.grid import Cells, Table, as_cell
+from fci_assets.sources.tables.groups import Group
+from fci_assets.sources.tables.read import assemble
+from fci_assets.sources.tables.roles import Roles
+
+NO_OBSERVATIONS = "the reply holds no observations. Check the key's codes and their order"
+
+
+def read_observations(
+    by_names: Mapping[tuple[str, ...], Sequence[tuple[object, object]]],
+    reading: Reading,
+    provider: str | None,
+) -> list[Series]:
+    """Series from their periods and values, listed under each series' key and aliases."""
+    listed = {names: pairs for names, pairs in by_names.items() if pairs}
+    if not listed:
+        raise reading.refusal(NO_OBSERVATIONS, kind=NoSeriesError)
+    periods, values = (
+        Cells.of([as_cell(p[side]) for pairs in listed.values() for p in pairs]) for side in (0, 1)
+    )
+    ends = np.cumsum([len(pairs) for pairs in listed.values()])
+    groups = [
+        Group(np.arange(end - len(pairs), end), names)
+        for end, (names, pairs) in zip(ends, listed.items(), strict=True)
+    ]
+
+    def place(row: int, _: str) -> str:
+        return (
+            f"series {groups[np.searchsorted(ends, row, side='right')].names[0]}, period {periods.text(row)}"
+        )
+
+    table = Table(periods, "period", ["value"], [values], place)
+    found = assemble(table, Roles(values=[("value", values)]), groups, reading)
+    return [replace(series, provider=provider) for series in found]

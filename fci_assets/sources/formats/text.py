@@ -1,0 +1,51 @@
+"""Text in any usual encoding, as UTF-8 with one kind of line end."""
+
+import codecs
+
+from fci_assets.sources.reading import Reading
+
+# The UTF-32 marks begin with the UTF-16 ones, so they come first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+
+
+def as_utf8(content: bytes, reading: Reading) -> bytes:
+    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    encoding = marked or reading.options.encoding or _unmarked_utf16(content)
+    if encoding or not content.isascii():
+        content = _decoded(content, encoding, reading).replace("\ufeff", "").encode(errors="replace")
+    if b"\r" in content:
+        content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if b"\0" in content:
+        raise reading.refusal(
+            "this is not text, a workbook, Parquet or an archive; it holds zero bytes (NUL)"
+        )
+    return content.removesuffix(b"\x1a")
+
+
+def _unmarked_utf16(content: bytes) -> str | None:
+    """Mostly ASCII text in UTF-16 has a zero in every other byte."""
+    even, odd = content[0:400:2], content[1:400:2]
+    if odd.count(0) > 0.7 * len(odd) and 0 not in even:
+        return "utf-16-le"
+    return "utf-16-be" if even.count(0) > 0.7 * len(even) and 0 not in odd else None
+
+
+def _decoded(content: bytes, encoding: str | None, reading: Reading) -> str:
+    try:
+        return content.decode(encoding or "utf-8")
+    except UnicodeError as error:
+        if encoding:
+            cause = f"it is not valid {encoding} ({error}). Set encoding, or save it as UTF-8"
+            raise reading.refusal(cause) from error
+    # Digits and dates are the same in every legacy code page, so only names are at stake.
+    reading.note("it is not UTF-8, and was read as Windows-1252. If names look wrong, set encoding")
+    try:
+        return content.decode("cp1252")
+    except UnicodeError:
+        return content.decode("latin-1")

@@ -1,0 +1,24 @@
+"""What a provider hands back, and how the wanted series is picked from a reply."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from fci_assets.errors import DataError
+from fci_assets.sources.series import RawFile, Series
+
+
+class Answer(NamedTuple):
+    files: Sequence[RawFile]
+    series: Sequence[Series]
+
+
+def under_key(found: Sequence[Series], key: str, provider: str | None, *, code: str = "") -> list[Series]:
+    """The one series, in all its vintages, that a reply holds for a key, which it may know as `code`."""
+    named = [series for series in found if {key, code or key} & {series.key, *series.aliases}]
+    chosen = named or found
+    keys = list(dict.fromkeys(series.key for series in chosen))
+    if len(keys) > 1:
+        listed = ", ".join(keys[:3]) + (", ..." if len(keys) > 3 else "")
+        raise DataError(f"the key fits {len(keys)} series ({listed}). Give the codes that choose one.")
+    return [replace(series, key=key, aliases=(), provider=provider) for series in chosen]

@@ -1,0 +1,50 @@
+"""A table or a query in another DuckDB file, which is opened read-only."""
+
+import tempfile
+from pathlib import Path
+
+import duckdb
+
+from fci_assets.errors import DataError
+from fci_assets.sources.providers.answers import Answer
+from fci_assets.sources.read import load, read_series
+from fci_assets.sources.series import RawFile
+from fci_assets.spec.source import Source
+
+_OFFLINE: dict[str, str | bool | int | float | list[str]] = {"autoinstall_known_extensions": False}
+
+
+def fetch(source: Source) -> Answer:
+    """The result is kept as Parquet, so that it is stored and read like any other file."""
+    database = Path(str(source.database))
+    if not database.is_file():
+        raise DataError(f"there is no file {database}.")
+    with tempfile.TemporaryDirectory() as folder, duckdb.connect(config=_OFFLINE) as connection:
+        result = Path(folder, "result.parquet")
+        try:
+            # Attaching, unlike connecting, sees the new file when the database has been replaced.
+            connection.execute(f"ATTACH {_literal(database)} AS fci_source (READ_ONLY, TYPE duckdb)")
+            connection.execute("USE fci_source")
+            connection.execute("SET TimeZone = 'UTC'")
+            connection.execute(f"SET allowed_paths = [{_literal(result)}]")
+            connection.execute("SET enable_external_access = false")
+            _relation(connection, source).write_parquet(str(result), use_tmp_file=False)
+        except duckdb.Error as error:
+            raise DataError(" ".join(str(error).partition("\n\nLINE")[0].split())) from None
+        content = load(result).content
+    raw = RawFile(f"{source.table or 'query'}.parquet", f"{database}#{source.table or 'query'}", content)
+    return Answer([raw], read_series(raw, source))
+
+
+def _relation(connection: duckdb.DuckDBPyConnection, source: Source) -> duckdb.DuckDBPyRelation:
+    if source.query is None:
+        parts = (part.replace('"', '""') for part in str(source.table).split("."))
+        return connection.sql("FROM " + ".".join(f'"{part}"' for part in parts))
+    statements = connection.extract_statements(source.query)
+    if [statement.type for statement in statements] != [duckdb.StatementType.SELECT]:
+        raise DataError("the query must be one SELECT statement.")
+    return connection.sql(source.query)
+
+
+def _literal(path: Path) -> str:
+    return "'" + str(path).replace("'", "''") + "'"

@@ -1,0 +1,96 @@
+"""FRED and ALFRED: the API with its vintages where there is a key, and otherwise the site's CSV."""
+
+from typing import Any
+
+from fci_assets.errors import DataError
+from fci_assets.sources.formats import faults
+from fci_assets.sources.formats.fred_json import read_fred
+from fci_assets.sources.formats.json_files import MALFORMED, is_json, parsed
+from fci_assets.sources.providers.answers import Answer, under_key
+from fci_assets.sources.providers.credentials import secret
+from fci_assets.sources.providers.services import FRED_WEBSITE, base_url
+from fci_assets.sources.providers.web import RequestError, Web
+from fci_assets.sources.read import read_series
+from fci_assets.sources.reading import Reading
+from fci_assets.sources.series import RawFile
+from fci_assets.spec.source import Source
+
+_ALL_TIME = {"realtime_start": "1776-07-04", "realtime_end": "9999-12-31"}
+_VINTAGES_IN_A_WINDOW = 1900
+_MOST_PAGES = 200
+
+
+def fetch(web: Web, source: Source, key: str) -> Answer:
+    if api_key := secret("FRED_API_KEY"):
+        try:
+            return _Api(web, source, key, api_key).answer()
+        except MALFORMED as error:
+            raise DataError(f"the reply lacks a part that FRED's format requires ({error}).") from None
+    raw = web.fetch(f"{key}.csv", f"{base_url(source, FRED_WEBSITE)}/graph/fredgraph.csv", params={"id": key})
+    if faults.is_web_page(raw.content):
+        raise DataError(
+            f"FRED sent a web page (HTML), not data: {faults.complaint(raw.content)}. The series may not "
+            "exist, or the site may refuse programs; set FRED_API_KEY, or save the file and use --data."
+        )
+    found = read_series(raw, source)
+    if not any(series.key.casefold() in (key.casefold(), "value") for series in found):
+        raise DataError(f"the reply holds {found[0].key}, not this series.")
+    return Answer([raw], under_key(found, key, "fred"))
+
+
+class _Api:
+    """The requests for one series."""
+
+    def __init__(self, web: Web, source: Source, key: str, api_key: str) -> None:
+        self._web = web
+        self._source = source
+        self._key = key
+        self._params = {"series_id": key, "api_key": api_key, "file_type": "json"}
+        self._files: list[RawFile] = []
+
+    def answer(self) -> Answer:
+        reply = self._with_vintages() if self._source.vintages else self._observations({})
+        return Answer(self._files, read_fred(reply, self._key, Reading(f"{self._key}.json", self._source)))
+
+    def _with_vintages(self) -> dict[str, Any]:
+        try:
+            return self._observations(_ALL_TIME)
+        except RequestError as error:
+            if "not exist in ALFRED" in str(error):
+                return self._observations({})
+            if "vintage dates" not in str(error):
+                raise
+        dates = self._pages("vintagedates", "vintage_dates", {})["vintage_dates"]
+        records = []
+        for first in range(0, len(dates), _VINTAGES_IN_A_WINDOW):
+            # Windows share their end days, so that no value lapses between two of them.
+            last = dates[first + _VINTAGES_IN_A_WINDOW :][:1] or [_ALL_TIME["realtime_end"]]
+            window = {"realtime_start": dates[first], "realtime_end": last[0]}
+            records += self._observations(window)["observations"]
+        # A row that arrives on a shared day comes twice, and the later window knows how long it stood.
+        merged = {(record["date"], record["realtime_start"]): record for record in records}
+        return {**_ALL_TIME, "observations": list(merged.values())}
+
+    def _observations(self, window: dict[str, str]) -> dict[str, Any]:
+        return self._pages("observations", "observations", window)
+
+    def _pages(self, endpoint: str, field: str, window: dict[str, str]) -> dict[str, Any]:
+        """The first page, with the list `field` of all pages."""
+        url = f"{base_url(self._source).removesuffix('/fred')}/fred/series/{endpoint}"
+        items: list[Any] = []
+        for _ in range(_MOST_PAGES):
+            name = f"{self._key}.json" if not self._files else f"{self._key}.{len(self._files) + 1}.json"
+            raw = self._web.fetch(name, url, params={**self._params, **window, "offset": len(items)})
+            page: dict[str, Any] = parsed(raw.content, Reading(name)) if is_json(raw.content) else {}
+            if field not in page:
+                kind = "a web page (HTML)" if faults.is_web_page(raw.content) else "something else"
+                raise DataError(f"FRED sent {kind} in place of data: {faults.complaint(raw.content)}.")
+            if page.get("offset", len(items)) != len(items):
+                raise DataError(f"FRED sent the page at row {page['offset']}, not at row {len(items)}.")
+            self._files.append(raw)
+            items += page[field]
+            if len(items) >= page.get("count", 0):
+                return {**page, field: items}
+            if not page[field]:
+                break
+        raise DataError(f"the pages ended after {len(items):,} of {page['count']:,} rows.")

@@ -1,0 +1,31 @@
+"""Requests spaced so that a service's stated rate is kept, across threads and sources."""
+
+import threading
+import time
+from collections import deque
+from functools import cache
+
+from fci_assets.sources.providers.services import Rate
+
+
+class Pacer:
+    def __init__(self, rate: Rate | None) -> None:
+        self._rate = rate
+        self._turns: deque[float] = deque(maxlen=rate.requests if rate else 0)
+        self._lock = threading.Lock()
+
+    def reserve(self, patience: float) -> float:
+        """The seconds until the next free turn. The turn is taken, unless it is too far off."""
+        with self._lock:
+            now = time.monotonic()
+            is_full = self._rate is not None and len(self._turns) == self._rate.requests
+            turn = max(now, self._turns[0] + self._rate.seconds) if self._rate and is_full else now
+            if turn - now <= patience:
+                self._turns.append(turn)
+            return turn - now
+
+
+@cache
+def pacer_for(host: str, rate: Rate | None) -> Pacer:
+    """One for each host, so that two sources at one service share its limit."""
+    return Pacer(rate)

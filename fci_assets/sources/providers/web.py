@@ -1,0 +1,189 @@
+"""HTTP with time-outs, bounded retries and a size limit."""
+
+import os
+import ssl
+import time
+from collections.abc import Mapping
+from email.utils import mktime_tz, parsedate_tz
+from http import HTTPStatus
+
+import httpx
+import tenacity
+
+from fci_assets import __version__
+from fci_assets.errors import DataError
+from fci_assets.sources import limits
+from fci_assets.sources.formats.faults import complaint
+from fci_assets.sources.providers.credentials import hidden, hidden_in_reply
+from fci_assets.sources.providers.pacing import pacer_for
+from fci_assets.sources.providers.services import SERVICES
+from fci_assets.sources.series import RawFile
+from fci_assets.spec.source import Source
+
+LONGEST_WAIT = 65.0
+"""A service that asks for a longer pause counts as down for this run."""
+_TIMEOUTS_FOR_A_WHOLE_REPLY = 10
+_WORTH_RETRYING = {408, 423, 425, 429, 500, 502, 503, 504}
+_BACKOFF = tenacity.wait_exponential(multiplier=0.5, max=15) + tenacity.wait_random(0, 0.1)
+
+
+class RequestError(DataError):
+    def __init__(
+        self, cause: str, *, transient: bool = False, whole_service: bool = False, pause: float | None = None
+    ) -> None:
+        super().__init__(cause)
+        self.transient = transient
+        self.whole_service = whole_service
+        """Whether a request for another series would fare no better."""
+        self.pause = pause
+
+
+class Web:
+    """The connection of one source to its service. It may be used from several threads."""
+
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self._outage: str | None = None
+        self._quiet_until = 0.0
+        try:
+            self._client = httpx.Client(
+                timeout=httpx.Timeout(source.timeout, connect=min(source.timeout, 10)),
+                verify=_certificates(),
+                follow_redirects=True,
+                headers={"User-Agent": f"fci-assets/{__version__}"},
+            )
+        except (OSError, ValueError, ImportError, httpx.InvalidURL) as error:
+            raise RequestError(f"the proxy or certificate settings cannot be used ({error}).") from None
+
+    def close(self) -> None:
+        self._client.close()
+
+    def fetch(
+        self,
+        name: str,
+        url: str,
+        *,
+        params: Mapping[str, str | int] | None = None,
+        accept: str = "*/*",
+        post: object = None,
+    ) -> RawFile:
+        """The body of a successful reply. Giving `post` sends it as JSON."""
+        if self._outage:
+            raise RequestError(self._outage)
+        try:
+            method = "GET" if post is None else "POST"
+            request = self._client.build_request(
+                method, url, params=params, headers={"Accept": accept}, json=post
+            )
+        except (httpx.InvalidURL, ValueError) as error:
+            raise RequestError(f"the address is not valid ({error}).") from None
+        retrying = tenacity.Retrying(
+            retry=tenacity.retry_if_exception(
+                lambda error: isinstance(error, RequestError) and error.transient
+            ),
+            stop=tenacity.stop_after_attempt(self._source.retries + 1),
+            wait=_pause,
+            reraise=True,
+        )
+        try:
+            content = retrying(self._attempt, request)
+        except RequestError as error:
+            attempts = retrying.statistics["attempt_number"]
+            cause = f"{error}{f', in {attempts} attempts' if attempts > 1 else ''}."
+            if error.whole_service:
+                self._outage = cause
+            raise RequestError(cause) from None
+        return RawFile(name, hidden(str(request.url.copy_remove_param("api_key"))), content)
+
+    def _attempt(self, request: httpx.Request) -> bytes:
+        host = request.url.netloc.decode()
+        self._await_turn(host)
+        try:
+            response = self._client.send(request, stream=True)
+            try:
+                content = hidden_in_reply(self._body(response))
+            finally:
+                response.close()
+        except httpx.TimeoutException:
+            cause = f"{host} did not answer within the timeout of {self._source.timeout:g} s"
+            raise RequestError(cause, transient=True, whole_service=True) from None
+        except (httpx.ConnectError, httpx.ProxyError) as error:
+            if "CERTIFICATE" in str(error):
+                cause = f"the certificate of {host} is not trusted; name your company's in SSL_CERT_FILE"
+                raise RequestError(cause, whole_service=True) from None
+            raise RequestError(
+                f"{host} cannot be reached ({error})", transient=True, whole_service=True
+            ) from None
+        except (httpx.NetworkError, httpx.RemoteProtocolError, httpx.DecodingError) as error:
+            raise RequestError(f"the connection to {host} was cut ({error})", transient=True) from None
+        except (httpx.HTTPError, httpx.InvalidURL, UnicodeError) as error:
+            raise RequestError(f"the request to {host} failed ({error})") from None
+        if response.status_code != HTTPStatus.OK:
+            raise self._failure(response, content)
+        if not content.strip():
+            raise RequestError("the reply is empty (HTTP 200 with no content)")
+        return content
+
+    def _await_turn(self, host: str) -> None:
+        rate = SERVICES[str(self._source.provider)].rate
+        time.sleep(max(self._quiet_until - time.monotonic(), 0))
+        wait = pacer_for(host, rate).reserve(LONGEST_WAIT)
+        if rate and wait > LONGEST_WAIT:
+            cause = f"{host} allows {rate.requests} requests in {rate.seconds:g} s, and they are used up"
+            raise RequestError(cause, whole_service=True)
+        time.sleep(wait)
+
+    def _body(self, response: httpx.Response) -> bytes:
+        """A reply that trickles or never ends is given up."""
+        deadline = time.monotonic() + _TIMEOUTS_FOR_A_WHOLE_REPLY * self._source.timeout
+        declared = response.headers.get("Content-Length", "")
+        if declared.isdigit() and int(declared) > limits.FILE_BYTES:
+            raise RequestError(limits.too_large("the reply"))
+        body = bytearray()
+        for chunk in response.iter_bytes():
+            body += chunk
+            if len(body) > limits.FILE_BYTES:
+                raise RequestError(limits.too_large("the reply"))
+            if time.monotonic() > deadline:
+                raise RequestError(
+                    f"the reply took more than {_TIMEOUTS_FOR_A_WHOLE_REPLY} times the timeout"
+                )
+        return bytes(body)
+
+    def _failure(self, response: httpx.Response, content: bytes) -> RequestError:
+        status = response.status_code
+        said = complaint(hidden(content[:20_000].decode(errors="replace")).encode())
+        cause = f"HTTP {status} {response.reason_phrase}".strip() + (f": {said}" if said else "")
+        if status in (HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN):
+            cause += ". The service refuses this client; save its files from a browser and use --data"
+        if status not in _WORTH_RETRYING:
+            return RequestError(cause)
+        pause = _retry_after(response.headers.get("Retry-After", ""))
+        if pause is not None and pause > LONGEST_WAIT:
+            return RequestError(f"{cause}. It asks for a pause of {pause:.0f} s", whole_service=True)
+        if pause:
+            self._quiet_until = max(self._quiet_until, time.monotonic() + pause)
+        return RequestError(cause, transient=True, whole_service=status in (429, 503), pause=pause)
+
+
+def _pause(state: tenacity.RetryCallState) -> float:
+    error = state.outcome.exception() if state.outcome else None
+    return error.pause if isinstance(error, RequestError) and error.pause is not None else _BACKOFF(state)
+
+
+def _retry_after(header: str) -> float | None:
+    """The header holds seconds or a date."""
+    if header.strip().isdecimal():
+        return float(header)
+    moment = parsedate_tz(header)
+    return max(mktime_tz(moment) - time.time(), 0) if moment else None
+
+
+def _certificates() -> ssl.SSLContext:
+    """The usual authorities, and those that a company adds to the system or names in the environment."""
+    context = httpx.create_ssl_context()
+    context.load_default_certs()
+    for variable in ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE"):
+        if bundle := os.environ.get(variable):
+            context.load_verify_locations(bundle)
+    return context

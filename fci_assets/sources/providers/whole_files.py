@@ -1,0 +1,30 @@
+"""Sources that are one file with all their series in it: FRED-MD, FRED-QD and any URL."""
+
+from urllib.parse import unquote, urlsplit
+
+from fci_assets.errors import DataError
+from fci_assets.sources.formats import faults
+from fci_assets.sources.providers.answers import Answer
+from fci_assets.sources.providers.credentials import with_secrets
+from fci_assets.sources.providers.services import base_url
+from fci_assets.sources.providers.web import Web
+from fci_assets.sources.read import read_series, unpack
+from fci_assets.spec.source import Source
+
+_FRED_MD_FOLDERS = {"fred_md": "monthly", "fred_qd": "quarterly"}
+
+
+def fetch(web: Web, source: Source) -> Answer:
+    if source.url:
+        name = unquote(urlsplit(source.url).path.rstrip("/").rpartition("/")[2]) or source.label
+        raw = web.fetch(name, with_secrets(source.url))
+    else:
+        raw = web.fetch(
+            "current.csv", f"{base_url(source)}/{_FRED_MD_FOLDERS[str(source.provider)]}/current.csv"
+        )
+    if faults.is_web_page(raw.content):
+        raise DataError(
+            f"the service sent a web page (HTML), not data: {faults.complaint(raw.content)}. "
+            "It may refuse programs; save the file from a browser and use --data."
+        )
+    return Answer([raw], [series for member in unpack(raw) for series in read_series(member, source)])

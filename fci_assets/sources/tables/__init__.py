@@ -1,0 +1,1 @@
+"""From a grid of cells to series. Every tabular format is read by this one route."""

@@ -1,0 +1,75 @@
+"""A grid with one column for each period, restacked as a long table."""
+
+import numpy as np
+
+from fci_assets.sources.reading import NoSeriesError, Reading, quoted
+from fci_assets.sources.tables import headings
+from fci_assets.sources.tables.dates import not_a_period
+from fci_assets.sources.tables.extract import holds_numbers
+from fci_assets.sources.tables.grid import Cells, Column, Grid, Table, as_cells
+from fci_assets.sources.tables.headings import folded
+from fci_assets.sources.tables.layout import Across
+from fci_assets.sources.tables.numbers import is_missing, is_number, without_flags
+from fci_assets.sources.tables.spellings import spelling
+
+VALUE_HEADING = "value"
+
+
+def table_across(grid: Grid, across: Across, reading: Reading) -> Table:
+    header = grid.head[across.row]
+    start = across.row + 1
+    columns = [as_cells(column) for column in grid.columns(start, ())]
+    header = [*header, *[""] * (len(columns) - len(header))]
+    labels = list(range(min(across.first_column, len(columns))))
+    dated = []
+    for position in range(across.first_column, len(columns)):
+        if spelling(header[position], reading.options.date_format):
+            dated.append(position)
+        elif headings.FOOTER_ROW.fullmatch(folded(header[position])):
+            reading.note(f"{quoted(header[position])} is not a period", f"column {position + 1}")
+        elif holds_numbers(columns[position]).any():
+            cause = not_a_period(header[position]) if header[position] else "these values have no period"
+            raise reading.refusal(cause, f"row {start}, column {position + 1}")
+        elif header[position]:
+            labels.append(position)
+    if "\\" in header[0]:
+        columns = [Cells([without_flags(text) for text in cells.texts], cells.codes) for cells in columns]
+
+    is_series = np.zeros(len(columns[0].codes) if columns else 0, dtype=bool)
+    for position in dated:
+        is_series |= columns[position].where(lambda text: is_number(text) or (text and is_missing(text)))
+    rows = np.flatnonzero(is_series)
+    rows = rows[: max(len(rows) - reading.options.footer_rows, 0)]
+    if not len(rows):
+        raise reading.refusal("there are no data rows", kind=NoSeriesError)
+    for row in np.flatnonzero(~is_series & columns[0].where(bool)).tolist():
+        reading.note(f"{quoted(columns[0].text(row))} has no values", f"row {start + row + 1}")
+
+    def place(cell: int, heading: str) -> str:
+        row, period = divmod(cell, len(dated))
+        column = header[dated[period]] if heading in (VALUE_HEADING, "") else heading
+        return f"row {start + rows[row] + 1}, column {column}"
+
+    labels = [position for position in labels if columns[position][rows].where(bool).any()]
+    values = np.column_stack(
+        [np.array(columns[p].distinct, dtype=object)[columns[p].codes[rows]] for p in dated]
+    )
+    stacked: list[Column] = [columns[position][np.repeat(rows, len(dated))] for position in labels]
+    return Table(
+        Cells.of([header[position] for position in dated])[np.tile(np.arange(len(dated)), len(rows))],
+        "",
+        [*_label_headings([header[position] for position in labels]), VALUE_HEADING],
+        [*stacked, Cells.of(values.ravel())],
+        place,
+        grid.point_may_group,
+    )
+
+
+def _label_headings(names: list[str]) -> list[str]:
+    """The corner cell often names the periods, or nothing, although the series' names stand below it."""
+    if len(names) == 1 and folded(names[0]) not in headings.AREA:
+        return ["series"]
+    return [
+        name if name and folded(name) not in headings.PERIOD | headings.VALUE else f"label {position + 1}"
+        for position, name in enumerate(names)
+    ]

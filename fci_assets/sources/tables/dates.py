@@ -1,0 +1,102 @@
+"""A column of periods, read as a whole: the other rows settle what one cell leaves open."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import get_args
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fci_assets.periods import Days, Frequency, month_numbers
+from fci_assets.sources.reading import Reading, quoted
+from fci_assets.sources.tables.grid import Cells, Mask, Positions, Table
+from fci_assets.sources.tables.headings import folded
+from fci_assets.sources.tables.spellings import CENTURY_TURNS_AT, Spelling, spelling
+
+FREQUENCIES: tuple[Frequency, ...] = get_args(Frequency)
+_EPOCH = date(1970, 1, 1).toordinal()
+
+
+@dataclass(frozen=True)
+class Dates:
+    days: Days
+    spelled: NDArray[np.int8]
+    """The frequency that each spelling states, as a position in FREQUENCIES. A date states "daily"."""
+
+    def __getitem__(self, rows: Positions | Mask) -> "Dates":
+        return Dates(self.days[rows], self.spelled[rows])
+
+
+def not_a_period(text: str) -> str:
+    if not text:
+        return "the row has values but no period"
+    return f"{quoted(text)} is not a period. Correct it, or set date_format, footer_rows or period_column"
+
+
+def read_dates(table: Table, cells: Cells, heading: str, reading: Reading) -> Dates:
+    """The day and the stated frequency of each row of `cells`, a column of the table."""
+    texts = cells.texts
+    if len(texts) > 4 and all(re.fullmatch(r"(19|20)\d\d[1-4]", text) for text in texts):
+        texts = [f"{text[:4]}Q{text[4]}" for text in texts]
+
+    def place(code: int) -> str:
+        return table.place(cells.first_row(code), heading)
+
+    spellings = []
+    for code, text in enumerate(texts):
+        if (found := spelling(text, reading.options.date_format)) is None:
+            raise reading.refusal(not_a_period(text), place(code))
+        spellings.append(found)
+
+    day_first = reading.options.day_first
+    if day_first is None:
+        day_first = False if folded(heading) == "sasdate" else _order(spellings, texts)
+    if day_first is None:
+        code = next(i for i, found in enumerate(spellings) if found.if_day_first != found.if_month_first)
+        raise reading.refusal(
+            f"{quoted(texts[code])} can be read day first or month first, and no row settles it. "
+            "Set day_first = true or day_first = false",
+            place(code),
+        )
+    days = _in_order(spellings, day_first=day_first)
+    if np.isnat(days).any():
+        code = int(np.argmax(np.isnat(days)))
+        raise reading.refusal(
+            f"{quoted(texts[code])} is no date with the {'day' if day_first else 'month'} first. "
+            "Write all dates in one order, and set day_first if this is the wrong one",
+            place(code),
+        )
+    short_years = {str(day)[2:4] for day in days[[found.short_year for found in spellings]]}
+    if {str(CENTURY_TURNS_AT - 1), str(CENTURY_TURNS_AT)} <= short_years:
+        raise reading.refusal("two-digit years leave the century open. Write them in full", place(0))
+    spelled = np.array([FREQUENCIES.index(found.frequency) for found in spellings], dtype=np.int8)
+    return Dates(days, spelled)[cells.codes]
+
+
+def _in_order(spellings: Sequence[Spelling], *, day_first: bool) -> Days:
+    chosen = (found.if_day_first if day_first else found.if_month_first for found in spellings)
+    not_a_time = np.iinfo(np.int64).min
+    numbers = [day.toordinal() - _EPOCH if day else not_a_time for day in chosen]
+    return np.array(numbers, dtype=np.int64).view("datetime64[D]")
+
+
+def _order(spellings: Sequence[Spelling], texts: Sequence[str]) -> bool | None:
+    """Whether the day comes first, or None if the column does not tell."""
+    open_texts = [t for t, s in zip(texts, spellings, strict=True) if s.if_day_first != s.if_month_first]
+    only_day = sum(found.if_month_first is None for found in spellings)
+    only_month = sum(found.if_day_first is None for found in spellings)
+    if only_day or only_month or not open_texts:
+        return only_day >= only_month
+    if all("." in text[:3] for text in open_texts):
+        return True
+    # The first of each month, year after year, is otherwise the first twelve days of every January.
+    regular = [order for order in (True, False) if _runs_by_month(_in_order(spellings, day_first=order))]
+    return regular[0] if len(regular) == 1 else None
+
+
+def _runs_by_month(days: Days) -> bool:
+    months = np.sort(month_numbers(days))
+    steps = np.diff(months)
+    return len(months) > 4 and months[-1] - months[0] >= 12 and steps.min() > 0 and np.median(steps) <= 3

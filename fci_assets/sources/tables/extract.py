@@ -1,0 +1,167 @@
+"""The table inside a grid, freed of titles, notes and blank rows."""
+
+import re
+from collections import Counter
+from itertools import accumulate
+
+import numpy as np
+import pandas as pd
+
+from fci_assets.sources.reading import NoSeriesError, Reading, quoted
+from fci_assets.sources.tables import headings
+from fci_assets.sources.tables.dates import not_a_period
+from fci_assets.sources.tables.grid import Cells, Column, Grid, Mask, Positions, Table, as_cells
+from fci_assets.sources.tables.headings import folded
+from fci_assets.sources.tables.layout import Down, check_rows_above, header_row, looks_like_data
+from fci_assets.sources.tables.numbers import is_missing, is_number
+from fci_assets.sources.tables.spellings import month_named, spelling
+
+_NOT_VALUES = headings.PERIOD | headings.SERIES | headings.AREA | headings.KNOWN_FROM | headings.KNOWN_UNTIL
+_PLAINLY_NUMERIC = re.compile(r"[-+.,\deE]*")
+
+
+def table_down(grid: Grid, down: Down, reading: Reading) -> Table:
+    """The table of a grid whose periods run down a column."""
+    header = header_row(grid.head, down, reading)
+    check_rows_above(grid.head, header, down, reading)
+    names = _names(grid.head, header, down.column)
+    columns = grid.columns(down.start, _numeric_columns(grid.head, names, down, reading))
+    periods = as_cells(columns[down.column])
+    count = len(periods.codes)
+    names += [""] * (len(columns) - len(names))
+    columns += [np.full(count, np.nan) for _ in names[len(columns) :]]
+    period_heading = names[down.column] or str(down.column + 1)
+
+    others = [position for position in range(len(names)) if position != down.column]
+    periods, others = _joined_periods(periods, folded(period_heading), others, names, columns)
+    rows = _data_rows(periods, [columns[c] for c in others], period_heading, down.start, reading)
+    if len(rows) < count:
+        periods, columns = periods[rows], [column[rows] for column in columns]
+
+    def place(row: int, heading: str) -> str:
+        return f"row {down.start + rows[row] + 1}, column {heading}"
+
+    for position in [position for position in others if not names[position]]:
+        numbers = holds_numbers(columns[position])
+        if numbers.any() and header is None and len(others) == 1:
+            names[position] = reading.sheet or reading.stem
+        elif numbers.any() and not (position < down.column and _counts_rows(columns[position])):
+            raise reading.refusal(
+                "this column has values but no heading. Name it, quote any cell that holds the separator, "
+                "or set header_row",
+                place(int(np.argmax(numbers)), str(position + 1)),
+            )
+    kept = [position for position in others if names[position]]
+    return Table(
+        periods,
+        period_heading,
+        [names[position] for position in kept],
+        [columns[position] for position in kept],
+        place,
+        grid.point_may_group,
+    )
+
+
+def holds_numbers(column: Column) -> Mask:
+    return column.where(is_number) if isinstance(column, Cells) else ~np.isnan(column)
+
+
+def _counts_rows(column: Column) -> bool:
+    """Whether this is the row number that pandas and R write in front of a table."""
+    cells = as_cells(column)
+    return len(cells.distinct) == len(cells.codes) and all(text.isdigit() for text in cells.texts)
+
+
+def _names(head: list[list[str]], header: int | None, period_column: int) -> list[str]:
+    """The headings. Those that repeat take the name of their group from the row above."""
+    if header is None:
+        return [""] * len(head[0])
+    names = [" ".join(name.split()) for name in head[header]]
+    counts = Counter(filter(None, names))
+    above = head[header - 1] if header else []
+    if max(counts.values(), default=1) == 1 or sum(map(bool, above)) < 2:
+        return names
+    groups = accumulate(above, lambda last, cell: cell or last)
+    return [
+        f"{group}.{name}" if name and group and position != period_column else name
+        for position, (group, name) in enumerate(zip(groups, names, strict=True))
+    ]
+
+
+def _numeric_columns(head: list[list[str]], names: list[str], down: Down, reading: Reading) -> list[int]:
+    """The columns that can be expected to hold nothing but plain numbers."""
+    words = [folded(name) for name in names]
+    if "obs_value" in words:
+        return [words.index("obs_value")]
+    named = {folded(name) for name in (*(reading.options.key_columns or ()), *reading.options.ignore_columns)}
+    sample = head[down.start :][:8]
+    return [
+        position
+        for position, word in enumerate(words)
+        if position != down.column
+        and word not in _NOT_VALUES
+        and word not in named
+        and not headings.FLAG.fullmatch(word)
+        and all(_PLAINLY_NUMERIC.fullmatch(row[position]) or is_missing(row[position]) for row in sample)
+        and (any(row[position] for row in sample) or not headings.REMARK.fullmatch(word))
+    ]
+
+
+def _joined_periods(
+    periods: Cells, word: str, others: list[int], names: list[str], columns: list[Column]
+) -> tuple[Cells, list[int]]:
+    """Periods that are spread over columns of year and of quarter, month or day, and the columns left."""
+    first = spelling(periods.text(0))
+    if word not in headings.YEAR or not first or first.frequency != "annual":
+        return periods, others
+
+    def find(words: frozenset[str]) -> list[int]:
+        return [position for position in others if folded(names[position]) in words][:1]
+
+    months = find(headings.MONTH)
+    parts = months + find(headings.DAY) if months else find(headings.QUARTER) or find(frozenset({"period"}))
+    if not parts:
+        return periods, others
+    is_quarter = folded(names[parts[0]]) in headings.QUARTER
+    texts = [[cells.texts[code] for code in cells.codes] for cells in (as_cells(columns[p]) for p in parts)]
+    joined, year = [], ""
+    for row, (part, *day) in enumerate(zip(*texts, strict=True)):
+        # A year is often written only beside its first month.
+        year = periods.text(row) or (year if part else "")
+        within = f"Q{part}" if is_quarter and part.isdigit() else str(month_named(part) or part)
+        joined.append("-".join([year, within, *day]) if part or spelling(year) else year)
+    return Cells.of(joined), [position for position in others if position not in parts]
+
+
+def _data_rows(periods: Cells, others: list[Column], heading: str, start: int, reading: Reading) -> Positions:
+    """The rows that have a period. Any other row must be blank, a note, or the header again."""
+    dated = periods.where(lambda text: spelling(text, reading.options.date_format))
+    undated = np.flatnonzero(~dated)
+    if footer_rows := reading.options.footer_rows:
+        filled = periods.where(bool)
+        for column in others:
+            filled |= column.where(bool) if isinstance(column, Cells) else ~pd.isna(column)
+        end = int(np.flatnonzero(filled)[-footer_rows:][0])
+        dated[end:], undated = False, undated[undated < end]
+    rows = np.flatnonzero(dated)
+    if not len(rows):
+        raise reading.refusal("there are no data rows", kind=NoSeriesError)
+    if not len(undated):
+        return rows
+
+    has_numbers, has_text = np.zeros((2, len(undated)), dtype=bool)
+    for column in others:
+        if isinstance(part := column[undated], Cells):
+            has_numbers |= part.where(lambda text: is_number(text) or looks_like_data(text))
+            has_text |= part.where(bool)
+        else:
+            has_numbers |= ~np.isnan(part)
+    telling = has_numbers | has_text | periods[undated].where(bool)
+    for row, numbers in zip(undated[telling].tolist(), has_numbers[telling].tolist(), strict=True):
+        label = periods.text(row)
+        place = f"row {start + row + 1}"
+        is_footer = row > rows[-1] and headings.FOOTER_ROW.fullmatch(folded(label))
+        if looks_like_data(label) or (numbers and not (is_footer or label.startswith("#"))):
+            raise reading.refusal(not_a_period(label), f"{place}, column {heading}")
+        reading.note(f"{quoted(label)} is not a row of data" if label else "a remark, not data", place)
+    return rows

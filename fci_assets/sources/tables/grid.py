@@ -1,0 +1,135 @@
+"""Cells before their meaning is known, and the table that is cut from them."""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, time
+from decimal import Decimal
+from functools import cached_property
+from itertools import zip_longest
+from typing import Any, Protocol, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from fci_assets.sources.reading import Reading
+
+HEAD_ROWS = 120
+"""The header is sought among this many rows."""
+
+Cell: TypeAlias = str | float
+"""Text, or a number that the format itself marks as one."""
+Floats: TypeAlias = NDArray[np.float64]
+Positions: TypeAlias = NDArray[np.intp]
+Mask: TypeAlias = NDArray[np.bool_]
+
+
+def as_cell(value: object) -> Cell:
+    """A typed value as a cell. Whole numbers become text, since they may be years or codes."""
+    if isinstance(value, str):
+        return value
+    if isinstance(value, float | Decimal):
+        number = float(value)
+        if number != number:
+            return ""
+        return str(int(number)) if number.is_integer() and abs(number) < 1e15 else number
+    if isinstance(value, datetime) and value.time() == time():
+        value = value.date()
+    if isinstance(value, date):
+        return value.isoformat()
+    return "" if value is None else str(value)
+
+
+@dataclass(frozen=True)
+class Cells:
+    """A column, held as its distinct cells so that each is parsed once."""
+
+    distinct: list[Cell]
+    codes: Positions
+
+    @classmethod
+    def of(cls, values: Sequence[object] | NDArray[Any]) -> "Cells":
+        array = values if isinstance(values, np.ndarray) else np.fromiter(values, object, len(values))
+        codes, distinct = pd.factorize(array, use_na_sentinel=False)
+        cells = [cell.strip() if isinstance(cell, str) else as_cell(cell) for cell in distinct.tolist()]
+        if len(set(cells)) < len(cells):
+            merged, distinct = pd.factorize(np.array(cells, dtype=object))
+            return cls(distinct.tolist(), merged[codes])
+        return cls(cells, codes)
+
+    @cached_property
+    def texts(self) -> list[str]:
+        return [str(cell) for cell in self.distinct]
+
+    def text(self, row: int) -> str:
+        return str(self.distinct[self.codes[row]])
+
+    def where(self, holds: Callable[[str], object]) -> Mask:
+        """The rows whose text passes a test."""
+        return np.array([bool(holds(text)) for text in self.texts], dtype=bool)[self.codes]
+
+    def first_row(self, code: int) -> int:
+        return int(np.argmax(self.codes == code))
+
+    def __getitem__(self, rows: Positions | Mask) -> "Cells":
+        codes, used = pd.factorize(self.codes[rows])
+        return Cells([self.distinct[code] for code in used.tolist()], codes)
+
+
+Column: TypeAlias = Cells | Floats
+
+
+def as_cells(column: Column) -> Cells:
+    return column if isinstance(column, Cells) else Cells.of(column)
+
+
+class Grid(Protocol):
+    @property
+    def head(self) -> list[list[str]]:
+        """The first rows as stripped text, all of one length."""
+
+    @property
+    def point_may_group(self) -> bool:
+        """Whether the format leaves open that 1.234 is a thousand and more."""
+
+    def columns(self, start: int, numeric: Collection[int]) -> list[Column]:
+        """Every column from row `start` down. Those expected to be numeric may come as floats."""
+
+
+def head_of(rows: Sequence[Sequence[Cell]], reading: Reading) -> list[list[str]]:
+    top = rows[: HEAD_ROWS + (reading.options.header_row or 0)]
+    width = max(map(len, top), default=0)
+    reading.check_size(len(top), width)
+    return [[str(cell).strip() for cell in row] + [""] * (width - len(row)) for row in top]
+
+
+def columns_of(rows: Sequence[Sequence[Cell]], reading: Reading) -> list[Column]:
+    reading.check_size(len(rows), max(map(len, rows), default=0))
+    return [Cells.of(column) for column in zip_longest(*rows, fillvalue="")]
+
+
+class RowGrid:
+    """Rows that are already in memory, as a sheet or a JSON reply gives them."""
+
+    point_may_group = False
+
+    def __init__(self, rows: Sequence[Sequence[object]], reading: Reading) -> None:
+        self._rows = [[as_cell(value) for value in row] for row in rows]
+        self._reading = reading
+        self.head = head_of(self._rows, reading)
+
+    def columns(self, start: int, numeric: Collection[int]) -> list[Column]:
+        return columns_of(self._rows[start:], self._reading)
+
+
+@dataclass(frozen=True)
+class Table:
+    """The data rows of a grid, under their headings. Each row has a period."""
+
+    periods: Cells
+    period_heading: str
+    headings: list[str]
+    columns: list[Column]
+    place: Callable[[int, str], str]
+    """Names the cell in a given row and under a given heading, as the user would find it."""
+    point_may_group: bool = False

@@ -1,0 +1,107 @@
+"""The rows of a long table or a panel, sorted into series by the columns that name them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from fci_assets.sources import limits
+from fci_assets.sources.reading import Reading
+from fci_assets.sources.tables import headings
+from fci_assets.sources.tables.grid import Cells, Positions, Table
+from fci_assets.sources.tables.headings import folded
+from fci_assets.sources.tables.roles import Roles
+
+
+@dataclass(frozen=True)
+class Group:
+    rows: Positions
+    names: tuple[str, ...] = ()
+    """The key, then any aliases. The rows of a wide table have no name."""
+    names_series: bool = False
+    """Whether these are names of series, and not of countries or other units of a panel."""
+
+
+def split_rows(columns: Sequence[Cells], count: int, reading: Reading) -> list[Positions]:
+    """The rows of each combination of cells, in order of first appearance."""
+    codes = _combined(columns, count)
+    sizes = np.bincount(codes)
+    if len(sizes) > limits.SERIES:
+        raise reading.refusal(f"it has {len(sizes):,} series, and the limit is {limits.SERIES:,}")
+    order = np.argsort(codes.astype(np.min_scalar_type(len(sizes))), kind="stable")
+    return np.split(order, np.cumsum(sizes)[:-1])
+
+
+def _combined(columns: Sequence[Cells], count: int) -> Positions:
+    codes = columns[0].codes if columns else np.zeros(count, dtype=np.intp)
+    for column in columns[1:]:
+        codes = pd.factorize(codes * len(column.distinct) + column.codes)[0]
+    return codes
+
+
+def _combinations(columns: Sequence[Cells]) -> int:
+    return int(_combined(columns, 1).max()) + 1
+
+
+def group_rows(table: Table, roles: Roles, reading: Reading) -> list[Group]:
+    count = len(table.periods.codes)
+    known = [label for label in roles.labels if folded(label[0]) in headings.SERIES | headings.AREA]
+    keys = _key_columns(table, roles, known, reading)
+    for heading in [label[0] for label in roles.labels if label[0] not in dict(keys + known)]:
+        reading.note("this text is not read", f"column {heading}")
+    if not keys:
+        return [Group(np.arange(count))]
+    heading, first = keys[0]
+    if "" in first.distinct:
+        place = table.place(first.first_row(first.distinct.index("")), heading)
+        raise reading.refusal("the row names no series. Fill in the name, or set key_columns", place)
+
+    cells = [column for _, column in keys]
+    groups = split_rows(cells, count, reading)
+    constant = [label for label in known if _combinations([*cells, label[1]]) == len(groups)]
+    namings = [
+        cells,
+        *([column] for _, column in constant if len(column.distinct) == len(groups)),
+        [column for _, column in constant],
+    ]
+    names_series = any(folded(heading) in headings.SERIES for heading, _ in keys)
+    return [Group(rows, _names(namings, int(rows[0])), names_series) for rows in groups]
+
+
+def _names(namings: Sequence[Sequence[Cells]], row: int) -> tuple[str, ...]:
+    names = (".".join(filter(None, (column.text(row) for column in naming))) for naming in namings)
+    return tuple(dict.fromkeys(filter(None, names)))
+
+
+def _key_columns(
+    table: Table, roles: Roles, known: list[tuple[str, Cells]], reading: Reading
+) -> list[tuple[str, Cells]]:
+    """Columns with a known heading, as far as each adds something; then others while periods repeat."""
+    if reading.options.key_columns is not None:
+        return roles.labels[: len(reading.options.key_columns)]
+    count = len(table.periods.codes)
+    is_long = len(roles.values) == 1 and folded(roles.values[0][0]) in headings.VALUE
+    dating = [table.periods, *([roles.known_from[1]] if roles.known_from else [])]
+    keys: list[tuple[str, Cells]] = []
+    for label in known + [label for label in roles.labels if label[0] not in dict(known)]:
+        heading, column = label
+        chosen = [cells for _, cells in keys]
+        is_known = heading in dict(known)
+        if keys and _combinations([*chosen, column]) == _combinations(chosen):
+            is_series = is_known and folded(heading) in headings.SERIES
+            if is_series and all(folded(key) in headings.AREA for key, _ in keys):
+                keys += [label] if len(column.distinct) == 1 else []
+            continue
+        if is_known and not keys and "" not in column.distinct and (is_long or len(column.distinct) < count):
+            keys.append(label)
+            continue
+        before = _combinations([*chosen, *dating])
+        if before == count:
+            keys += [label] if is_long and not keys and len(column.distinct) == 1 else []
+            continue
+        # A stray double row in a wide table is a fault, and must not turn a remark into a key.
+        explained = _combinations([*chosen, *dating, column]) - before
+        if explained >= (1 if is_known or is_long else max(len(column.distinct) - 1, count / 20)):
+            keys.append(label)
+    return keys

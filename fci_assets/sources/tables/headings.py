@@ -1,0 +1,50 @@
+"""The headings whose meaning is known, in any case and spacing."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+
+@lru_cache(maxsize=8192)
+def folded(heading: str) -> str:
+    """A heading in lower case, without accents, and with one underscore between its words."""
+    plain = "".join(c for c in unicodedata.normalize("NFKD", heading) if not unicodedata.combining(c))
+    return "_".join(re.findall(r"[^\W_]+", plain.casefold()))
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+YEAR = _words("year yr jahr annee ano anno ar jaar")
+MONTH = _words("month mon monat mois mes mese manuður manad maand")
+QUARTER = _words("quarter qtr quartal trimestre arsfjorðungur kvartal")
+DAY = _words("day tag jour dia dagur")
+CALENDAR = YEAR | MONTH | QUARTER | DAY
+PERIOD = CALENDAR | _words(
+    "time_period date dates datum fecha dagsetning period periode periodo zeitraum zeit time timestamp "
+    "datetime observation_date obs_date sasdate ref_date period_start_date week yyyymm year_month yearmonth"
+)
+
+SERIES = _words(
+    "series series_id series_key series_code series_name key name code id ticker symbol variable indicator "
+    "indicator_code indicator_name mnemonic reihe serie timeseries"
+)
+AREA = _words(
+    "country country_code country_name iso iso2 iso3 geo area ref_area region economy land location entity "
+    "reporter partner"
+)
+VALUE = _words("value values obs_value val wert valeur valor gildi indexvalue observation")
+KNOWN_FROM = _words("realtime_start realtime_start_date vintage vintage_date")
+KNOWN_UNTIL = _words("realtime_end realtime_end_date")
+
+FLAG = re.compile(r"(.*_)?(flags?|footnotes?|obs_status|obs_conf)")
+REMARK = re.compile(r"(.*_)?(status|notes?|comments?|remarks?|source|description|bemerkung|kommentar)")
+METADATA_ROW = re.compile(
+    r"(units?|einheit|transform|tcode|factors|decimals|dezimalstellen|dimension|frequency|source|quelle|"
+    r"last_update|stand_vom|base|basis|scale|multiplier|weights?|description|comment|kommentar)(_.*)?"
+)
+FOOTER_ROW = re.compile(
+    r"(grand_)?(total|totals|sum|summe|gesamt|insgesamt|samtals|average|mean|median|min|minimum|max|maximum|"
+    r"highest|lowest|count|sources?|quelle|notes?|copyright|exported|downloaded|generated|updated)(_.*)?"
+)

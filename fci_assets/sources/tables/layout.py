@@ -1,0 +1,196 @@
+"""Where a grid's periods, header and first data row are, judged from its first rows."""
+
+import re
+from dataclasses import dataclass
+from itertools import pairwise
+
+from fci_assets.errors import DataError, suggestion
+from fci_assets.sources.reading import NoSeriesError, Reading, quoted
+from fci_assets.sources.tables import headings
+from fci_assets.sources.tables.dates import not_a_period
+from fci_assets.sources.tables.headings import folded
+from fci_assets.sources.tables.numbers import is_missing, is_number
+from fci_assets.sources.tables.spellings import Spelling, spelling
+
+_ROWS_SAMPLED = 8
+"""How many rows of a column are looked at to tell what it holds."""
+
+
+@dataclass(frozen=True)
+class Down:
+    """Periods run down a column."""
+
+    column: int
+    start: int
+    """The first data row."""
+
+
+@dataclass(frozen=True)
+class Across:
+    """Periods head the columns."""
+
+    row: int
+    first_column: int
+
+
+class Survey:
+    """A search of a grid's first rows for its periods."""
+
+    def __init__(self, head: list[list[str]], reading: Reading) -> None:
+        self._head = head
+        self._reading = reading
+        self._top = (reading.options.header_row or 1) - 1
+        self._width = len(head[0]) if head else 0
+
+    def layout(self) -> Down | Across:
+        if self._top >= len(self._head) > 0:
+            raise self._reading.refusal(
+                f"header_row is {self._top + 1}, but there are {len(self._head)} rows"
+            )
+        named = self._named_columns()
+        for row, column in named:
+            if down := self._down(column, row + 1):
+                return down
+        if wanted := self._reading.options.period_column:
+            if not named:
+                hint = suggestion(wanted, (cell for row in self._head[self._top :][:10] for cell in row))
+                raise self._reading.refusal(f"period_column: no column is named {quoted(wanted)}.{hint}")
+            raise self._failure(named)
+
+        across = self._across()
+        for column in range(self._width):
+            down = self._down(column, self._top, bare=column == 0 and not across)
+            if down and (not across or column == 0 or down.start < across.row):
+                return down
+        if across:
+            return across
+        raise self._failure(named)
+
+    def _spelling(self, text: str) -> Spelling | None:
+        return spelling(text, self._reading.options.date_format)
+
+    def _named_columns(self) -> list[tuple[int, int]]:
+        """The cells that announce a column of periods, the most telling first."""
+        wanted = self._reading.options.period_column
+        words = {folded(wanted)} if wanted else headings.PERIOD
+        found: list[tuple[int, int]] = []
+        for number, row in enumerate(self._head[self._top :], start=self._top):
+            if any(self._spelling(row[column]) for _, column in found) and any(map(is_number, row)):
+                break
+            found += [(number, column) for column, cell in enumerate(row) if folded(cell) in words]
+        return sorted(found, key=self._rank)
+
+    def _rank(self, position: tuple[int, int]) -> tuple[int, int, int]:
+        row, column = position
+        word = folded(self._head[row][column])
+        below = self._spelling(self._head[min(row + 1, len(self._head) - 1)][column])
+        rank = 0 if word == "time_period" else 2 if word in headings.YEAR else 1
+        if below and below.frequency == "annual" and word != "time_period":
+            rank = 2
+        return rank, column, row
+
+    def _down(self, column: int, top: int, *, bare: bool = True) -> Down | None:
+        """The column's run of periods, if it has one. Titles may be periods too, and are passed over."""
+        under_header = top > self._top
+        for number, row in enumerate(self._head[top:], start=top):
+            found = self._spelling(row[column])
+            filled = sum(map(bool, row))
+            if found and (bare or not found.bare) and (under_header or filled > 1):
+                if top > self._top:
+                    return Down(column, number)
+                sample = [below for below in self._head[number:] if any(below)][:_ROWS_SAMPLED]
+                dated = [below for below in sample if self._spelling(below[column])]
+                has_values = any(
+                    is_number(c) for below in dated for c in below[:column] + below[column + 1 :]
+                )
+                if 2 * len(dated) > len(sample) and (has_values or len(dated) > 2):
+                    return Down(column, number)
+            under_header = under_header or filled > 1
+        return None
+
+    def _across(self) -> Across | None:
+        for number, row in enumerate(self._head[self._top : -1], start=self._top):
+            first = next((c for c, cell in enumerate(row[:30]) if self._spelling(cell)), 0)
+            if not first:
+                continue
+            filled = [cell for cell in row[first:] if cell]
+            found = [period for cell in filled if (period := self._spelling(cell))]
+            if 2 * len(found) <= len(filled) or (len(found) < 2 and "\\" not in row[0]):
+                continue
+            days = [period.if_day_first or period.if_month_first for period in found]
+            steps = {(later - earlier).days for earlier, later in pairwise(days) if earlier and later}
+            if not any(period.bare for period in found) or _is_steady(steps):
+                return Across(number, first)
+        return None
+
+    def _failure(self, named: list[tuple[int, int]]) -> DataError:
+        reading = self._reading
+        for row, column in named:
+            for number, below in enumerate(self._head[row + 1 :], start=row + 2):
+                if any(map(is_number, below)) and not headings.METADATA_ROW.fullmatch(folded(below[column])):
+                    place = f"row {number}, column {self._head[row][column]}"
+                    return reading.refusal(not_a_period(below[column]), place)
+        if named or sum(map(any, self._head)) < 2:
+            return reading.refusal("there are no data rows", kind=NoSeriesError)
+        first = next(filter(None, (cell for row in self._head for cell in row)))
+        return reading.refusal(
+            f"no column or row of periods was found; the text starts with {quoted(first)}. "
+            "If it is a table of series, set period_column, date_format, header_row or separator",
+            kind=NoSeriesError,
+        )
+
+
+def _is_steady(steps: set[int]) -> bool:
+    """Whether numbers that could be periods advance as periods do."""
+    return all(0 < step <= 366 for step in steps) or all(-366 <= step < 0 for step in steps)
+
+
+def header_row(head: list[list[str]], down: Down, reading: Reading) -> int | None:
+    """The row above the data that names the columns, among titles, units and other metadata."""
+    if reading.options.header_row:
+        return reading.options.header_row - 1
+    data = [row for row in head[down.start :][:_ROWS_SAMPLED] if spelling(row[down.column])]
+    used = [c for c in range(len(head[0])) if c != down.column and any(row[c] for row in data)]
+
+    def merit(number: int) -> tuple[bool, bool, bool, int, int, int]:
+        row = head[number]
+        label = folded(row[down.column])
+        names = [cell for column, cell in enumerate(row) if cell and column != down.column]
+        is_data = bool(names) and all(is_number(n) or is_missing(n) or spelling(n) for n in names)
+        announced = label in headings.PERIOD or label == folded(reading.options.period_column or "series id")
+        return (
+            bool(names),
+            announced and not (is_data and len(names) < 2),
+            not is_data and not headings.METADATA_ROW.fullmatch(label),
+            len({row[column] for column in used} - {""}),
+            # A blank row parts a header from what stands above it; titles and units follow it.
+            sum(not any(above) for above in head[:number]),
+            number if label else down.start * 2 - number,
+        )
+
+    best = max(range(down.start), key=merit, default=None)
+    return best if best is not None and merit(best)[0] else None
+
+
+def check_rows_above(head: list[list[str]], header: int | None, down: Down, reading: Reading) -> None:
+    """Refuse a row under the header that is data with a damaged period, and note the rest as metadata."""
+    for number in range(0 if header is None else header + 1, down.start):
+        row = head[number]
+        label = row[down.column]
+        numbers = [cell for cell in row if is_number(cell)]
+        is_word = re.search(r"[^\W\d]{4}", label) and not re.search(r"\d", label)
+        is_metadata = headings.METADATA_ROW.fullmatch(folded(label)) or (
+            is_word and all(cell.isdigit() for cell in numbers)
+        )
+        if (numbers and not is_metadata) or looks_like_data(label):
+            heading = head[header][down.column] if header is not None else ""
+            place = f"row {number + 1}, column {heading or down.column + 1}"
+            raise reading.refusal(not_a_period(label), place)
+        if any(row):
+            reading.note(f"{quoted(next(filter(None, row)))} is metadata, not data", f"row {number + 1}")
+
+
+def looks_like_data(text: str) -> bool:
+    """Whether a line of this cell is a period with figures, as a wrong separator or a stray quote leaves."""
+    start = r"\d{4}[-/.MQ]{1,2}\d|\d\d?[-/.]\d\d?[-/.]\d"
+    return any(re.match(start, line) and not re.search(r"[^\W\d]{4}", line) for line in text.splitlines())

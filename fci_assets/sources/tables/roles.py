@@ -1,0 +1,95 @@
+"""Which columns of a table hold values, which name the series, and which only comment."""
+
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from fci_assets.errors import suggestion
+from fci_assets.sources.reading import Reading, quoted
+from fci_assets.sources.tables import headings
+from fci_assets.sources.tables.grid import Cells, Column, Table, as_cells
+from fci_assets.sources.tables.headings import folded
+from fci_assets.sources.tables.numbers import is_missing, is_number
+
+_MEANT_AS_NUMBER = re.compile(r"[-+]?\d+([.,]\d+\D*| [^\W\d]{1,8}|[.,]\d+[.,]\d{5,})|#[A-Z/0]+[!?]|-?[Ii]nf")
+
+
+@dataclass
+class Roles:
+    values: list[tuple[str, Column]] = field(default_factory=list)
+    labels: list[tuple[str, Cells]] = field(default_factory=list)
+    """The columns that may tell series apart."""
+    known_from: tuple[str, Cells] | None = None
+    known_until: tuple[str, Cells] | None = None
+
+
+def assign_roles(table: Table, reading: Reading) -> Roles:
+    options = reading.options
+    ignored = _named(table, options.ignore_columns, "ignore_columns", reading)
+    keys = _named(table, options.key_columns or (), "key_columns", reading)
+    periods_repeat = len(table.periods.distinct) < 0.9 * len(table.periods.codes)
+    has_value_column = any(folded(heading) in headings.VALUE for heading in table.headings)
+    roles = Roles()
+    for heading, column in zip(table.headings, table.columns, strict=True):
+        word = folded(heading)
+        if word in ignored or (headings.FLAG.fullmatch(word) and not _mostly_numbers(column)):
+            continue
+        if word in keys:
+            roles.labels.append((heading, as_cells(column)))
+        elif word in headings.KNOWN_FROM:
+            roles.known_from = heading, as_cells(column)
+        elif word in headings.KNOWN_UNTIL:
+            roles.known_until = heading, as_cells(column)
+        elif word in headings.PERIOD and not _has_fractions(column):
+            reading.note(f"the periods are taken from {table.period_heading}", f"column {heading}")
+        elif headings.REMARK.fullmatch(word) and not _mostly_numbers(column):
+            reading.note("remarks are not read", f"column {heading}")
+        elif isinstance(column, Cells) and _is_label(word, column, periods_repeat, has_value_column, reading):
+            roles.labels.append((heading, column))
+        else:
+            roles.values.append((heading, column))
+    if keys:
+        roles.labels.sort(key=lambda label: [*keys, folded(label[0])].index(folded(label[0])))
+    return roles
+
+
+def _named(table: Table, names: tuple[str, ...], option: str, reading: Reading) -> list[str]:
+    present = {folded(heading) for heading in table.headings} if names else set()
+    for name in names:
+        if folded(name) not in present and option == "key_columns":
+            hint = suggestion(name, table.headings)
+            raise reading.refusal(f"{option}: no column is named {quoted(name)}.{hint}")
+    return [folded(name) for name in names]
+
+
+def _mostly_numbers(column: Column) -> bool:
+    if not isinstance(column, Cells):
+        return not np.isnan(column).all()
+    return 2 * int(column.where(is_number).sum()) > int((~column.where(is_missing)).sum())
+
+
+def _has_fractions(column: Column) -> bool:
+    """Whether a column with a heading such as "month" or "week" holds rates, and so is a series."""
+    texts = as_cells(column).texts[:50]
+    return any(re.fullmatch(r"-?\d{1,3}[.,]\d{1,3}|-?\d{1,3}\.\d{5,}", text) for text in texts)
+
+
+def _is_label(
+    word: str, column: Cells, periods_repeat: bool, has_value_column: bool, reading: Reading
+) -> bool:
+    """One number makes a column a series, so that its other cells are checked, unless it must name rows."""
+    if word in headings.VALUE:
+        return False
+    names_rows = word in headings.SERIES or word in headings.AREA
+    if names_rows and (periods_repeat or has_value_column) and len(column.distinct) < len(column.codes):
+        return True
+    texts = [text for text in column.texts if not is_missing(text) and text not in reading.options.missing]
+    if not texts:
+        return False
+    if periods_repeat and len(texts) < len(column.codes) / 2:
+        # Tenors such as "3 months" and "10 years" name series.
+        return 2 * sum(map(is_number, texts)) < len(texts) and word not in ("vol", "volume")
+    if any(map(is_number, texts)) or word in ("vol", "volume"):
+        return False
+    return names_rows or 2 * sum(bool(_MEANT_AS_NUMBER.fullmatch(text)) for text in texts) < len(texts)

@@ -1,0 +1,164 @@
+"""The ways in which one period is written."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+from datetime import date, datetime, timedelta
+from functools import lru_cache
+from typing import NamedTuple
+
+from fci_assets.periods import Frequency
+from fci_assets.sources.tables.headings import folded
+
+CENTURY_TURNS_AT = 40
+"""Two-digit years below this are in the 2000s."""
+
+_MONTH_NAMES = (
+    "january januar janner janvier enero gennaio januari janeiro",
+    "february februar fevrier febrero febbraio februari fevereiro",
+    "march marz maerz mrz mars marzo maart mrt marco",
+    "april avril abril aprile",
+    "may mai mayo maggio mei maj maio",
+    "june juni juin junio giugno junho",
+    "july juli juillet julio luglio julho",
+    "august aout agosto agust augustus",
+    "september septembre septiembre settembre setembro",
+    "october oktober octobre octubre ottobre outubro",
+    "november novembre noviembre novembro",
+    "december dezember decembre diciembre dicembre desember dezembro",
+)
+_MONTHS = {
+    name[:length]: month
+    for month, names in enumerate(_MONTH_NAMES, start=1)
+    for name in names.split()
+    for length in range(3, len(name) + 1)
+    if name[:length] != "jui"  # June or July, in French
+}
+
+
+class Spelling(NamedTuple):
+    """What a cell may mean. The two days differ only for dates such as 01/02/2024."""
+
+    frequency: Frequency
+    if_day_first: date | None
+    if_month_first: date | None
+    bare: bool = False
+    """Whether it is also a plain number, such as 2024 or 45292."""
+    short_year: bool = False
+
+
+def month_named(name: str) -> int | None:
+    return _MONTHS.get(folded(name))
+
+
+def _on(year: str, month: str, day: str) -> date | None:
+    full_year = int(year)
+    if len(year) == 2:
+        full_year += 2000 if full_year < CENTURY_TURNS_AT else 1900
+    try:
+        found = date(full_year, int(month) if month.isdigit() else month_named(month) or 0, int(day))
+    except ValueError:
+        return None
+    return found if 1000 <= full_year < 3000 else None
+
+
+def _certain(frequency: Frequency, day: date | None, *, short_year: bool = False) -> Spelling | None:
+    return day and Spelling(frequency, day, day, short_year=short_year)
+
+
+def _from_parts(parts: dict[str, str]) -> Spelling | None:
+    year, month, day = parts["y"], parts.get("m", "1"), parts.get("d", "1")
+    frequency: Frequency = "daily" if "d" in parts else "monthly" if "m" in parts else "annual"
+    if "q" in parts:
+        frequency, month = "quarterly", str(3 * int(parts["q"]) - 2)
+    return _certain(frequency, _on(year, month, day), short_year=len(year) == 2)
+
+
+def _either_order(parts: dict[str, str]) -> Spelling | None:
+    day_first = _on(parts["y"], parts["b"], parts["a"])
+    month_first = _on(parts["y"], parts["a"], parts["b"])
+    if not (day_first or month_first):
+        return None
+    return Spelling("daily", day_first, month_first, short_year=len(parts["y"]) == 2)
+
+
+def _iso_week(parts: dict[str, str]) -> Spelling | None:
+    # Dated by its last day, so that a week's value is never known before the week is over.
+    try:
+        return _certain("weekly", date.fromisocalendar(int(parts["y"]), int(parts["w"]), 7))
+    except ValueError:
+        return None
+
+
+def _serial(parts: dict[str, str]) -> Spelling | None:
+    day = date(1899, 12, 30) + timedelta(days=int(parts["n"]))
+    return _certain("daily", day if day.year < 2100 else None)
+
+
+_PARTS = {
+    "YYYY": r"(?P<y>1[6-9]\d\d|2[01]\d\d)",
+    "YEAR": r"(?P<y>\d{4}|\d\d)",
+    "MM": r"(?P<m>\d\d?)",
+    "DD": r"(?P<d>\d\d?)(?:st|nd|rd|th)?",
+    "NAME": r"(?P<m>[^\W\d_]{3,10})\.?",
+    "~": r"[-/.,:_ ]{0,3}",
+}
+_TIME = r"(?:[t ]\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m)? ?(?:z|utc|[+-]\d\d(?::?\d\d)?)?)?"
+_MARK = re.compile(r" ?(?:\*+|\([pref\d]\))$| [pref]$| \[yr\d{4}\]$|^'")
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
+
+
+def _pattern(text: str) -> re.Pattern[str]:
+    return re.compile(re.sub("|".join(_PARTS), lambda part: _PARTS[part[0]], text))
+
+
+_Builder = Callable[[dict[str, str]], Spelling | None]
+_FORMS: list[tuple[re.Pattern[str], _Builder]] = [
+    (_pattern(r"(?P<y>\d{4})[-/.]MM[-/.]DD" + _TIME), _from_parts),
+    (_pattern(r"(?P<a>\d\d?)[-/.] ?(?P<b>\d\d?)[-/.] ?YEAR" + _TIME), _either_order),
+    (_pattern(r"YYYY(?:[-/_ ]|~m)MM"), _from_parts),
+    (_pattern(r"YYYY~[qkt](?P<q>[1-4])"), _from_parts),
+    (_pattern(r"(?P<y>\d\d)~q(?P<q>[1-4])"), _from_parts),
+    (_pattern(r"[qt](?P<q>[1-4])~'?YEAR"), _from_parts),
+    (_pattern(r"(?P<q>[1-4])(?:q|(?:\.|st|nd|rd|th)? ?(?:quarter|quartal|vj\.?))~YEAR"), _from_parts),
+    (_pattern(r"m?MM[-/. ]YYYY"), _from_parts),
+    (_pattern(r"YYYY~NAME"), _from_parts),
+    (_pattern(r"NAME~'?YEAR"), _from_parts),
+    (_pattern(_WEEKDAY + r"DD~NAME~YEAR" + _TIME), _from_parts),
+    (_pattern(_WEEKDAY + r"NAME~DD[-/, ]{1,2}YEAR" + _TIME), _from_parts),
+    (_pattern(r"YYYY~NAME~DD"), _from_parts),
+    (_pattern(r"YYYYmMMdDD"), _from_parts),
+    (_pattern(r"YYYY-?w(?P<w>\d\d?)"), _iso_week),
+    (_pattern(r"YYYY-a1?"), _from_parts),
+    (_pattern(r"YYYY(?:\.0)?"), _from_parts),
+    (_pattern(r"YYYY(?P<m>\d\d)(?:00)?(?:\.0)?"), _from_parts),
+    (_pattern(r"YYYY\.(?P<m>\d\d)"), _from_parts),
+    (_pattern(r"YYYY(?P<m>\d\d)(?P<d>\d\d)(?:\.0)?"), _from_parts),
+    (_pattern(r"(?P<n>[1-7]\d{4})(?:[.,]\d+)?"), _serial),
+]
+_NUMBER = re.compile(r"\d+(?:[.,]\d+)?")
+
+
+@lru_cache(maxsize=50_000)
+def spelling(text: str, date_format: str | None = None) -> Spelling | None:
+    """The period that a cell spells, if any."""
+    if date_format:
+        return _formatted(text, date_format)
+    if not 4 <= len(text) <= 48:
+        return None
+    plain = text if text.isascii() else unicodedata.normalize("NFKC", text)
+    plain = _MARK.sub("", " ".join(plain.lower().split()))
+    for pattern, build in _FORMS:
+        if (match := pattern.fullmatch(plain)) and (found := build(match.groupdict())):
+            return found._replace(bare=True) if _NUMBER.fullmatch(plain) else found
+    return None
+
+
+def _formatted(text: str, date_format: str) -> Spelling | None:
+    try:
+        day = datetime.strptime(text, date_format).date()  # noqa: DTZ007 (only the date is kept)
+    except ValueError:
+        return None
+    fields = set(re.findall("%(.)", date_format))
+    frequency: Frequency = "daily" if fields & set("dj") else "monthly" if fields & set("mbB") else "annual"
+    return Spelling(frequency, day, day, bare=bool(_NUMBER.fullmatch(text)))
