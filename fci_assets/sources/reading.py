@@ -43,7 +43,8 @@ class Reading:
 
     def _sentence(self, text: str, place: str) -> str:
         where = ", ".join(filter(None, [self.name, self.sheet and f"sheet {self.sheet}", place]))
-        return f"{where}: {text}{'' if text.endswith(('.', '?')) else '.'}"
+        is_closed = re.search(r'[.?]$|\w\."$', text)
+        return f"{where}: {text}{'' if is_closed else '.'}"
 
 
 def quoted(text: object, width: int = 60) -> str:

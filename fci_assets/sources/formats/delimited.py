@@ -4,8 +4,10 @@ import csv
 import io
 import re
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from itertools import chain, islice, product
 
+import numpy as np
 import pandas as pd
 
 from fci_assets.sources.reading import Reading
@@ -16,6 +18,7 @@ from fci_assets.sources.tables.spellings import spelling
 _SEPARATORS = "\t;|,"
 _MISSING = sorted({spell(marker) for marker, spell in product(MISSING, (str.lower, str.upper))} | {"NaN"})
 _END = "\0"
+_FLOAT = np.dtype(np.float64)
 
 
 class DelimitedGrid:
@@ -59,33 +62,39 @@ class DelimitedGrid:
         decimal = self._reading.options.decimal or self._plain_decimal(start, numeric)
         if decimal in (None, self._separator) or not self._separator.isascii() or self._separator == " ":
             return None
+        # pandas takes long to set up each marker for each column, so those already seen are tried first.
+        seen = set(_MISSING).intersection(chain([""], *self.head))
+        for markers in (sorted(seen), _MISSING):
+            with suppress(ValueError):
+                columns = self._parsed(start, numeric, decimal or ".", markers)
+                return None if decimal == "." and any(map(_shows_a_decimal_comma, columns)) else columns
+        return None
+
+    def _parsed(self, start: int, numeric: Collection[int], decimal: str, markers: list[str]) -> list[Column]:
         stream = io.BytesIO(self._content)
         stream.seek(self._ends[start])
         width = self._widths[start]
-        try:
-            frame = pd.read_csv(
-                stream,
-                sep=self._separator,
-                header=None,
-                decimal=decimal or ".",
-                dtype={position: float if position in numeric else object for position in range(width)},
-                na_values=dict.fromkeys(numeric, _MISSING),
-                keep_default_na=False,
-                skip_blank_lines=False,
-                skipinitialspace=True,
-            )
-        except ValueError:
-            return None
-        columns: list[Column] = [
-            column.to_numpy() if position in numeric else Cells.of(column.to_numpy())
-            for position, (_, column) in enumerate(frame.items())
+        frame = pd.read_csv(
+            stream,
+            sep=self._separator,
+            header=None,
+            decimal=decimal,
+            dtype={position: _FLOAT if position in numeric else "category" for position in range(width)},
+            na_values={position: markers for position in numeric},  # type: ignore[misc]  # noqa: C420
+            keep_default_na=False,
+            skip_blank_lines=False,
+            skipinitialspace=True,
+        )
+        texts = {
+            position: frame.iloc[:, position].cat for position in range(width) if position not in numeric
+        }
+        floats = iter(frame.drop(columns=list(texts)).to_numpy().T)
+        return [
+            Cells.of(texts[position].categories.tolist())[texts[position].codes.to_numpy(np.intp)]
+            if position in texts
+            else next(floats)
+            for position in range(width)
         ]
-        texts = (text for column in columns if isinstance(column, Cells) for text in column.texts)
-        if decimal == "." and any(
-            "," in text and meanings(text)[0] is None and is_number(text) for text in texts
-        ):
-            return None
-        return columns
 
     def _plain_decimal(self, start: int, numeric: Collection[int]) -> str | None:
         """The decimal mark, if the first rows leave no doubt."""
@@ -96,6 +105,12 @@ class DelimitedGrid:
             if (with_point is None) != (with_comma is None):
                 return "," if with_point is None else "."
         return None
+
+
+def _shows_a_decimal_comma(column: Column) -> bool:
+    """If one column does, 1.234 in another need not be a decimal."""
+    texts = column.texts if isinstance(column, Cells) else []
+    return any("," in text and meanings(text)[0] is None and is_number(text) for text in texts)
 
 
 def _separator(content: bytes) -> str:

@@ -31,7 +31,7 @@ def parsed(content: bytes, reading: Reading) -> Any:
         except json.JSONDecodeError as error:
             if error.msg != "Extra data" or error.lineno == 1:
                 raise
-        return json.loads(b"[" + b",\n".join(filter(bytes.strip, content.splitlines())) + b"]")
+        return json.loads(b"[" + b",\n".join(line for line in content.splitlines() if line.strip()) + b"]")
     except json.JSONDecodeError as error:
         cause = f"this is not valid JSON, or is cut short ({error.msg})"
         raise reading.refusal(cause, f"line {error.lineno}, character {error.colno}") from error
@@ -59,9 +59,9 @@ def _read_object(document: dict[str, Any], reading: Reading) -> list[Series]:
         return fred_json.read_fred(document, reading.stem, reading)
     if described := fred_json.describe_without_data(document):
         raise reading.refusal(described, kind=NoSeriesError)
-    if {"error", "errors", "error_code", "status"} & set(document) and not document.get("data"):
-        if message := faults.json_message(document):
-            raise reading.refusal(f"this is an error reply, not data: {quoted(message, 200)}")
+    is_error = {"error", "errors", "error_code", "status"} & set(document) and not document.get("data")
+    if is_error and (message := faults.json_message(document)):
+        raise reading.refusal(f"this is an error reply, not data: {quoted(message, 200)}")
     if "columns" in document and "data" in document:
         if isinstance(document["columns"][0], dict):
             return cubes.read_pxweb_json(document, reading)

@@ -13,10 +13,9 @@ class Answer(NamedTuple):
     series: Sequence[Series]
 
 
-def under_key(found: Sequence[Series], key: str, provider: str | None, *, code: str = "") -> list[Series]:
-    """The one series, in all its vintages, that a reply holds for a key, which it may know as `code`."""
-    named = [series for series in found if {key, code or key} & {series.key, *series.aliases}]
-    chosen = named or found
+def under_key(found: Sequence[Series], key: str, provider: str | None) -> list[Series]:
+    """The one series, in all its vintages, that a reply holds, under the key as the spec wrote it."""
+    chosen = [series for series in found if series.key == key] or found
     keys = list(dict.fromkeys(series.key for series in chosen))
     if len(keys) > 1:
         listed = ", ".join(keys[:3]) + (", ..." if len(keys) > 3 else "")

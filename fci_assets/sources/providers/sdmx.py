@@ -9,6 +9,7 @@ from fci_assets.sources.providers.answers import Answer, under_key
 from fci_assets.sources.providers.services import base_url
 from fci_assets.sources.providers.web import Web
 from fci_assets.sources.read import read_series
+from fci_assets.sources.series import Series
 from fci_assets.spec.source import Source
 
 
@@ -38,6 +39,21 @@ def flow_and_codes(key: str) -> tuple[str, str]:
     return flow, codes
 
 
+def fits(key: str, series: Series) -> bool:
+    """Whether a series in a reply or a saved file is one that the key asks for. An empty code fits any."""
+    flow, codes = flow_and_codes(key)
+    names = [series.key, *series.aliases]
+    flows = {name.partition("/")[0].casefold() for name in names if "/" in name}
+    if flows and flows.isdisjoint(flow.casefold().split(",")):
+        return False
+    choices = (
+        r"[^.]+" if code in ("", "*") else "|".join(map(re.escape, code.split("+")))
+        for code in codes.split(".")
+    )
+    pattern = re.compile(r"\.".join(f"(?:{choice})" for choice in choices))
+    return any(map(pattern.fullmatch, names))
+
+
 def fetch(web: Web, source: Source, key: str) -> Answer:
     dialect = DIALECTS[str(source.provider)]
     flow, codes = flow_and_codes(key)
@@ -46,4 +62,7 @@ def fetch(web: Web, source: Source, key: str) -> Answer:
     path = dialect.path.format(flow=flow, codes=quote(codes, safe="+@$*"))
     params = {"format": dialect.format} if dialect.format else None
     raw = web.fetch(f"{flow}.{codes}.csv", f"{base_url(source)}/{path}", params=params, accept=dialect.accept)
-    return Answer([raw], under_key(read_series(raw, source), key, source.provider, code=codes))
+    found = read_series(raw, source)
+    # Where attributes cannot be told from dimensions, no key fits, and the service's own choice stands.
+    fitting = [series for series in found if fits(key, series)] or found
+    return Answer([raw], under_key(fitting, key, source.provider))

@@ -28,7 +28,7 @@ class Timeline:
         rows = self._of_one_spelling(dates, rows)
         self._rows = rows[np.argsort(dates.days[rows].view(np.int64), kind="stable")]
         self._days = dates.days[self._rows]
-        self._spelled = FREQUENCIES[dates.spelled[rows[0]]]
+        self._spelled: Frequency = FREQUENCIES[dates.spelled[rows[0]]]
         self._periods: dict[Frequency, tuple[Days, Positions]] = {}
 
     def _of_one_spelling(self, dates: Dates, rows: Positions) -> Positions:
@@ -38,7 +38,7 @@ class Timeline:
         wanted = self._reading.options.frequency
         if wanted and (chosen := spelled == FREQUENCIES.index(wanted)).any():
             self._reading.note(f"{(~chosen).sum()} rows are not {wanted}", self._place(rows[~chosen][0]))
-            return rows[chosen]
+            return rows[np.flatnonzero(chosen)]
         usual = int(np.bincount(spelled).argmax())
         odd = int(np.argmax(spelled != usual))
         raise self._reading.refusal(
@@ -63,7 +63,7 @@ class Timeline:
     def series(self, key: str, column: Floats, *, may_be_coarser: bool = True) -> Series:
         values = column[self._rows]
         frequency = self._frequency_of(values) if may_be_coarser else self.frequency
-        periods, firsts = self._grouped(frequency)
+        periods = self._grouped(frequency)[0]
         if len(periods) < len(values):
             values = self._one_per_period(key, values, frequency)
         return Series(key, frequency, periods, values)

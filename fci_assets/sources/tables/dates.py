@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from typing import get_args
@@ -16,6 +17,7 @@ from fci_assets.sources.tables.headings import folded
 from fci_assets.sources.tables.spellings import CENTURY_TURNS_AT, Spelling, spelling
 
 FREQUENCIES: tuple[Frequency, ...] = get_args(Frequency)
+_ISO_DAY = re.compile(r"[12]\d{3}-\d\d-\d\d", re.ASCII)
 _EPOCH = date(1970, 1, 1).toordinal()
 
 
@@ -35,9 +37,17 @@ def not_a_period(text: str) -> str:
     return f"{quoted(text)} is not a period. Correct it, or set date_format, footer_rows or period_column"
 
 
+def is_period(text: str, reading: Reading) -> bool:
+    """Whether a cell has the form of a period. `read_dates` refuses a day that does not exist."""
+    return bool(_ISO_DAY.fullmatch(text) or spelling(text, reading.options.date_format))
+
+
 def read_dates(table: Table, cells: Cells, heading: str, reading: Reading) -> Dates:
     """The day and the stated frequency of each row of `cells`, a column of the table."""
     texts = cells.texts
+    if all(map(_ISO_DAY.fullmatch, texts)):
+        with suppress(ValueError):
+            return Dates(np.array(texts, dtype="datetime64[D]"), np.zeros(len(texts), np.int8))[cells.codes]
     if len(texts) > 4 and all(re.fullmatch(r"(19|20)\d\d[1-4]", text) for text in texts):
         texts = [f"{text[:4]}Q{text[4]}" for text in texts]
 

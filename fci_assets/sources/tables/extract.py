@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterator
 from itertools import accumulate
 
 import numpy as np
@@ -9,7 +10,7 @@ import pandas as pd
 
 from fci_assets.sources.reading import NoSeriesError, Reading, quoted
 from fci_assets.sources.tables import headings
-from fci_assets.sources.tables.dates import not_a_period
+from fci_assets.sources.tables.dates import is_period, not_a_period
 from fci_assets.sources.tables.grid import Cells, Column, Grid, Mask, Positions, Table, as_cells
 from fci_assets.sources.tables.headings import folded
 from fci_assets.sources.tables.layout import Down, check_rows_above, header_row, looks_like_data
@@ -81,30 +82,31 @@ def _names(head: list[list[str]], header: int | None, period_column: int) -> lis
     above = head[header - 1] if header else []
     if max(counts.values(), default=1) == 1 or sum(map(bool, above)) < 2:
         return names
-    groups = accumulate(above, lambda last, cell: cell or last)
+    groups: Iterator[str] = accumulate(above, lambda last, cell: cell or last)
     return [
         f"{group}.{name}" if name and group and position != period_column else name
         for position, (group, name) in enumerate(zip(groups, names, strict=True))
     ]
 
 
-def _numeric_columns(head: list[list[str]], names: list[str], down: Down, reading: Reading) -> list[int]:
+def _numeric_columns(head: list[list[str]], names: list[str], down: Down, reading: Reading) -> set[int]:
     """The columns that can be expected to hold nothing but plain numbers."""
     words = [folded(name) for name in names]
     if "obs_value" in words:
-        return [words.index("obs_value")]
+        return {words.index("obs_value")}
     named = {folded(name) for name in (*(reading.options.key_columns or ()), *reading.options.ignore_columns)}
     sample = head[down.start :][:8]
-    return [
+    markers = {cell for row in sample for cell in row if len(cell) < 9 and is_missing(cell)}
+    return {
         position
-        for position, word in enumerate(words)
+        for position, (word, cells) in enumerate(zip(words, zip(*sample, strict=True), strict=True))
         if position != down.column
         and word not in _NOT_VALUES
         and word not in named
         and not headings.FLAG.fullmatch(word)
-        and all(_PLAINLY_NUMERIC.fullmatch(row[position]) or is_missing(row[position]) for row in sample)
-        and (any(row[position] for row in sample) or not headings.REMARK.fullmatch(word))
-    ]
+        and _PLAINLY_NUMERIC.fullmatch("".join(set(cells) - markers))
+        and (any(cells) or not headings.REMARK.fullmatch(word))
+    }
 
 
 def _joined_periods(
@@ -135,7 +137,7 @@ def _joined_periods(
 
 def _data_rows(periods: Cells, others: list[Column], heading: str, start: int, reading: Reading) -> Positions:
     """The rows that have a period. Any other row must be blank, a note, or the header again."""
-    dated = periods.where(lambda text: spelling(text, reading.options.date_format))
+    dated = periods.where(lambda text: is_period(text, reading))
     undated = np.flatnonzero(~dated)
     if footer_rows := reading.options.footer_rows:
         filled = periods.where(bool)

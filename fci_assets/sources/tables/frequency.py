@@ -10,7 +10,7 @@ _EDGE_OF_MONTH = 5
 
 def inferred_frequency(days: Days) -> Frequency:
     """The coarsest frequency that these distinct, ascending days keep to."""
-    gaps = np.diff(days.view(np.int64))
+    gaps = np.diff(days).astype(np.int64)
     if not len(gaps):
         return "daily"
     if gaps.min() >= 20:

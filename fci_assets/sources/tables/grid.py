@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from fci_assets.sources.reading import Reading
 
-HEAD_ROWS = 120
+HEAD_ROWS = 100
 """The header is sought among this many rows."""
 
 Cell: TypeAlias = str | float
@@ -100,7 +100,7 @@ def head_of(rows: Sequence[Sequence[Cell]], reading: Reading) -> list[list[str]]
     top = rows[: HEAD_ROWS + (reading.options.header_row or 0)]
     width = max(map(len, top), default=0)
     reading.check_size(len(top), width)
-    return [[str(cell).strip() for cell in row] + [""] * (width - len(row)) for row in top]
+    return [[*map(str.strip, map(str, row)), *[""] * (width - len(row))] for row in top]
 
 
 def columns_of(rows: Sequence[Sequence[Cell]], reading: Reading) -> list[Column]:

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from fci_assets.errors import DataError, suggestion
 from fci_assets.sources.reading import NoSeriesError, Reading, quoted
@@ -12,6 +12,8 @@ from fci_assets.sources.tables.headings import folded
 from fci_assets.sources.tables.numbers import is_missing, is_number
 from fci_assets.sources.tables.spellings import Spelling, spelling
 
+_EDGE = 30
+"""Periods without a known heading are sought within this many columns of either side."""
 _ROWS_SAMPLED = 8
 """How many rows of a column are looked at to tell what it holds."""
 
@@ -58,7 +60,8 @@ class Survey:
             raise self._failure(named)
 
         across = self._across()
-        for column in range(self._width):
+        edges = [*range(self._width)[:_EDGE], *range(self._width)[_EDGE:][-_EDGE:]]
+        for column in edges[: across.first_column if across else None]:
             down = self._down(column, self._top, bare=column == 0 and not across)
             if down and (not across or column == 0 or down.start < across.row):
                 return down
@@ -91,26 +94,22 @@ class Survey:
 
     def _down(self, column: int, top: int, *, bare: bool = True) -> Down | None:
         """The column's run of periods, if it has one. Titles may be periods too, and are passed over."""
-        under_header = top > self._top
+        is_announced = under_header = top > self._top
         for number, row in enumerate(self._head[top:], start=top):
             found = self._spelling(row[column])
-            filled = sum(map(bool, row))
-            if found and (bare or not found.bare) and (under_header or filled > 1):
-                if top > self._top:
-                    return Down(column, number)
-                sample = [below for below in self._head[number:] if any(below)][:_ROWS_SAMPLED]
+            under_header = under_header or len(row) - row.count("") > 1
+            if found and (bare or not found.bare) and under_header:
+                sample = list(islice(filter(any, self._head[number:]), _ROWS_SAMPLED))
                 dated = [below for below in sample if self._spelling(below[column])]
-                has_values = any(
-                    is_number(c) for below in dated for c in below[:column] + below[column + 1 :]
-                )
-                if 2 * len(dated) > len(sample) and (has_values or len(dated) > 2):
+                others = (cell for below in dated for cell in below[:column] + below[column + 1 :])
+                is_run = 2 * len(dated) > len(sample) and (len(dated) > 2 or any(map(is_number, others)))
+                if is_announced or is_run or (column == 0 and any(map(is_number, row[1:]))):
                     return Down(column, number)
-            under_header = under_header or filled > 1
         return None
 
     def _across(self) -> Across | None:
         for number, row in enumerate(self._head[self._top : -1], start=self._top):
-            first = next((c for c, cell in enumerate(row[:30]) if self._spelling(cell)), 0)
+            first = next((c for c, cell in enumerate(row[:_EDGE]) if self._spelling(cell)), 0)
             if not first:
                 continue
             filled = [cell for cell in row[first:] if cell]
@@ -152,20 +151,21 @@ def header_row(head: list[list[str]], down: Down, reading: Reading) -> int | Non
     data = [row for row in head[down.start :][:_ROWS_SAMPLED] if spelling(row[down.column])]
     used = [c for c in range(len(head[0])) if c != down.column and any(row[c] for row in data)]
 
+    labels = [folded(row[down.column]) for row in head[: down.start]]
+
     def merit(number: int) -> tuple[bool, bool, bool, int, int, int]:
-        row = head[number]
-        label = folded(row[down.column])
+        row, label = head[number], labels[number]
         names = [cell for column, cell in enumerate(row) if cell and column != down.column]
-        is_data = bool(names) and all(is_number(n) or is_missing(n) or spelling(n) for n in names)
+        is_data = bool(names) and all(is_number(n) or is_missing(n) or spelling(n) for n in names[:_EDGE])
         announced = label in headings.PERIOD or label == folded(reading.options.period_column or "series id")
         return (
             bool(names),
             announced and not (is_data and len(names) < 2),
             not is_data and not headings.METADATA_ROW.fullmatch(label),
             len({row[column] for column in used} - {""}),
-            # A blank row parts a header from what stands above it; titles and units follow it.
+            # Of equals, the one after the last blank row; then one with an empty corner; then the last.
             sum(not any(above) for above in head[:number]),
-            number if label else down.start * 2 - number,
+            labels.index(label) if label else down.start,
         )
 
     best = max(range(down.start), key=merit, default=None)
@@ -177,7 +177,7 @@ def check_rows_above(head: list[list[str]], header: int | None, down: Down, read
     for number in range(0 if header is None else header + 1, down.start):
         row = head[number]
         label = row[down.column]
-        numbers = [cell for cell in row if is_number(cell)]
+        numbers = list(filter(is_number, set(row)))
         is_word = re.search(r"[^\W\d]{4}", label) and not re.search(r"\d", label)
         is_metadata = headings.METADATA_ROW.fullmatch(folded(label)) or (
             is_word and all(cell.isdigit() for cell in numbers)

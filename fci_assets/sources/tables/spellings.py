@@ -63,7 +63,7 @@ def _on(year: str, month: str, day: str) -> date | None:
 
 
 def _certain(frequency: Frequency, day: date | None, *, short_year: bool = False) -> Spelling | None:
-    return day and Spelling(frequency, day, day, short_year=short_year)
+    return Spelling(frequency, day, day, short_year=short_year) if day else None
 
 
 def _from_parts(parts: dict[str, str]) -> Spelling | None:
