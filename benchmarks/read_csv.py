@@ -70,10 +70,9 @@ def main() -> int:
             content = write(megabytes)
             ours, theirs, peak = measure(content)
             size = len(content) / 1e6
-            costs.append(np.array([1000 * ours / size, peak / len(content)]))
-            print(
-                f"{write.__name__:6} {size:6.1f} {ours / theirs:12.2f} {costs[-1][0]:6.1f} {costs[-1][1]:12.2f}"
-            )
+            pace, memory = 1000 * ours / size, peak / len(content)
+            costs.append(np.array([pace, memory]))
+            print(f"{write.__name__:6} {size:6.1f} {ours / theirs:12.2f} {pace:6.1f} {memory:12.2f}")
         if ours > MOST_TIME * theirs or (costs[-1] > MOST_GROWTH * costs[0]).any():
             misses.append(write.__name__)
     if misses:

@@ -18,7 +18,7 @@ from fci_assets.sources.tables.spellings import spelling
 _SEPARATORS = "\t;|,"
 _MISSING = sorted({spell(marker) for marker, spell in product(MISSING, (str.lower, str.upper))} | {"NaN"})
 _END = "\0"
-_FLOAT = np.dtype(np.float64)
+_FLOAT, _TEXT = np.dtype(np.float64), np.dtype(object)
 
 
 class DelimitedGrid:
@@ -31,7 +31,7 @@ class DelimitedGrid:
         rows = list(islice(self._rows(0, 0, self._ends), HEAD_ROWS + (reading.options.header_row or 0)))
         self._widths = [len(row) for row in rows]
         self.head = head_of(rows, reading)
-        self.point_may_group = self._separator == ";"
+        self.point_may_group = self._separator != ","
 
     def columns(self, start: int, numeric: Collection[int]) -> list[Column]:
         self._reading.check_size(self._content.count(b"\n"), len(self.head[0]))
@@ -79,22 +79,15 @@ class DelimitedGrid:
             sep=self._separator,
             header=None,
             decimal=decimal,
-            dtype={position: _FLOAT if position in numeric else "category" for position in range(width)},
+            dtype={position: _FLOAT if position in numeric else _TEXT for position in range(width)},
             na_values={position: markers for position in numeric},  # type: ignore[misc]  # noqa: C420
             keep_default_na=False,
             skip_blank_lines=False,
             skipinitialspace=True,
         )
-        texts = {
-            position: frame.iloc[:, position].cat for position in range(width) if position not in numeric
-        }
+        texts = {p: Cells.of(frame.iloc[:, p].to_numpy()) for p in range(width) if p not in numeric}
         floats = iter(frame.drop(columns=list(texts)).to_numpy().T)
-        return [
-            Cells.of(texts[position].categories.tolist())[texts[position].codes.to_numpy(np.intp)]
-            if position in texts
-            else next(floats)
-            for position in range(width)
-        ]
+        return [texts[position] if position in texts else next(floats) for position in range(width)]
 
     def _plain_decimal(self, start: int, numeric: Collection[int]) -> str | None:
         """The decimal mark, if the first rows leave no doubt."""

@@ -1,5 +1,7 @@
 """A grid with one column for each period, restacked as a long table."""
 
+import re
+
 import numpy as np
 
 from fci_assets.sources.reading import NoSeriesError, Reading, quoted
@@ -19,8 +21,10 @@ def table_across(grid: Grid, across: Across, reading: Reading) -> Table:
     header = grid.head[across.row]
     start = across.row + 1
     columns = [as_cells(column) for column in grid.columns(start, ())]
+    if len(columns) <= across.first_column:
+        raise reading.refusal("there are no data rows", kind=NoSeriesError)
     header = [*header, *[""] * (len(columns) - len(header))]
-    labels = list(range(min(across.first_column, len(columns))))
+    labels = list(range(across.first_column))
     dated = []
     for position in range(across.first_column, len(columns)):
         if spelling(header[position], reading.options.date_format):
@@ -32,12 +36,14 @@ def table_across(grid: Grid, across: Across, reading: Reading) -> Table:
             raise reading.refusal(cause, f"row {start}, column {position + 1}")
         elif header[position]:
             labels.append(position)
-    if "\\" in header[0]:
+    is_eurostats = "\\" in header[0]
+    if is_eurostats:
         columns = [Cells([without_flags(text) for text in cells.texts], cells.codes) for cells in columns]
 
-    is_series = np.zeros(len(columns[0].codes) if columns else 0, dtype=bool)
+    is_series = np.zeros(len(columns[0].codes), dtype=bool)
     for position in dated:
-        is_series |= columns[position].where(lambda text: is_number(text) or (text and is_missing(text)))
+        is_series |= columns[position].where(_is_meant_as_value)
+    is_series &= ~columns[0].where(lambda text: re.match(r"(?i)(sources?|quelle|notes?):", text))
     rows = np.flatnonzero(is_series)
     rows = rows[: max(len(rows) - reading.options.footer_rows, 0)]
     if not len(rows):
@@ -61,8 +67,12 @@ def table_across(grid: Grid, across: Across, reading: Reading) -> Table:
         [*_label_headings([header[position] for position in labels]), VALUE_HEADING],
         [*stacked, Cells.of(values.ravel())],
         place,
-        grid.point_may_group,
+        grid.point_may_group and not is_eurostats,
     )
+
+
+def _is_meant_as_value(text: str) -> bool:
+    return bool(text) and (text[0].isdigit() or is_number(text) or is_missing(text))
 
 
 def _label_headings(names: list[str]) -> list[str]:

@@ -59,7 +59,7 @@ def table_down(grid: Grid, down: Down, reading: Reading) -> Table:
         [names[position] for position in kept],
         [columns[position] for position in kept],
         place,
-        grid.point_may_group,
+        grid.point_may_group and folded(period_heading) not in ("observation_date", "sasdate"),
     )
 
 

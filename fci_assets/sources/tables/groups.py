@@ -102,6 +102,6 @@ def _key_columns(
             continue
         # A stray double row in a wide table is a fault, and must not turn a remark into a key.
         explained = _combinations([*chosen, *dating, column]) - before
-        if explained >= (1 if is_known or is_long else max(len(column.distinct) - 1, count / 20)):
+        if explained >= (1 if is_known or is_long else max(len(column.distinct), count / 20)):
             keys.append(label)
     return keys

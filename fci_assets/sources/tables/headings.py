@@ -38,11 +38,15 @@ VALUE = _words("value values obs_value val wert valeur valor gildi indexvalue ob
 KNOWN_FROM = _words("realtime_start realtime_start_date vintage vintage_date")
 KNOWN_UNTIL = _words("realtime_end realtime_end_date")
 
+DOTTED_KEY = r"[A-Z][A-Z0-9_]+\.[ABDHMQSW](?:\.[A-Z0-9_+-]+){2,}"
+"""A key of the ECB or the Bundesbank: the dataflow, the frequency, and further codes."""
+
 FLAG = re.compile(r"(.*_)?(flags?|footnotes?|obs_status|obs_conf)")
 REMARK = re.compile(r"(.*_)?(status|notes?|comments?|remarks?|source|description|bemerkung|kommentar)")
 METADATA_ROW = re.compile(
     r"(units?|einheit|transform|tcode|factors|decimals|dezimalstellen|dimension|frequency|source|quelle|"
-    r"last_update|stand_vom|base|basis|scale|multiplier|weights?|description|comment|kommentar)(_.*)?"
+    r"last_update|stand_vom|base|basis|scale|multiplier|weights?|description|comment|kommentar|"
+    r"title|format|exported|created|user)(_.*)?"
 )
 FOOTER_ROW = re.compile(
     r"(grand_)?(total|totals|sum|summe|gesamt|insgesamt|samtals|average|mean|median|min|minimum|max|maximum|"

@@ -158,14 +158,15 @@ def header_row(head: list[list[str]], down: Down, reading: Reading) -> int | Non
         names = [cell for column, cell in enumerate(row) if cell and column != down.column]
         is_data = bool(names) and all(is_number(n) or is_missing(n) or spelling(n) for n in names[:_EDGE])
         announced = label in headings.PERIOD or label == folded(reading.options.period_column or "series id")
+        announced = announced or any(re.fullmatch(headings.DOTTED_KEY, name) for name in names[:1])
         return (
             bool(names),
             announced and not (is_data and len(names) < 2),
-            not is_data and not headings.METADATA_ROW.fullmatch(label),
+            not is_data and not headings.METADATA_ROW.fullmatch(label) and not row[down.column].endswith(":"),
             len({row[column] for column in used} - {""}),
-            # Of equals, the one after the last blank row; then one with an empty corner; then the last.
+            # Of equals, the one after the last blank row; then the last with a corner cell; then the first.
             sum(not any(above) for above in head[:number]),
-            labels.index(label) if label else down.start,
+            labels.index(label) if label else -1,
         )
 
     best = max(range(down.start), key=merit, default=None)

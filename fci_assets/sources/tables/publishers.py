@@ -8,12 +8,11 @@ from fci_assets.periods import last_day, month_number
 from fci_assets.sources.reading import Reading
 from fci_assets.sources.series import Series
 from fci_assets.sources.tables.grid import Table
-from fci_assets.sources.tables.headings import folded
+from fci_assets.sources.tables.headings import DOTTED_KEY, folded
 
 _ALFRED_COLUMN = re.compile(r"(\w+)_((?:19|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d)")
 _FRED_MD_NAME = re.compile(r"(?<!\d)((?:19|20)\d\d)(?:[-_]rev)?[-_m](0?[1-9]|1[0-2])(?!\d)", re.IGNORECASE)
-_DOTTED_KEY = r"[A-Z][A-Z0-9_]+\.[ABDHMQSW](?:\.[A-Z0-9_+-]+){2,}"
-_TITLE_AND_KEY = re.compile(rf".+\(({_DOTTED_KEY})\)(?: - Modified)?")
+_TITLE_AND_KEY = re.compile(rf".+\(({DOTTED_KEY})\)(?: - Modified)?")
 
 
 def alfred_columns(table: Table) -> dict[str, tuple[str, date]]:
@@ -56,7 +55,7 @@ def _with_dotted_key(series: Series) -> Series:
     """The ECB's portal heads a column "title (KEY)", and Eurostat joins a key with commas."""
     if titled := _TITLE_AND_KEY.fullmatch(series.key):
         series = replace(series, key=titled[1], aliases=(series.key,), provider="ecb")
-    if re.fullmatch(_DOTTED_KEY, series.key):
+    if re.fullmatch(DOTTED_KEY, series.key):
         return replace(series, aliases=(*series.aliases, series.key.partition(".")[2]))
     if re.fullmatch(r"[ADMQSW](,[\w-]+)+", series.key):
         return replace(series, aliases=(*series.aliases, series.key.replace(",", ".")))
