@@ -1,1 +1,29 @@
-"""Commands and terminal output."""
+"""Commands and terminal output. Each command imports what it needs as it runs, so that --help is quick."""
+
+import os
+import sys
+
+import typer
+
+from fci_assets.cli import read, run, sql, status, ui
+from fci_assets.errors import FciError
+
+app = typer.Typer(
+    help="Monitor financial conditions: build an index from a spec, forecast, and publish tables and a report.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (run.run, run.backfill, read.read, sql.sql, status.status, ui.ui):
+    app.command()(command)
+
+
+def main() -> None:
+    try:
+        app()
+    except FciError as error:
+        print(error, file=sys.stderr)
+        sys.exit(error.exit_status)
+    except BrokenPipeError:  # whoever was reading our output, such as `head`, has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,0 +1,41 @@
+"""The home's Dagster instance: its settings and its run history."""
+
+import os
+import shutil
+from pathlib import Path
+
+import dagster as dg
+
+from fci_assets.store.home import Home
+
+SETTINGS = """\
+# Dagster's settings for this home. The file is written once, and is yours to change.
+telemetry:
+  enabled: false
+nux:
+  enabled: false
+"""
+FROM_THE_COMMAND_LINE = {"fci/launcher": "cli"}
+
+
+def prepare_instance(home: Home) -> Path:
+    """Create the instance aside and move it into place, since a half-made one would not open. Needs the lock."""
+    os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
+    if not home.dagster.exists():
+        draft = home.dagster.with_name(".dagster.draft")
+        shutil.rmtree(draft, ignore_errors=True)
+        draft.mkdir(parents=True)
+        (draft / "dagster.yaml").write_text(SETTINGS)
+        with dg.DagsterInstance.from_config(str(draft)) as instance:
+            instance.get_runs(limit=1)
+            instance.all_asset_keys()
+            instance.all_instigator_state()
+        draft.rename(home.dagster)
+    return home.dagster
+
+
+def fail_abandoned_runs(instance: dg.DagsterInstance) -> None:
+    """A command holds the lock for its whole run. So while we hold it, any that seems to be running is dead."""
+    unfinished = [dg.DagsterRunStatus.NOT_STARTED, dg.DagsterRunStatus.STARTING, dg.DagsterRunStatus.STARTED]
+    for run in instance.get_runs(dg.RunsFilter(statuses=unfinished, tags=FROM_THE_COMMAND_LINE)):
+        instance.report_run_failed(run, "The command was killed before this run finished.")

@@ -1,0 +1,62 @@
+"""fci status."""
+
+from typing import TYPE_CHECKING
+
+import typer
+
+from fci_assets.cli.options import HomeOption
+
+if TYPE_CHECKING:
+    from fci_assets.report.reading import Reading
+
+# A month, and a week's grace.
+FRESH_FOR_DAYS = 38
+
+
+def status(home: HomeOption = None) -> None:
+    """Each index's latest release, freshness and alerts. Fails on a critical alert or a failed last run."""
+    from fci_assets.cli.terminal import say, show_alert
+    from fci_assets.report.reading import Reading
+    from fci_assets.store.home import Home
+    from fci_assets.store.published import open_published
+    from fci_assets.store.registry import entries
+
+    where = Home.at(home)
+    failures = {index_id: entry.failure for index_id, entry in entries(where).items() if entry.failure}
+    critical = bool(failures)
+    if where.published.exists() or not failures:
+        with open_published(where) as db:
+            for (index_id,) in db.execute("SELECT DISTINCT index_id FROM releases ORDER BY 1").fetchall():
+                critical |= _show(Reading(db, index_id))
+                if index_id in failures:
+                    show_alert("critical", "run_failed", failures.pop(index_id))
+                say()
+    for index_id, failure in failures.items():
+        say(f"{index_id}: no release", "bold")
+        show_alert("critical", "run_failed", failure)
+    raise typer.Exit(int(critical))
+
+
+def _show(reading: "Reading") -> bool:
+    """Returns whether any alert is critical."""
+    from datetime import UTC, datetime
+
+    from fci_assets.cli.terminal import say, show_alert
+    from fci_assets.store import tables
+
+    release, series = reading.release, reading.rows(tables.SERIES)
+    age = max(0, (datetime.now(UTC).date() - reading.vintage).days)
+    say(f"{reading.index_id}: {release.title}", "bold")
+    if release.note:
+        say(release.note, "dim")
+    say(
+        f"Release {release.release_id}, as of {reading.vintage} ({age} days ago), reads "
+        f"{reading.index['value'].iloc[-1]:+.2f} for {release.last_month:%Y-%m}.",
+        "yellow" if age > FRESH_FOR_DAYS else None,
+    )
+    say(f"{(series['overdue_days'] == 0).sum()} of {len(series)} series were up to date.")
+    for alert in reading.alerts.itertuples():
+        show_alert(str(alert.severity), str(alert.rule), str(alert.message))
+    if reading.alerts.empty:
+        say("No alerts.")
+    return bool((reading.alerts["severity"] == "critical").any())

@@ -1,0 +1,105 @@
+"""Running Great Expectations on a frame, so that nothing passes by being empty, null or broken."""
+
+import logging
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from threading import Lock
+from typing import Any
+
+import great_expectations as gx
+import pandas as pd
+from great_expectations.core.batch_definition import BatchDefinition
+from great_expectations.data_context.types.base import (
+    DataContextConfig,
+    InMemoryStoreBackendDefaults,
+    ProgressBarsConfig,
+)
+from great_expectations.expectations import (
+    Expectation,
+    ExpectColumnValuesToNotBeNull,
+    ExpectTableRowCountToBeBetween,
+)
+
+MOST_ROWS_SHOWN = 10
+# The library keeps its context in a global, and a Dask worker may have several threads.
+_ONE_AT_A_TIME = Lock()
+
+
+@dataclass(frozen=True)
+class Check:
+    name: str
+    """What must hold."""
+    meaning: str
+    expectations: Sequence[Expectation]
+    describe: Callable[[Any], str]
+    """Says what is wrong with an offending row."""
+    critical: bool = True
+
+
+@dataclass(frozen=True)
+class Verdict:
+    name: str
+    critical: bool
+    problems: list[str] = field(default_factory=list)
+    """The first few offending rows, in words."""
+    offenders: int = 0
+
+    @property
+    def passed(self) -> bool:
+        return not self.problems
+
+
+def validate(frame: pd.DataFrame, checks: Sequence[Check]) -> list[Verdict]:
+    """Every check also demands rows, and values in the columns that it looks at."""
+    frame = frame.reset_index(drop=True)
+    try:
+        with _ONE_AT_A_TIME:
+            batch = _batch_definition().get_batch({"dataframe": frame})
+            return [
+                _verdict(check, frame, batch.validate(_suite(check), result_format=_FORMAT))
+                for check in checks
+            ]
+    except Exception as crash:
+        return [Verdict(check.name, True, [f"the check crashed: {crash!r}"], 1) for check in checks]
+
+
+_FORMAT: Any = {"result_format": "SUMMARY", "partial_unexpected_count": MOST_ROWS_SHOWN}
+
+
+def _suite(check: Check) -> gx.ExpectationSuite:
+    columns = dict.fromkeys(
+        getattr(expectation, argument, None)
+        for expectation in check.expectations
+        for argument in ("column", "column_A", "column_B")
+    )
+    guards = [ExpectColumnValuesToNotBeNull(column=column) for column in columns if column]
+    rows = ExpectTableRowCountToBeBetween(min_value=1)
+    return gx.ExpectationSuite(check.name, [rows, *guards, *(each.copy() for each in check.expectations)])
+
+
+def _verdict(check: Check, frame: pd.DataFrame, outcome: Any) -> Verdict:
+    failed = [result for result in outcome.results if not result.success]
+    if not failed:
+        return Verdict(check.name, check.critical)
+    if frame.empty:
+        return Verdict(check.name, True, ["the table is empty"], 1)
+    if crashed := [result for result in failed if not result.result]:
+        return Verdict(check.name, True, [f"the check crashed: {crashed[0].expectation_config.type}"], 1)
+    rows = sorted({row for result in failed for row in result.result["partial_unexpected_index_list"]})
+    problems = [check.describe(row) for row in frame.loc[rows[:MOST_ROWS_SHOWN]].itertuples()]
+    count = max(len(rows), *(result.result["unexpected_count"] for result in failed))
+    return Verdict(check.name, check.critical, problems, count)
+
+
+@cache
+def _batch_definition() -> BatchDefinition[Any]:
+    logging.getLogger("great_expectations").setLevel(logging.ERROR)
+    config = DataContextConfig(
+        store_backend_defaults=InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
+        analytics_enabled=False,
+        progress_bars=ProgressBarsConfig(globally=False),
+    )
+    context = gx.get_context(project_config=config, mode="ephemeral")
+    asset = context.data_sources.add_pandas("frames").add_dataframe_asset("frame")
+    return asset.add_batch_definition_whole_dataframe("whole")

@@ -1,0 +1,144 @@
+"""Alerts on the index: what it says, what it is made of, and how it has changed."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from fci_assets.monitor.situation import Situation
+from fci_assets.periods import month_label
+from fci_assets.pipeline import rows
+from fci_assets.pipeline.alert import Alert, listed
+from fci_assets.pipeline.panel import FEWEST_INDEX_MONTHS, Indicator
+from fci_assets.pipeline.signal import EDGE
+
+RECENT_MONTHS = 12
+CLEAR_LOADING = 0.2
+
+
+def index_alerts(situation: Situation) -> Iterator[Alert]:
+    for rule in (_stale, _dropped, _coverage, _regime, _sharp_move, _large_revision, _loadings, _benchmarks):
+        yield from rule(situation)
+
+
+def _stale(situation: Situation) -> Iterator[Alert]:
+    edition, months = situation.edition, situation.limits.stale_months
+    if edition.vintage.last_month - edition.panel.end >= months:
+        message = (
+            f"The index ends in {month_label(edition.panel.end)}, at least {months} months behind the as-of "
+            "date, because its series do."
+        )
+        yield Alert("warning", "stale", edition.spec.id, message)
+
+
+def _has_ended(situation: Situation, indicator: Indicator) -> bool:
+    ends = (situation.edition.vintage.series[name].options.end for name in indicator.formula.series)
+    return any(end and end < month_label(situation.edition.panel.end) for end in ends)
+
+
+def _dropped(situation: Situation) -> Iterator[Alert]:
+    panel = situation.edition.panel
+    for indicator, why in panel.left_out.items():
+        if not _has_ended(situation, indicator):
+            subject = f"{indicator.block}.{indicator.name}"
+            yield Alert("warning", "dropped", subject, f"{subject} is left out of the index: it {why}.")
+    for indicator, values in zip(panel.indicators, panel.values.T, strict=True):
+        if np.isnan(values[-1]) and not _has_ended(situation, indicator):
+            subject, last = f"{indicator.block}.{indicator.name}", panel.months[~np.isnan(values)][-1]
+            message = (
+                f"{subject}, made from {listed(indicator.formula.series)}, has dropped out of its block "
+                f"after {month_label(last)}. If a series has ended for good, give its `end`."
+            )
+            yield Alert("warning", "dropped", subject, message)
+
+
+def _coverage(situation: Situation) -> Iterator[Alert]:
+    edition = situation.edition
+    panel = edition.panel
+    expected = np.array([not _has_ended(situation, indicator) for indicator in panel.indicators])
+    present = ~np.isnan(panel.values[-1])
+    real, month = int((present & (panel.state[-1] != EDGE)).sum()), month_label(panel.end)
+    if real < situation.limits.coverage * expected.sum():
+        message = f"Only {real} of {expected.sum()} indicators have real data for {month}."
+        yield Alert("warning", "coverage", edition.spec.id, message)
+    live = {indicator.block for indicator, there in zip(panel.indicators, present, strict=True) if there}
+    for block in dict.fromkeys(i.block for i, due in zip(panel.indicators, expected, strict=True) if due):
+        if block not in live:
+            message = f"The block {block} has no indicator left in {month}, so the index is made without it."
+            yield Alert("critical", "coverage", block, message)
+
+
+def _regime(situation: Situation) -> Iterator[Alert]:
+    edition, limits = situation.edition, situation.limits
+    reading = edition.composite.index.iloc[-1]
+    said = f"in {month_label(edition.panel.end)}: the index is {reading:+.2f}, above"
+    if reading >= limits.very_tight:
+        message = f"Conditions are very tight {said} {limits.very_tight:g}."
+        yield Alert("warning", "very_tight", edition.spec.id, message)
+    elif reading >= limits.tight:
+        yield Alert("warning", "tight", edition.spec.id, f"Conditions are tight {said} {limits.tight:g}.")
+
+
+def _sharp_move(situation: Situation) -> Iterator[Alert]:
+    edition = situation.edition
+    move = edition.composite.index.diff().iloc[-1]
+    if abs(move) >= situation.limits.sharp_move:
+        verb = "rose" if move > 0 else "fell"
+        message = f"The index {verb} by {abs(move):.2f} in {month_label(edition.panel.end)}."
+        yield Alert("warning", "sharp_move", edition.spec.id, message)
+
+
+def _large_revision(situation: Situation) -> Iterator[Alert]:
+    if situation.past is None:
+        return
+    revisions = (situation.edition.composite.index - situation.past.index).dropna().iloc[-RECENT_MONTHS:]
+    if revisions.abs().max() >= situation.limits.large_revision:
+        month = int(revisions.abs().idxmax())
+        message = (
+            f"The reading for {month_label(month)} was revised by {revisions[month]:+.2f} since the vintage "
+            f"of {situation.past.vintage.as_of}. The revisions table says why."
+        )
+        yield Alert("warning", "large_revision", situation.edition.spec.id, message)
+
+
+def _loadings(situation: Situation) -> Iterator[Alert]:
+    """A change of sign since the last vintage; or a drift over a year, in the vintage that it passes the limit."""
+    if situation.past is None:
+        return
+    frames = (rows.loadings(situation.edition), situation.past.loadings, situation.past.loadings_a_year_ago)
+    now, last, old = (frame.set_index(["block", "indicator"])["loading"].to_dict() for frame in frames)
+    for block in situation.edition.spec.blocks:
+        flipped, drifted = [], []
+        for key in (key for key in now if key[0] == block and key in last):
+            origin = old.get(key, last[key])
+            if now[key] * last[key] < 0 and abs(now[key] - last[key]) > CLEAR_LOADING:
+                flipped.append(f"{key[1]} ({last[key]:+.2f} to {now[key]:+.2f})")
+            elif abs(now[key] - origin) >= situation.limits.loading_drift > abs(last[key] - origin):
+                drifted.append(f"{key[1]} ({origin:+.2f} to {now[key]:+.2f})")
+        if flipped:
+            message = f"In {block}, the loading changed sign for {listed(flipped)}."
+            yield Alert("warning", "loading_sign", block, message)
+        if drifted:
+            message = f"In {block}, the loading has drifted within a year for {listed(drifted)}."
+            yield Alert("info", "loading_drift", block, message)
+
+
+def _benchmarks(situation: Situation) -> Iterator[Alert]:
+    """Both are standardised over the months that they share, and compared over the last three of them."""
+    edition = situation.edition
+    for name, formula in edition.spec.benchmarks.items():
+        if not edition.inputs.has(formula):
+            continue
+        signal = edition.evaluator.evaluate(formula.tree, f"{edition.spec.path.name}, benchmarks.{name}")
+        theirs = pd.Series(signal.values, edition.inputs.first + np.arange(len(signal.values)))
+        both = (
+            pd.concat([edition.composite.index, theirs[signal.state != EDGE]], axis=1).dropna().sort_index()
+        )
+        if len(both) >= FEWEST_INDEX_MONTHS:
+            ours, others = ((both - both.mean()) / both.std(ddof=0)).iloc[-3:].mean()
+            if abs(ours - others) >= situation.limits.benchmark_drift:
+                message = (
+                    f"In the three months to {month_label(both.index[-1])} the index stood "
+                    f"{abs(ours - others):.1f} standard deviations {'above' if ours > others else 'below'} {name}."
+                )
+                yield Alert("warning", "benchmark_drift", name, message)

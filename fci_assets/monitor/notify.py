@@ -1,0 +1,106 @@
+"""Telling people, once, by webhook and by email. A message that cannot be sent never stops a run."""
+
+import json
+import os
+import smtplib
+import ssl
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import asdict, dataclass
+from email.message import EmailMessage
+from email.utils import formatdate, make_msgid
+from functools import partial
+from html import escape
+
+import httpx
+
+from fci_assets.periods import month_label
+from fci_assets.pipeline.alert import Alert
+from fci_assets.pipeline.edition import Edition
+from fci_assets.spec.model import Spec
+from fci_assets.spec.operations import Email
+from fci_assets.store.home import Home, replacing
+
+TIMEOUT_SECONDS = 10
+MOST_WAITING = 12
+
+
+@dataclass(frozen=True)
+class Message:
+    subject: str
+    body: str
+
+
+def release_message(edition: Edition, alerts: Sequence[Alert], told: Sequence[Alert]) -> Message:
+    """An alert is new if the release before had none of its rule and subject."""
+    index, old = edition.composite.index, {(alert.rule, alert.subject) for alert in told}
+    new = [f"[{a.severity}] {a.rule}: {a.message}" for a in alerts if (a.rule, a.subject) not in old]
+    lines = [
+        f"{edition.spec.id} was released as of {edition.vintage.as_of}. The reading moved by "
+        f"{index.diff().iloc[-1]:+.2f} on the month. Higher is tighter.",
+        *(["New alerts:", *new] if new else ["There are no new alerts."]),
+    ]
+    subject = f"{edition.spec.title}: {index.iloc[-1]:+.2f} in {month_label(edition.panel.end)}"
+    return Message(subject, "\n".join(lines))
+
+
+def failure_message(spec: Spec, cause: str) -> Message:
+    return Message(f"{spec.title}: the run failed", f"{spec.id}: {cause}\nThe last release stays in place.")
+
+
+def notify(home: Home, spec: Spec, message: Message | None) -> list[str]:
+    """Send a message, after any that are still waiting. Returns why some could not be sent."""
+    outbox, problems = home.indices / f"{spec.id}.outbox", []
+    saved: dict[str, list[dict[str, str]]] = {}
+    with suppress(OSError, ValueError):
+        saved = json.loads(outbox.read_bytes())
+    unsent = {}
+    for channel, send in _channels(spec):
+        waiting = [*(Message(**each) for each in saved.get(channel, [])), *([message] if message else [])]
+        try:
+            while waiting:
+                send(waiting[0])
+                del waiting[0]
+        except (OSError, ValueError, httpx.HTTPError, httpx.InvalidURL) as error:
+            problems.append(f"The {channel} could not be sent ({_cause(error)}). The next run tries again.")
+            unsent[channel] = [asdict(each) for each in waiting[-MOST_WAITING:]]
+    if unsent != saved:
+        with suppress(OSError), replacing(outbox) as draft:
+            draft.write_text(json.dumps(unsent))
+    return problems
+
+
+def _channels(spec: Spec) -> Iterator[tuple[str, Callable[[Message], None]]]:
+    if url := os.environ.get(spec.notify.webhook_env):
+        yield "webhook message", partial(_post, url)
+    if spec.notify.email:
+        yield "email", partial(_mail, spec.notify.email)
+
+
+def _post(url: str, message: Message) -> None:
+    """Slack reads &, < and > as markup even in plain text, so a name could otherwise page a whole channel."""
+    text = escape(f"{message.subject}\n{message.body}", quote=False)
+    httpx.post(url, json={"text": text, "mrkdwn": False}, timeout=TIMEOUT_SECONDS).raise_for_status()
+
+
+def _mail(settings: Email, message: Message) -> None:
+    mail = EmailMessage()
+    mail["From"], mail["To"] = settings.sender, ", ".join(settings.to)
+    mail["Subject"], mail["Date"] = " ".join(message.subject.split()), formatdate()
+    mail["Message-ID"] = make_msgid(domain=settings.sender.rpartition("@")[2].rstrip(">"))
+    mail.set_content(message.body)
+    tls = ssl.create_default_context()
+    connect = partial(smtplib.SMTP_SSL, context=tls) if settings.security == "tls" else smtplib.SMTP
+    with connect(settings.host, settings.port, timeout=TIMEOUT_SECONDS) as server:
+        if settings.security == "starttls":
+            server.starttls(context=tls)
+        if settings.user:
+            server.login(settings.user, os.environ.get(settings.password_env, ""))
+        server.send_message(mail)
+
+
+def _cause(error: Exception) -> str:
+    """A webhook's address is its secret, and the HTTP client's own messages repeat it."""
+    if isinstance(error, httpx.HTTPStatusError):
+        return f"HTTP {error.response.status_code}"
+    return str(error) if isinstance(error, OSError) else type(error).__name__

@@ -1,0 +1,115 @@
+"""The forecasts of a vintage, and the back-test inside it."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from fci_assets.errors import DataError
+from fci_assets.models import forecast
+from fci_assets.models.forecast import Forecaster, History, forecast_each
+from fci_assets.models.index import Composite
+from fci_assets.pipeline.inputs import Inputs
+from fci_assets.pipeline.panel import build_panel, estimate_index
+from fci_assets.pipeline.signal import EDGE, REAL, Evaluator, Signal
+from fci_assets.spec.model import INDEX_TARGET, Spec
+
+LONGEST_WARM_UP, SHORTEST_WARM_UP = 120, 48
+
+
+def forecasters(spec: Spec) -> dict[str, Forecaster]:
+    known: dict[str, Forecaster] = {
+        "rw": forecast.rw,
+        "ar": forecast.ar,
+        "ardl": forecast.ardl,
+        "bma": partial(forecast.bma, discounts=spec.forecast.discounts),
+    }
+    return {name: known[name] for name in spec.forecast.models}
+
+
+def evaluate_targets(spec: Spec, inputs: Inputs, evaluator: Evaluator) -> dict[str, Signal]:
+    return {
+        name: evaluator.evaluate(formula.tree, f"{spec.path.name}, forecast.targets.{name}")
+        for name, formula in spec.forecast.targets.items()
+        if inputs.has(formula)
+    }
+
+
+def histories(
+    composite: Composite, targets: dict[str, Signal], first: int
+) -> Iterator[tuple[str, int, History]]:
+    """Each target with its origin. A target's signal starts in month `first`."""
+    index, subindices = composite.index.to_numpy(), composite.subindices.to_numpy()
+    start, end = int(composite.index.index[0]), int(composite.index.index[-1])
+
+    def blocks_until(row: int) -> np.ndarray:
+        """The blocks that the index has in that row. Before one joins, it stands at its mean."""
+        return np.nan_to_num(subindices[: row + 1, ~np.isnan(subindices[row])])
+
+    blocks = blocks_until(end - start)
+    yield INDEX_TARGET, end, History(index, blocks, blocks, change=False)
+    for name, signal in targets.items():
+        real = np.flatnonzero(~np.isnan(signal.values) & (signal.state != EDGE))
+        origin = first + int(real[-1]) if len(real) else first - 1
+        # A target that runs on past the index is paired with the index of as many months before.
+        row = min(origin, end) - start
+        if row < 0:
+            yield name, origin, History(np.empty(0), np.empty((0, 1)), np.empty((0, 1)))
+            continue
+        level = signal.values[: origin - first + 1][-row - 1 :]
+        unbroken = int(np.isnan(np.append(level[::-1], np.nan)).argmax())
+        predictors = np.column_stack([index[: row + 1], blocks_until(row)])[-unbroken:]
+        yield name, origin, History(level[-unbroken:], predictors[:, :1], predictors)
+
+
+def backtest(
+    spec: Spec,
+    inputs: Inputs,
+    composite: Composite,
+    targets: dict[str, Signal],
+    progress: Callable[[int, int], object] = lambda done, total: None,
+) -> pd.DataFrame:
+    """The forecasts that each past month's release would have made from this vintage, with their outcomes.
+
+    At each origin the series are cut at their publication lags, and the edge, the index and every model are
+    estimated afresh. A forecast of the index is scored on that month's first reading, since a later one is
+    on another scale.
+    """
+    start, end = int(composite.index.index[0]), int(composite.index.index[-1])
+    warm_up = min(max((end - start) // 2, SHORTEST_WARM_UP), LONGEST_WARM_UP)
+    origins = range(start + warm_up - 1, end + 1)
+    first_readings: dict[int, float] = {}
+
+    def at_each_origin() -> Iterator[tuple[str, int, History]]:
+        done = set()
+        for month in origins:
+            progress(month - origins.start, len(origins))
+            evaluator = inputs.evaluator(month, origin=month)
+            try:
+                then = estimate_index(spec, build_panel(spec, inputs, evaluator))
+            except DataError:  # too little was out by then for an index
+                continue
+            first_readings.setdefault(int(then.index.index[-1]), float(then.index.iloc[-1]))
+            for name, origin, history in histories(
+                then, evaluate_targets(spec, inputs, evaluator), inputs.first
+            ):
+                if (name, origin) not in done:
+                    done.add((name, origin))
+                    yield name, origin, history
+
+    table = forecast_each(at_each_origin(), forecasters(spec), spec.forecast.horizons).forecasts
+    readings = (table["origin"] + table["horizon"]).map(first_readings)
+    return with_outcomes(table, readings, targets, inputs.first)
+
+
+def with_outcomes(
+    table: pd.DataFrame, readings: pd.Series, targets: dict[str, Signal], first: int
+) -> pd.DataFrame:
+    """Add each forecast's outcome: a reading of the index, or a target's change between two real months."""
+    outcomes = readings.astype(float).where(table["target"] == INDEX_TARGET)
+    for name, signal in targets.items():
+        level = pd.Series(signal.values, first + np.arange(len(signal.values)))[signal.state == REAL]
+        change = (table["origin"] + table["horizon"]).map(level) - table["origin"].map(level)
+        outcomes = outcomes.mask(table["target"] == name, change)
+    return table.assign(outcome=outcomes)

@@ -1,0 +1,117 @@
+"""From the sources to the store, and what it means when a series does not arrive."""
+
+from collections.abc import Callable, Collection
+from functools import partial
+from glob import glob
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection
+
+from fci_assets.errors import DataError
+from fci_assets.pipeline.alert import Alert, listed
+from fci_assets.pipeline.vintage import Vintage, options_of, stored_series
+from fci_assets.sources.collect import Collected, Collector
+from fci_assets.spec.load import unknown_series
+from fci_assets.spec.model import Spec
+from fci_assets.store.history import latest_batch
+from fci_assets.store.home import Home
+from fci_assets.store.raw import keep_raw, origins_of, readings_of
+
+
+def fetch(
+    db: DuckDBPyConnection, home: Home, spec: Spec, data: Path | None, progress: Callable[[int, int], object]
+) -> Collected:
+    """Read or download every series that the spec uses, and keep the raw bytes."""
+    return Collector(spec, data, readings_of(db, spec.id), partial(keep_raw, db, home), progress).collect()
+
+
+def account_for_series(db: DuckDBPyConnection, spec: Spec, collected: Collected) -> list[Alert]:
+    """A series that did not arrive is an alert if the store has its history, and an error if not."""
+    stored = stored_series(db, spec, latest_batch(db, spec.id))
+    require_series(spec, collected, stored)
+    arrived = {found.name for found in collected.found}
+    alerts = [Alert("info", "unreadable", path.name, why) for path, why in collected.unreadable.items()]
+    for name, why in collected.outages.items():
+        sequel = "Its stored history is used." if name in stored else "It is optional, and is left out."
+        alerts.append(
+            Alert("warning", "source_down", name, f"{name} could not be downloaded. {why} {sequel}")
+        )
+    for name in stored.keys() - arrived - collected.outages.keys():
+        last = stored[name].loads[-1]
+        for origin in origins_of(db, last.sha256):
+            if Path(origin) in collected.unreadable:
+                raise DataError(collected.unreadable[Path(origin)])
+        if last.seen_on:
+            alerts.append(vanished(name, last.found_as, last.source))
+    return alerts
+
+
+def vanished(name: str, key: str, source: str) -> Alert:
+    message = (
+        f'{name} is no longer in {source} as "{key}", so its stored history is used. If it was renamed, add '
+        f"the new name to series.{name}.also."
+    )
+    return Alert("warning", "vanished", name, message)
+
+
+def require_series(spec: Spec, collected: Collected, stored: Collection[str]) -> None:
+    """Raise for a required series that has an empty column, or that neither arrived nor is stored."""
+    for name, place in spec.used_series().items():
+        found = [each for each in collected.found if each.name == name]
+        if options_of(spec, name, found[-1].source.label if found else None).optional:
+            if found or spec.declared_source(name) or name in spec.series or _may_be_absent(spec, collected):
+                continue
+        if found and not any(each.has_values or each.series.vintage for each in found):
+            raise DataError(
+                f"{found[-1].file}, column {found[-1].series.key}: it has no values. Nothing was loaded from "
+                "this file."
+            )
+        if found or name in stored:
+            continue
+        key = spec.key_of(name)
+        if name in collected.outages:
+            raise DataError(f"{collected.outages[name]} {name} has no stored history to go on from.")
+        if collected.unreadable:
+            raise DataError(
+                f'{spec.path.name}, {place}: "{key}" is in none of the files that could be read. These could '
+                "not:\n" + "\n".join(list(collected.unreadable.values())[:5])
+            )
+        raise unknown_series(spec, name, sorted(collected.offered | spec.declared_names()))
+
+
+def _may_be_absent(spec: Spec, collected: Collected) -> bool:
+    """An undeclared name may belong to an optional source only if that source gave nothing."""
+    gave = {id(found.source) for found in collected.found}
+    return any(s.optional and s.lists_its_series and id(s) not in gave for s in spec.sources)
+
+
+def check_names_in_files(spec: Spec, data: Path | None) -> None:
+    """Before a first run does any work: are the files there, and does each name fit a series in them?
+
+    Only a spec made of a few local files is checked this early. Faults in the data are left to the run.
+    """
+    patterns = [source.file for source in spec.sources if source.file]
+    if data or len(patterns) < len(spec.sources) or sum(len(glob(p)) for p in patterns) > 20:  # noqa: PTH207
+        return
+    try:
+        require_series(spec, Collector(spec).collect(), ())
+    except DataError:
+        return
+
+
+def refuse_old_data(spec: Spec, vintage: Vintage, collected: Collected) -> None:
+    """Stored data stand in for a source that is down, but not for ever."""
+    old = [
+        series
+        for name, series in vintage.series.items()
+        if name in collected.outages
+        and not series.options.optional
+        and series.overdue_days(vintage.as_of) > spec.monitor.outage_days
+    ]
+    if old:
+        raise DataError(
+            f"{collected.outages[old[0].name]} The stored data of "
+            f"{listed([f'{series.name} (to {series.last_label})' for series in old])} are more than "
+            f"{spec.monitor.outage_days} days overdue, which is too old to go on from. Give the files with "
+            "--data, or raise monitor.outage_days."
+        )

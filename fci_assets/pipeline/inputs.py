@@ -1,0 +1,122 @@
+"""The leaves of a spec's formulas, each made regular once for a vintage.
+
+A leaf is a series, or a volatility or correlation of daily series, which must be taken before days become
+months. The back-test then cuts these at each origin without going back to the days.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
+
+from fci_assets.periods import MONTHS_IN, first_day, month_label, month_number, month_numbers
+from fci_assets.pipeline.monthly import Regular, by_month
+from fci_assets.pipeline.signal import (
+    POINTWISE,
+    Evaluator,
+    Signal,
+    correlation,
+    moments,
+    months_looked_back,
+    series_in_logs,
+)
+from fci_assets.pipeline.vintage import KnownSeries, Vintage
+from fci_assets.spec.fields import ParsedFormula
+from fci_assets.spec.formula import Call, Name, Node, series_in, walk
+from fci_assets.spec.model import Spec
+
+
+@dataclass(frozen=True)
+class Inputs:
+    leaves: dict[Node, Regular]
+    known: frozenset[str]
+    """The series that the vintage has. A formula that needs any other is left out."""
+    first: int
+    """The first month that any formula can need."""
+    start: int | None
+
+    def has(self, formula: ParsedFormula) -> bool:
+        return self.known.issuperset(formula.series)
+
+    def evaluator(self, last: int, origin: int | None = None) -> Evaluator:
+        """For the months up to `last`. With an origin, as that month's release could have seen them."""
+        signals = {leaf: regular.on(self.first, last, origin) for leaf, regular in self.leaves.items()}
+        sample_from = 0 if self.start is None else self.start - self.first
+        return Evaluator(signals, last - self.first + 1, self.label, sample_from)
+
+    def label(self, position: int) -> str:
+        return month_label(self.first + position)
+
+
+def prepare_inputs(spec: Spec, vintage: Vintage) -> Inputs:
+    formulas = {key: f for key, f in spec.formulas() if vintage.series.keys() >= set(f.series)}
+    in_logs = {name for formula in formulas.values() for name in series_in_logs(formula.tree)}
+    start = month_number(spec.index.start) if spec.index.start else None
+    if start is None:
+        first = min((month_number(series.periods[0]) for series in vintage.series.values()), default=0)
+    else:
+        first = start - max(months_looked_back(formula.tree) for _, formula in spec.formulas())
+
+    leaves: dict[Node, Regular] = {}
+    for key, formula in formulas.items():
+        for leaf in _leaves(formula.tree, vintage):
+            if leaf in leaves:
+                continue
+            if isinstance(leaf, Name):
+                leaves[leaf] = _regular(vintage.series[leaf.name], leaf.name in in_logs, vintage.last_month)
+            else:
+                leaves[leaf] = _from_days(leaf, vintage, first, f"{spec.path.name}, {key}")
+    return Inputs(leaves, frozenset(vintage.series), min(first, vintage.last_month), start)
+
+
+def _leaves(node: Node, vintage: Vintage) -> Iterator[Name | Call]:
+    if isinstance(node, Name) or (isinstance(node, Call) and _is_taken_over_days(node, vintage)):
+        yield node
+    elif isinstance(node, Call):
+        for argument in node.arguments:
+            yield from _leaves(argument, vintage)
+
+
+def _is_taken_over_days(call: Call, vintage: Vintage) -> bool:
+    """Only if its series are all daily or weekly, and nothing inside it counts in months."""
+    if call.function not in ("realised_vol", "correlation") or not series_in(call):
+        return False
+    inner = [part for argument in call.arguments for part in walk(argument) if isinstance(part, Call)]
+    counts_days = all(p.function in POINTWISE or (p.function, p.months) == ("diff", None) for p in inner)
+    return counts_days and not any(MONTHS_IN[vintage.series[name].frequency] for name in series_in(call))
+
+
+def _regular(series: KnownSeries, logs: bool, last_month: int) -> Regular:
+    options = series.options
+    if MONTHS_IN[series.frequency]:
+        starts = month_numbers(series.periods)
+        # A quarter that has begun may be known, as a survey round is. A month must have ended.
+        ended = starts <= last_month + (series.frequency != "monthly")
+        starts, values = starts[ended], series.values[ended]
+    else:
+        starts, values = by_month(series.periods, series.values, options.aggregate, last_month)
+    low, high = options.min, options.max
+    limits = (-np.inf if low is None else low, np.inf if high is None else high)
+    return Regular.of(starts, values, [series], logs=logs, limits=limits)
+
+
+def _from_days(call: Call, vintage: Vintage, first: int, place: str) -> Regular:
+    """Worked out on the days that all of its series share."""
+    inputs = [vintage.series[name] for name in series_in(call)]
+    days = reduce(lambda a, b: np.intersect1d(a, b, assume_unique=True), (s.periods for s in inputs))
+    days = days[days >= np.datetime64(first_day(first))]
+    leaves: dict[Node, Signal] = {
+        Name(s.name): Signal.real(s.values[np.searchsorted(s.periods, days)]) for s in inputs
+    }
+    daily = Evaluator(leaves, len(days), lambda at: str(days[at]))
+    arguments = [daily.evaluate(argument, place).values for argument in call.arguments]
+    is_volatility = call.function == "realised_vol"
+    terms = [np.diff(arguments[0], prepend=np.nan) ** 2] if is_volatility else moments(*arguments)
+    # Every term is summed over the same days.
+    sums = [by_month(days, term + 0 * sum(terms), "sum", vintage.last_month) for term in terms]
+    spaced = [Regular.of(*each, inputs) for each in sums]
+    windows = [Signal.real(each.values).summed(call.months or 1).values for each in spaced]
+    if is_volatility:
+        return Regular.of(spaced[0].months, windows[0], inputs, logs=True, limits=(0, np.inf))
+    return Regular.of(spaced[0].months, correlation(*windows), inputs, limits=(-1, 1))

@@ -1,0 +1,128 @@
+"""Why a month's reading differs between two vintages.
+
+Between the old vintage and the new stands a third: the old one's periods with the new one's values. Going
+from the old to it is revised data, and from it to the new is new data. Both steps are taken with the old
+means, loadings and weights, under which the index is linear in the indicators. The rest is re-estimation.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import lru_cache
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from fci_assets.errors import DataError
+from fci_assets.models.arrays import Floats
+from fci_assets.periods import first_days
+from fci_assets.pipeline.edition import Edition
+from fci_assets.pipeline.inputs import Inputs, prepare_inputs
+from fci_assets.pipeline.signal import Signal
+from fci_assets.pipeline.vintage import Vintage
+from fci_assets.spec.formula import Node, series_in
+from fci_assets.store import tables
+from fci_assets.store.database import append
+from fci_assets.store.releases import Release, explained_pairs, rows_of, standing_releases
+
+MOST_SERIES = 3
+SMALLEST_EFFECT = 1e-4
+
+
+def explain_revisions(
+    db: DuckDBPyConnection,
+    index_id: str,
+    edition_of: Callable[[Release], Edition],
+    progress: Callable[[int, int], object],
+) -> None:
+    """Split the revision between each two consecutive vintages, where that has not been done."""
+    done = explained_pairs(db)
+    pairs = [
+        p for p in pairwise(standing_releases(db, index_id)) if (p[0].release_id, p[1].release_id) not in done
+    ]
+    edition_of = lru_cache(maxsize=2)(edition_of)
+    for count, (old, new) in enumerate(pairs):
+        progress(count, len(pairs))
+        before, after = (
+            rows_of(db, tables.INDEX_VALUES, r.release_id).set_index("month")["value"] for r in (old, new)
+        )
+        revision = (after - before).dropna().rename("revision")
+        try:
+            effects, by_series = data_effects(edition_of(old), edition_of(new))
+        except DataError:  # today's spec cannot be built from the old data, so the spec is what changed
+            effects, by_series = (
+                pd.DataFrame(columns=["new_data", "revised_data"], dtype=float),
+                pd.DataFrame(),
+            )
+        split = pd.concat([revision, effects.reindex(revision.index, fill_value=0.0)], axis=1)
+        split["reestimation"] = split["revision"] - split["new_data"] - split["revised_data"]
+        pair = {"release_id": new.release_id, "previous_release_id": old.release_id}
+        append(db, tables.REVISIONS.name, split.reset_index(), **pair)
+        append(
+            db,
+            tables.REVISION_SERIES.name,
+            by_series[by_series.index.isin(split.index)].reset_index(),
+            **pair,
+        )
+
+
+def data_effects(old: Edition, new: Edition) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The effects of new and of revised data on each of the old index's months: in all, and by series."""
+    revised = _signals(old, prepare_inputs(old.spec, _with_later_values(old.vintage, new.vintage)))
+    latest = _signals(old, new.inputs)
+    months = pd.Index(first_days(old.panel.months), name="month")
+
+    def effects(series: str | None) -> tuple[Floats, Floats]:
+        of_revisions, of_both = _effect(old, revised, series), _effect(old, latest, series)
+        return of_both - of_revisions, of_revisions
+
+    new_data, revised_data = effects(None)
+    in_all = pd.DataFrame({"new_data": new_data, "revised_data": revised_data}, months)
+
+    known = {**old.vintage.series, **new.vintage.series}
+    names = [name for name in old.vintage.series if not known[name].options.private]
+    each = np.array([effects(name) for name in names]).reshape(len(names), 2, len(months))
+    size = np.abs(each).sum(axis=1)
+    rank = (-size).argsort(axis=0, kind="stable").argsort(axis=0)
+    which, when = np.nonzero((rank < MOST_SERIES) & (size >= SMALLEST_EFFECT))
+    columns = {"new_data": each[which, 0, when], "revised_data": each[which, 1, when]}
+    return in_all, pd.DataFrame({"series": [names[i] for i in which], **columns}, months[when])
+
+
+def _with_later_values(old: Vintage, new: Vintage) -> Vintage:
+    series = dict(old.series)
+    for name, then in old.series.items():
+        now = new.series.get(name)
+        if now and now.frequency == then.frequency:
+            shared = np.isin(now.periods.view(np.int64), then.periods.view(np.int64), kind="table")
+            if shared.any():
+                series[name] = replace(then, periods=now.periods[shared], values=now.values[shared])
+    return replace(old, series=series)
+
+
+def _signals(old: Edition, inputs: Inputs) -> dict[Node, Signal]:
+    """Other inputs on the old edition's calendar, where they differ from its own."""
+    changed = {}
+    for leaf, before in old.evaluator.leaves.items():
+        if leaf in inputs.leaves:
+            signal = inputs.leaves[leaf].on(old.inputs.first, old.vintage.last_month)
+            if not np.array_equal(signal.values, before.values, equal_nan=True):
+                changed[leaf] = signal
+    return changed
+
+
+def _effect(old: Edition, signals: dict[Node, Signal], series: str | None) -> Floats:
+    """What the old index does when it is given these signals: all, or those made from one series."""
+    swapped = {leaf: signal for leaf, signal in signals.items() if series in (None, *series_in(leaf))}
+    touched = {name for leaf in swapped for name in series_in(leaf)}
+    evaluator = replace(old.evaluator, leaves={**old.evaluator.leaves, **swapped})
+    panel, effect = old.panel, np.zeros(len(old.panel.values))
+    for column, indicator in enumerate(panel.indicators):
+        if touched.intersection(indicator.formula.series):
+            values = evaluator.evaluate(indicator.formula.tree, indicator.key).values[
+                panel.months - old.inputs.first
+            ]
+            change = np.nan_to_num(values - panel.values[:, column])
+            effect += old.composite.sensitivities.to_numpy()[:, column] * change
+    return effect

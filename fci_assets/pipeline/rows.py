@@ -1,0 +1,86 @@
+"""An edition as rows of the declared tables. What is private is withheld here, before it reaches a release."""
+
+import numpy as np
+import pandas as pd
+
+from fci_assets.periods import first_days
+from fci_assets.pipeline.edition import Edition
+from fci_assets.pipeline.signal import REAL
+from fci_assets.store.tables import PRIVATE_INDICATORS
+
+
+def index_values(edition: Edition) -> pd.DataFrame:
+    panel, values = edition.panel, edition.composite.index.to_numpy()
+    return pd.DataFrame(
+        {"month": first_days(panel.months), "value": values, "provisional": panel.provisional}
+    )
+
+
+def subindices(edition: Edition) -> pd.DataFrame:
+    composite = edition.composite
+    labels = {"block": list(composite.subindices.columns)}
+    return _long(edition, labels, value=composite.subindices.to_numpy(), weight=composite.weights.to_numpy())
+
+
+def indicators(edition: Edition) -> pd.DataFrame:
+    panel = edition.panel
+    shown = np.where([edition.is_private(indicator) for indicator in panel.indicators], np.nan, panel.values)
+    labels = {"block": [i.block for i in panel.indicators], "indicator": [i.name for i in panel.indicators]}
+    return _long(edition, labels, value=shown, filled=panel.state != REAL)
+
+
+def contributions(edition: Edition) -> pd.DataFrame:
+    rows = [
+        (i.block, PRIVATE_INDICATORS if edition.is_private(i) else i.name) for i in edition.panel.indicators
+    ]
+    distinct = list(dict.fromkeys(rows))
+    pooling = np.array([[row == label for label in distinct] for row in rows], float)
+    values = edition.composite.contributions.to_numpy()
+    pooled = np.where(~np.isnan(values) @ pooling > 0, np.nan_to_num(values) @ pooling, np.nan)
+    labels = {"block": [block for block, _ in distinct], "indicator": [name for _, name in distinct]}
+    return _long(edition, labels, contribution=pooled)
+
+
+def loadings(edition: Edition) -> pd.DataFrame:
+    rows = [
+        (indicator.block, indicator.name, loading, indicator.formula.text)
+        for indicator, loading in zip(edition.panel.indicators, edition.composite.loadings, strict=True)
+        if not edition.is_private(indicator)
+    ]
+    return pd.DataFrame(rows, columns=["block", "indicator", "loading", "formula"])
+
+
+def forecasts(edition: Edition) -> pd.DataFrame:
+    table = edition.forecasts.forecasts
+    origins = table["origin"].to_numpy()
+    return table.assign(origin=first_days(origins), month=first_days(origins + table["horizon"].to_numpy()))
+
+
+def series(edition: Edition) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "series": name,
+            "source": known.source,
+            "key": known.key,
+            "frequency": known.frequency,
+            "first_period": known.periods[0],
+            "last_period": known.periods[-1],
+            "overdue_days": known.overdue_days(edition.vintage.as_of),
+            "lag_days": known.options.lag_days,
+            "assumed": known.assumed,
+            "private": known.options.private,
+        }
+        for name, known in edition.vintage.series.items()
+    )
+
+
+def _long(edition: Edition, labels: dict[str, list[str]], **matrices: np.ndarray) -> pd.DataFrame:
+    """One row for each cell in which the first of some months-by-columns matrices has a value."""
+    columns, rows = np.nonzero(~np.isnan(next(iter(matrices.values()))).T)
+    return pd.DataFrame(
+        {
+            "month": first_days(edition.panel.months[rows]),
+            **{name: pd.Categorical(values)[columns] for name, values in labels.items()},
+            **{name: matrix[rows, columns] for name, matrix in matrices.items()},
+        }
+    )

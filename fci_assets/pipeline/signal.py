@@ -1,0 +1,158 @@
+"""A formula's value on a calendar, with a record of which values were filled."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fci_assets.errors import DataError
+from fci_assets.models.arrays import Flags, Floats
+from fci_assets.models.regression import least_squares, with_intercept
+from fci_assets.spec.formula import Call, Name, Node, series_in, walk
+
+REAL, HOLE, EDGE = 0, 1, 2
+CORRELATION_MONTHS = 12
+
+POINTWISE: dict[str, Callable[..., Any]] = {
+    "+": np.add,
+    "-": np.subtract,
+    "*": np.multiply,
+    "/": np.divide,
+    "log": np.log,
+    "exp": np.exp,
+    "sqrt": np.sqrt,
+    "abs": np.abs,
+}
+_FAULTS = {
+    "/": "is zero in {}, and cannot be divided by",
+    "log": "is zero or negative in {}, where it has no logarithm",
+    "sqrt": "is negative in {}, where it has no square root",
+}
+
+
+@dataclass(frozen=True)
+class Signal:
+    values: Floats
+    state: NDArray[np.int8]
+    """REAL, HOLE or EDGE: the worst among the values that went into each."""
+
+    @classmethod
+    def real(cls, values: Floats) -> "Signal":
+        return cls(values, np.zeros(len(values), np.int8))
+
+    def lagged(self, steps: int) -> "Signal":
+        values, state = np.full(len(self.values), np.nan), np.zeros(len(self.values), np.int8)
+        values[steps:], state[steps:] = self.values[:-steps], self.state[:-steps]
+        return Signal(values, state)
+
+    def summed(self, steps: int) -> "Signal":
+        """Over this step and those before it."""
+        return reduce(lambda a, b: _combine(np.add, a, b), map(self.lagged, range(1, steps)), self)
+
+
+@dataclass(frozen=True)
+class Evaluator:
+    """Works formulas out on one calendar, given the signals of their leaves."""
+
+    leaves: Mapping[Node, Signal]
+    length: int
+    label: Callable[[int], str]
+    """Names a position on the calendar."""
+    sample_from: int = 0
+    """Where the index's sample, over which trends are fitted, begins."""
+
+    def evaluate(self, node: Node, place: str) -> Signal:
+        try:
+            with np.errstate(all="ignore"):
+                return self._value(node)
+        except ArithmeticError as fault:
+            raise DataError(
+                f"{place}: {fault}. Correct the data or the formula, or start the index later."
+            ) from None
+
+    def _value(self, node: Node) -> Signal:
+        if isinstance(node, float):
+            return Signal.real(np.full(self.length, node))
+        if isinstance(node, Name) or node in self.leaves:
+            return self.leaves[node]
+        x, *others = arguments = [self._value(argument) for argument in node.arguments]
+        steps = node.months or 1
+        match node.function:
+            case "lag":
+                return x.lagged(steps)
+            case "diff":
+                return _difference(x, steps)
+            case "yoy":
+                return _difference(self._pointwise("log", node, [x]), 12)
+            case "moving_average":
+                return _combine(lambda total: total / (node.months or 3), x.summed(node.months or 3))
+            case "realised_vol":
+                return _combine(np.square, _difference(x, 1)).summed(steps)
+            case "correlation":
+                window = node.months or CORRELATION_MONTHS
+                sums = [Signal.real(m).summed(window).values for m in moments(x.values, others[0].values)]
+                return Signal(correlation(*sums), _combine(np.add, x, others[0]).summed(window).state)
+            case "detrend":
+                return self._detrended(x)
+        return self._pointwise(node.function, node, arguments)
+
+    def _pointwise(self, function: str, node: Call, arguments: list[Signal]) -> Signal:
+        """A fault in real data stops the run. A fill that strays out of a function's domain is just missing."""
+        result = _combine(POINTWISE[function], *arguments)
+        faulty = ~np.isfinite(result.values)
+        for argument in arguments:
+            faulty &= ~np.isnan(argument.values)
+        if faulty.any():
+            real: Flags = faulty & (result.state == REAL)
+            if real.any():
+                culprit = node.arguments[-1] if function in _FAULTS else node
+                names = " and ".join(series_in(culprit)) or "a number"
+                subject = names if isinstance(culprit, Name | float) else f"the expression in {names}"
+                fault = _FAULTS.get(function, "is too large in {}").format(self.label(int(real.argmax())))
+                raise ArithmeticError(f"{subject} {fault}")
+            result.values[faulty] = np.nan
+        return result
+
+    def _detrended(self, x: Signal) -> Signal:
+        time = np.arange(self.length, dtype=float)
+        fitted = ~np.isnan(x.values) & (x.state != EDGE) & (time >= self.sample_from)
+        intercept, slope = least_squares(with_intercept(time[fitted]), x.values[fitted]).coefficients
+        return Signal(x.values - intercept - slope * time, x.state)
+
+
+def months_looked_back(node: Node) -> int:
+    """How many months before a value the data behind it can lie."""
+    if not isinstance(node, Call):
+        return 0
+    window = {"yoy": 12, "diff": 1, "lag": 1, "realised_vol": 1, "moving_average": 3}
+    own = node.months or (window | {"correlation": CORRELATION_MONTHS}).get(node.function, 0)
+    return own + max(map(months_looked_back, node.arguments))
+
+
+def series_in_logs(node: Node) -> set[str]:
+    logs = (part for part in walk(node) if isinstance(part, Call) and part.function in ("log", "yoy"))
+    return {name for part in logs for name in series_in(part)}
+
+
+def moments(x: Floats, y: Floats) -> list[Floats]:
+    """The terms whose sums give a correlation."""
+    return [0 * x * y + 1, x, y, x * x, y * y, x * y]
+
+
+def correlation(n: Floats, x: Floats, y: Floats, xx: Floats, yy: Floats, xy: Floats) -> Floats:
+    """From the sums of `moments`. Missing where either side does not vary."""
+    x_spread, y_spread = n * xx - x * x, n * yy - y * y
+    varies = (x_spread > 1e-12 * n * xx) & (y_spread > 1e-12 * n * yy) & (n > 2)
+    ratio: Floats = (n * xy - x * y) / np.sqrt(np.where(varies, x_spread * y_spread, np.nan))
+    return ratio.clip(-1, 1)
+
+
+def _combine(operation: Callable[..., Floats], *signals: Signal) -> Signal:
+    return Signal(operation(*(s.values for s in signals)), reduce(np.maximum, (s.state for s in signals)))
+
+
+def _difference(x: Signal, steps: int) -> Signal:
+    return _combine(np.subtract, x, x.lagged(steps))

@@ -1,0 +1,139 @@
+"""What was known on a date. Everything after this step sees a `Vintage` and nothing else of the store."""
+
+import hashlib
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import cached_property
+
+import numpy as np
+from duckdb import DuckDBPyConnection
+
+from fci_assets.models.arrays import Floats
+from fci_assets.periods import (
+    MONTHS_IN,
+    Days,
+    Frequency,
+    last_day,
+    month_number,
+    period_ends,
+    period_label,
+)
+from fci_assets.spec.model import SeriesOptions, Spec
+from fci_assets.store.history import Intervals, Listing, Load, intervals, listings
+
+
+@dataclass(frozen=True)
+class KnownSeries:
+    name: str
+    key: str
+    options: SeriesOptions
+    frequency: Frequency
+    periods: Days
+    values: Floats
+    assumed: bool
+    loads: list[Load]
+    """The files that had given it by then, the latest last."""
+
+    @property
+    def source(self) -> str:
+        return self.loads[-1].source
+
+    @property
+    def last_label(self) -> str:
+        return period_label(self.periods[-1], self.frequency)
+
+    def overdue_days(self, day: date) -> int:
+        """How long the next value has been due. A series that has reached its `end` is never overdue."""
+        covered: date = period_ends(self.periods[-1:], self.frequency)[0].item()
+        if self.options.end and month_number(covered) >= month_number(self.options.end):
+            return 0
+        span = MONTHS_IN[self.frequency]
+        next_end = last_day(month_number(covered) + span) if span else covered + timedelta(7)
+        return max(0, (day - next_end).days - self.options.lag_days)
+
+
+@dataclass(frozen=True)
+class Vintage:
+    as_of: date
+    batch: int
+    series: dict[str, KnownSeries]
+    lacking: dict[str, date]
+    """Required series whose history had begun, but whose first stored vintage is the later date given."""
+
+    @property
+    def last_month(self) -> int:
+        """The last month that ended before the as-of date."""
+        return month_number(self.as_of) - 1
+
+    @cached_property
+    def sha256(self) -> str:
+        digest = hashlib.sha256()
+        for name, series in self.series.items():
+            digest.update(f"{name} {series.frequency} {len(series.values)}".encode())
+            digest.update(series.periods.tobytes() + series.values.tobytes())
+        return digest.hexdigest()
+
+
+@dataclass(frozen=True)
+class _StoredSeries:
+    key: str
+    options: SeriesOptions
+    listing: Listing
+    intervals: Intervals
+
+
+@dataclass(frozen=True)
+class Archive:
+    """Every vintage of a spec's series, as the store stood after one batch."""
+
+    batch: int
+    series: dict[str, _StoredSeries]
+
+    @classmethod
+    def read(cls, db: DuckDBPyConnection, spec: Spec, batch: int) -> "Archive":
+        stored = stored_series(db, spec, batch)
+        options = {name: options_of(spec, name, listing.loads[-1].source) for name, listing in stored.items()}
+        rows = intervals(db, {stored[name].series_id: options[name].lag_days for name in stored}, batch)
+        return cls(
+            batch,
+            {
+                name: _StoredSeries(spec.key_of(name), options[name], listing, rows[listing.series_id])
+                for name, listing in stored.items()
+            },
+        )
+
+    def as_of(self, day: date) -> Vintage:
+        known, lacking = {}, {}
+        for name, stored in self.series.items():
+            rows, options, frequency = stored.intervals, stored.options, stored.listing.frequency
+            until = min(day, last_day(month_number(options.end))) if options.end else day
+            chosen = rows.known_on(day) & (rows.periods <= np.datetime64(until))
+            if chosen.any():
+                loads = [load for load in stored.listing.loads if load.known_from <= day]
+                values, assumed = rows.values[chosen], bool(rows.assumed[chosen].any())
+                known[name] = KnownSeries(
+                    name, stored.key, options, frequency, rows.periods[chosen], values, assumed, loads
+                )
+            elif len(rows.periods) and not options.optional:
+                first_due = period_ends(rows.periods[:1], frequency)[0].item() + timedelta(options.lag_days)
+                if first_due <= day:
+                    lacking[name] = rows.since.min().item()
+        return Vintage(day, self.batch, known, lacking)
+
+
+def stored_series(db: DuckDBPyConnection, spec: Spec, batch: int) -> dict[str, Listing]:
+    return listings(db, spec.id, {name: spec.key_of(name) for name in spec.used_series()}, batch)
+
+
+def options_of(spec: Spec, name: str, label: str | None) -> SeriesOptions:
+    """A series' options, given the label of the source that last had it.
+
+    If that no longer tells which source it is, the series is private or optional if any candidate is.
+    """
+    if declared := spec.declared_source(name):
+        return spec.options(name, declared)
+    listing = [source for source in spec.sources if source.lists_its_series]
+    candidates = [source for source in listing if source.label == label] or listing
+    if not candidates:
+        return spec.options(name, None)
+    return spec.options(name, max(candidates, key=lambda source: (source.private, source.optional)))

@@ -1,0 +1,177 @@
+"""Going through a spec's files and providers, or a --data folder, for the series that it uses."""
+
+import hashlib
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from glob import glob
+from pathlib import Path, PurePath
+
+from fci_assets.errors import DataError, UsageError, suggestion
+from fci_assets.sources.locate import VINTAGE_FILE_PROVIDERS, Found, choose, match, wanted_from
+from fci_assets.sources.providers import download
+from fci_assets.sources.read import SUFFIXES, read_series, unpack
+from fci_assets.sources.series import RawFile, Series
+from fci_assets.spec.model import Spec
+from fci_assets.spec.source import ReadOptions, Source
+
+
+@dataclass
+class Collected:
+    found: list[Found] = field(default_factory=list)
+    files: dict[str, str] = field(default_factory=dict)
+    """The hash of each file that held a wanted series, by name."""
+    offered: set[str] = field(default_factory=set)
+    """Every key seen, from which the nearest to a misspelt one is proposed."""
+    outages: dict[str, str] = field(default_factory=dict)
+    """By series, why its download failed."""
+    unreadable: dict[Path, str] = field(default_factory=dict)
+    """Why files in the --data folder were passed over."""
+    readings: dict[str, tuple[str, date]] = field(default_factory=dict)
+    """The provider and vintage of each vintage file that was parsed, by `Collector.reading`."""
+
+
+@dataclass
+class Collector:
+    spec: Spec
+    data: Path | None = None
+    loaded: Mapping[str, tuple[str, date]] = field(default_factory=dict)
+    """The readings of earlier runs. Those files are skipped, except each provider's newest."""
+    keep: Callable[[RawFile], object] = lambda raw: None
+    progress: Callable[[int, int], object] = lambda done, total: None
+    result: Collected = field(default_factory=Collected)
+
+    def collect(self) -> Collected:
+        in_folder = _data_files(self.data) if self.data else []
+        searching: list[Source] = []
+        for number, source in enumerate(self.spec.sources, start=1):
+            if not wanted_from(self.spec, source):
+                continue
+            if self.data and not _keeps_its_own_files(source, in_folder):
+                searching.append(source)
+            elif source.file:
+                self._read_files({path: path.name for path in self._files_of(source, number)}, [source])
+            else:
+                self._download(source)
+        if self.data and searching:
+            names = {path: path.relative_to(self.data).as_posix() for path in in_folder}
+            self._read_files(names, searching, searching=True)
+        self.result.found = choose(self.spec, self.result.found, merge=not searching)
+        return self.result
+
+    def _files_of(self, source: Source, number: int) -> list[Path]:
+        """A folder stands for every data file under it."""
+        pattern = str(source.file)
+        matches = [Path(name) for name in sorted(glob(pattern, recursive=True))]  # noqa: PTH207
+        matches = matches or [path for path in [Path(pattern)] if path.exists()]
+        files = [file for path in matches for file in (_data_files(path) if path.is_dir() else [path])]
+        if not files and not source.optional:
+            nearby = [path.name for path in Path(pattern).parent.glob("*") if path.suffix in SUFFIXES]
+            raise UsageError(
+                f"{self.spec.path.name}, sources[{number}].file: there is no file {pattern}."
+                + suggestion(source.label, nearby)
+            )
+        return list(dict.fromkeys(files))
+
+    def _read_files(self, names: dict[Path, str], sources: list[Source], *, searching: bool = False) -> None:
+        newest = dict(sorted(self.loaded.values()))
+        request = self._request(sources)
+        for done, (path, name) in enumerate(names.items()):
+            self.progress(done, len(names))
+            try:
+                for raw in _open(path, name):
+                    reading = hashlib.sha256(f"{request} {raw.name} {raw.sha256}".encode()).hexdigest()
+                    provider, vintage = self.loaded.get(reading, ("", None))
+                    if vintage is None or vintage == newest[provider]:
+                        self._read(raw, sources, reading, searching)
+            except DataError as error:
+                if not searching:
+                    raise
+                self.result.unreadable[path] = str(error)
+
+    def _read(self, raw: RawFile, sources: list[Source], reading: str, searching: bool) -> None:
+        """Sources that read alike share one parse. A file fails only if none of them can read it."""
+        alike: dict[str, list[Source]] = {}
+        for source in sources:
+            if not (searching and source.pattern) or PurePath(raw.name).match(str(source.pattern)):
+                alike.setdefault(_read_options(source, searching).model_dump_json(), []).append(source)
+        failures = []
+        for group in alike.values():
+            try:
+                offered = read_series(raw, _read_options(group[0], searching))
+            except DataError as error:
+                failures.append(error)
+                continue
+            if any([self._take(source, raw, offered) for source in group]):  # noqa: C419
+                self.keep(raw)
+            if offered and offered[0].vintage and offered[0].provider in VINTAGE_FILE_PROVIDERS:
+                self.result.readings[reading] = (str(offered[0].provider), offered[0].vintage)
+        if failures and len(failures) == len(alike):
+            raise failures[0]
+
+    def _download(self, source: Source) -> None:
+        names = wanted_from(self.spec, source)
+        keys = list(dict.fromkeys(self.spec.key_of(name) for name in names))
+        for reply in download(source, keys):
+            for raw in reply.files:
+                self.keep(raw)
+            if reply.error:
+                affected = [n for n in names if source.lists_its_series or self.spec.key_of(n) in reply.keys]
+                self.result.outages |= dict.fromkeys(affected, reply.error)
+            elif reply.files:
+                self._take(source, reply.files[0], list(reply.series))
+
+    def _take(self, source: Source, raw: RawFile, offered: list[Series]) -> bool:
+        self.result.offered.update(series.key for series in offered)
+        found = match(self.spec, source, raw, offered)
+        if found:
+            self.result.found += found
+            self.result.files[raw.name] = raw.sha256
+        return bool(found)
+
+    def _request(self, sources: list[Source]) -> str:
+        """All that decides what is taken from a file."""
+        return repr(
+            [
+                (source.label, source.pattern, _read_options(source, False), name, self.spec.key_of(name))
+                + ((options := self.spec.options(name, source)).also, options.frequency)
+                for source in sources
+                for name in wanted_from(self.spec, source)
+            ]
+        )
+
+
+def _read_options(source: Source, searching: bool) -> ReadOptions:
+    """In a search the frequency picks among files. It must not be pressed on every file in the folder."""
+    options = source.model_dump(include=set(ReadOptions.model_fields))
+    return ReadOptions(**options | ({"frequency": None} if searching else {}))
+
+
+def _keeps_its_own_files(source: Source, in_folder: list[Path]) -> bool:
+    """--data stands in for requests, and for a file that it has a namesake of or that is missing."""
+    if source.database:
+        return Path(source.database).exists()
+    if not source.file or any(path.match(source.pattern or source.label) for path in in_folder):
+        return False
+    return bool(glob(source.file, recursive=True))  # noqa: PTH207
+
+
+def _data_files(folder: Path) -> list[Path]:
+    """Hidden files, spreadsheets' lock files and any home that lies in the folder are passed over."""
+    files = []
+    for path in sorted(folder.iterdir()):
+        if path.name.startswith((".", "~$")):
+            continue
+        if path.is_dir():
+            files += [] if (path / "store" / "lock").exists() else _data_files(path)
+        elif path.suffix.lower() in SUFFIXES:
+            files.append(path)
+    return files
+
+
+def _open(path: Path, name: str) -> Iterator[RawFile]:
+    try:
+        content = path.read_bytes()
+    except OSError as error:
+        raise DataError(f"{path}: {error.strerror}. Nothing was loaded from this file.") from None
+    return unpack(RawFile(name, str(path), content))

@@ -1,0 +1,219 @@
+"""From a preset's name or a path to a checked `Spec`, or to a message that places the mistake."""
+
+import hashlib
+import json
+import re
+import tomllib
+from collections.abc import Iterator, Sequence
+from glob import escape
+from pathlib import Path
+from typing import Any, TypeAlias, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from fci_assets.errors import UsageError, suggestion
+from fci_assets.spec.model import Spec
+
+PRESETS = Path(__file__).parent / "presets"
+Table: TypeAlias = dict[str, Any]
+
+
+def preset_names() -> list[str]:
+    return sorted(path.stem for path in PRESETS.glob("*.toml"))
+
+
+def find_spec(name: str, folder: Path = Path()) -> Path:
+    """The file of a preset, or of a path relative to `folder`."""
+    if name in preset_names():
+        return PRESETS / f"{name}.toml"
+    path = folder / Path(name).expanduser()
+    if not path.is_file():
+        nearby = [
+            *preset_names(),
+            *(str(Path(name).parent / file.name) for file in path.parent.glob("*.toml")),
+        ]
+        raise UsageError(
+            f"{name}: this is neither a spec file nor a preset ({', '.join(preset_names())})."
+            + suggestion(name, nearby)
+        )
+    return path.resolve()
+
+
+def load_spec(name: str | Path) -> Spec:
+    layers = list(_layers(find_spec(str(name)), ()))
+    written = json.dumps([table for _, table in layers], default=str)
+    merged: Table = {}
+    for path, table in layers:
+        merged = _merge(merged, _with_absolute_paths(table, path.parent))
+    try:
+        spec = Spec.model_validate(merged)
+    except ValidationError as error:
+        raise UsageError("\n".join(_describe(problem, layers) for problem in _causes(error))) from None
+    spec._path, spec._sha256 = layers[-1][0], hashlib.sha256(written.encode()).hexdigest()
+    _check_names(spec)
+    return spec
+
+
+def _layers(path: Path, extended_by: tuple[Path, ...]) -> Iterator[tuple[Path, Table]]:
+    """The specs that `path` extends, the most basic first, and then itself."""
+    if path in extended_by:
+        raise UsageError(f"{extended_by[-1].name}, extends: {path.name} would extend itself.")
+    table = _read(path)
+    parent = table.pop("extends", None)
+    if parent is not None:
+        try:
+            parent_path = find_spec(str(parent), path.parent)
+        except UsageError as error:
+            raise UsageError(f"{path.name}, extends: {error}") from None
+        yield from _layers(parent_path, (*extended_by, path))
+    yield path, table
+
+
+def _read(path: Path) -> Table:
+    try:
+        content = path.read_bytes()
+        text = content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        return tomllib.loads(re.sub(r"\r\n?", "\n", text))
+    except OSError as error:
+        raise UsageError(f"{path}: {error.strerror}.") from None
+    except UnicodeDecodeError as error:
+        line = error.object[: error.start].count(b"\n") + 1
+        raise UsageError(
+            f"{path.name}, line {line}: this is not UTF-8 text. Save the spec as UTF-8."
+        ) from None
+    except tomllib.TOMLDecodeError as error:
+        cause, _, place = str(error).removesuffix(")").partition(" (at ")
+        hint = " Write paths with / or in single quotes." if "\\" in cause or "hex" in cause else ""
+        raise UsageError(f"{path.name}, {place}: this is not valid TOML ({cause}).{hint}") from None
+
+
+def _with_absolute_paths(table: Table, folder: Path) -> Table:
+    def resolved(source: Any) -> Any:
+        if not isinstance(source, dict):
+            return source
+        # A file is a glob, so the folder's own brackets and stars must not count as one.
+        bases = {"file": Path(escape(str(folder))), "database": folder}
+        return source | {
+            key: str(base / Path(source[key].replace("\\", "/")).expanduser())
+            for key, base in bases.items()
+            if isinstance(source.get(key), str)
+        }
+
+    sources = table.get("sources")
+    return (
+        table | {"sources": [resolved(source) for source in sources]} if isinstance(sources, list) else table
+    )
+
+
+def _merge(base: Table, own: Table, within: str = "") -> Table:
+    """Tables merge and sources add up. `false` takes an inherited block, indicator or target away."""
+    merged = dict(base)
+    for key, value in own.items():
+        inherited = merged.get(key)
+        if value is False and key in base and within in ("blocks", "indicators", "targets", "benchmarks"):
+            del merged[key]
+        elif isinstance(value, dict) and isinstance(inherited, dict):
+            merged[key] = _merge(inherited, value, key)
+        elif key == "sources" and isinstance(value, list) and isinstance(inherited, list):
+            merged[key] = inherited + value
+        else:
+            merged[key] = value
+    return merged
+
+
+def _causes(error: ValidationError) -> list[ErrorDetails]:
+    """Leave out what merely follows from another mistake: a misspelt key is also a missing one."""
+    problems = error.errors()
+    misspelt = {p["loc"][:-1] for p in problems if p["type"] == "extra_forbidden"}
+    enclosing = {p["loc"][:n] for p in problems for n in range(len(p["loc"]))}
+    return [
+        p
+        for p in problems
+        if not (p["type"] == "missing" and p["loc"][:-1] in misspelt) and p["loc"] not in enclosing
+    ]
+
+
+def _describe(problem: ErrorDetails, layers: list[tuple[Path, Table]]) -> str:
+    place, given = list(problem["loc"]), problem["input"]
+    match problem["type"]:
+        case "extra_forbidden":
+            keys = _keys_of(place[:-1])
+            cause = "this key is unknown." + (
+                suggestion(str(place[-1]), keys) or f" Known: {', '.join(keys)}"
+            )
+        case "missing":
+            cause = "this key is required"
+        case "too_short":
+            cause = "at least one entry is required"
+        case "value_error":
+            cause = str(problem["ctx"]["error"])
+        case "literal_error":
+            choices = problem["ctx"]["expected"].replace("'", '"')
+            nearest = suggestion(str(given), re.findall('"(.*?)"', choices))
+            cause = f'"{given}" is not a choice.' + (nearest or f" Use {choices}")
+        case "model_type" | "dict_type":
+            cause = "this must be a table of keys"
+        case "tuple_type":
+            cause = (
+                "write each as [[sources]]" if place == ["sources"] else "this must be a list in [brackets]"
+            )
+        case _:
+            cause = (
+                f"{problem['msg'].replace('Input should', 'this must')}, not {json.dumps(given, default=str)}"
+            )
+    path, place = _written_in(place, layers)
+    key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in place).lstrip(".")
+    return f"{path.name}, {key}: {cause}{'' if cause[-1] in '.?' else '.'}"
+
+
+def _written_in(place: list[int | str], layers: list[tuple[Path, Table]]) -> tuple[Path, list[int | str]]:
+    """The file that holds a key of the merged spec, and the key as that file has it."""
+    if place[0] == "sources" and len(place) > 1 and isinstance(position := place[1], int):
+        for path, table in layers:
+            if position < len(table.get("sources", ())):
+                return path, ["sources", position, *place[2:]]
+            position -= len(table.get("sources", ()))
+    for path, table in reversed(layers):
+        value: Any = table
+        for part in place:
+            value = value.get(part) if isinstance(value, dict) else value
+        if value is not None:
+            return path, place
+    return layers[-1][0], place
+
+
+def _keys_of(place: Sequence[int | str]) -> list[str]:
+    kind: Any = Spec
+    for part in place:
+        if isinstance(kind, type) and issubclass(kind, BaseModel):
+            kind = kind.model_fields[str(part)].annotation
+            if type(None) in get_args(kind):
+                kind = get_args(kind)[0]
+        else:
+            kind = get_args(kind)[0 if isinstance(part, int) else 1]
+    return [*kind.model_fields, *(() if place else ("extends",))]
+
+
+def _check_names(spec: Spec) -> None:
+    used = spec.used_series()
+    declared = sorted(spec.declared_names())
+    if not any(source.lists_its_series for source in spec.sources):
+        for name in used:
+            if name not in declared:
+                raise unknown_series(spec, name, declared)
+    for name in spec.series:
+        if name not in used and name not in declared:
+            raise UsageError(
+                f'{spec.path.name}, series.{name}: no formula uses a series named "{name}".{suggestion(name, used)}'
+            )
+
+
+def unknown_series(spec: Spec, name: str, known: Sequence[str]) -> UsageError:
+    key, source = spec.key_of(name), spec.declared_source(name)
+    place = f"{spec.path.name}, {spec.used_series()[name]}"
+    frequency = spec.options(name, source).frequency
+    wanted = f'no {frequency} series is named "{key}"' if frequency else f'no series is named "{key}"'
+    if source:
+        wanted += f" ({name}, from {source.label})"
+    return UsageError(f"{place}: {wanted}.{suggestion(key, sorted(set(known) - {key, name}))}")

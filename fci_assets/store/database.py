@@ -1,0 +1,54 @@
+"""Opening the private store, and writing rows to it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import duckdb
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from fci_assets.errors import StoreError
+from fci_assets.store import schema
+from fci_assets.store.home import Home, replacing
+
+
+@contextmanager
+def open_store(home: Home) -> Iterator[DuckDBPyConnection]:
+    """The store, created or migrated as needed, under the home's lock."""
+    with home.locked():
+        try:
+            if not home.store.exists():
+                _create(home)
+            db = duckdb.connect(home.store)
+        except duckdb.Error as error:
+            raise StoreError(f"{home.store}: the store cannot be opened ({error}).") from error
+        with db:
+            schema.migrate(db, str(home.store))
+            yield db
+
+
+def _create(home: Home) -> None:
+    if home.published.exists():
+        raise StoreError(
+            f"{home.store}: the store is missing, and a run would replace the published tables with a "
+            f"fresh start. Restore it from a backup, or remove {home.published.name} to start afresh."
+        )
+    with replacing(home.store) as draft, duckdb.connect(draft) as db:
+        db.begin()
+        schema.create(db)
+        db.commit()
+        db.execute("CHECKPOINT")
+
+
+def append(db: DuckDBPyConnection, table: str, rows: pd.DataFrame, **constants: Any) -> None:
+    """Insert by column name. NaN becomes NULL."""
+    if len(rows):
+        db.register("incoming", rows.assign(**constants))
+        db.execute(f"INSERT INTO {table} BY NAME SELECT * FROM incoming")
+        db.unregister("incoming")
+
+
+def scalar(db: DuckDBPyConnection, query: str, *parameters: Any) -> Any:
+    [(value,)] = db.execute(query, parameters).fetchall()
+    return value

@@ -1,0 +1,58 @@
+"""How a table is declared. Its DDL, comments, Dagster schema and documentation all come from this."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    type: str
+    meaning: str
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    meaning: str
+    columns: tuple[Column, ...]
+    key: tuple[str, ...] = ()
+    """The columns that identify a row. A published table is sorted by them and checked against them."""
+
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    def create(self, catalog: str) -> str:
+        """The statements that create and describe the table."""
+        name = f"{catalog}.{self.name}"
+        columns = ", ".join(f'"{column.name}" {column.type}' for column in self.columns)
+        return ";".join(
+            [
+                f"CREATE TABLE {name} ({columns})",
+                f"COMMENT ON TABLE {name} IS {literal(self.meaning)}",
+                *(f'COMMENT ON COLUMN {name}."{c.name}" IS {literal(c.meaning)}' for c in self.columns),
+            ]
+        )
+
+
+@dataclass(frozen=True)
+class Macro:
+    name: str
+    parameters: str
+    meaning: str
+    query: str
+
+    def create(self) -> str:
+        return (
+            f"CREATE MACRO {self.name}({self.parameters}) AS TABLE {self.query};"
+            f"COMMENT ON MACRO TABLE {self.name} IS {literal(self.meaning)}"
+        )
+
+
+def literal(text: object) -> str:
+    """A quoted string, for the statements that take no parameters."""
+    return "'" + str(text).replace("'", "''") + "'"
+
+
+def quoted(names: list[str] | tuple[str, ...]) -> str:
+    return ", ".join(f'"{name}"' for name in names)

@@ -1,0 +1,128 @@
+"""Reading the stored series: each value with the days on which it was the latest."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from datetime import date
+
+import numpy as np
+from duckdb import DuckDBPyConnection
+
+from fci_assets.models.arrays import Flags, Floats
+from fci_assets.periods import Days, Frequency
+from fci_assets.store.database import scalar
+from fci_assets.store.declaration import quoted
+
+# The one definition of when a value was known, for the pipeline and the published table alike. It reads a
+# relation `wanted(series_id, lag_days, batch)`. A value without a vintage is known no sooner than its lag
+# allows, unless it was in fact seen sooner.
+INTERVALS = """
+    WITH dated AS (
+        SELECT series_id, period, "value", v.known_from AS stated, v.batch,
+            CASE WHEN seen_on IS NULL THEN v.known_from ELSE greatest(v.known_from, least(seen_on, lag_days +
+                CASE c.frequency
+                    WHEN 'monthly' THEN last_day(period)
+                    WHEN 'quarterly' THEN last_day(period + 70)
+                    WHEN 'annual' THEN last_day(period + 350)
+                    ELSE period END))
+            END AS known_from
+        FROM series_values v JOIN wanted w USING (series_id) JOIN "catalog" c USING (series_id)
+        WHERE v.batch <= w.batch)
+    SELECT series_id, period, "value", known_from, year(stated) = 1 AS assumed,
+        lead(known_from) OVER (PARTITION BY series_id, period ORDER BY stated, batch) AS known_until
+    FROM dated
+    QUALIFY "value" IS NOT NULL AND (known_until IS NULL OR known_until > known_from)"""
+
+
+@dataclass(frozen=True)
+class Load:
+    """A row of the store's `loads`."""
+
+    batch: int
+    known_from: date
+    seen_on: date | None
+    as_of: date
+    source: str
+    found_as: str
+    first_period: date
+    last_period: date
+    link: float
+    vintage_file: bool
+    sha256: str
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A stored series, without its values."""
+
+    series_id: int
+    frequency: Frequency
+    loads: list[Load]
+
+
+@dataclass(frozen=True)
+class Intervals:
+    """A series' values by period, each known from `since` until the day before `until`."""
+
+    periods: Days
+    values: Floats
+    since: Days
+    until: Days
+    assumed: Flags
+
+    def known_on(self, day: date) -> Flags:
+        return (self.since <= np.datetime64(day)) & ~(self.until <= np.datetime64(day))
+
+
+def latest_batch(db: DuckDBPyConnection, index_id: str) -> int:
+    query = 'SELECT coalesce(max(batch), 0) FROM loads JOIN "catalog" USING (series_id) WHERE index_id = ?'
+    return int(scalar(db, query, index_id))
+
+
+def listings(
+    db: DuckDBPyConnection, index_id: str, keys: Mapping[str, str], batch: int
+) -> dict[str, Listing]:
+    """Those of the named series that are stored under their keys, each in its most recently loaded form."""
+    rows = db.execute(
+        """SELECT series, key, series_id, frequency FROM "catalog" JOIN loads USING (series_id)
+        WHERE index_id = ? AND batch <= ? GROUP BY ALL ORDER BY max(batch), max(as_of)""",
+        [index_id, batch],
+    ).fetchall()
+    latest = {
+        name: (series_id, frequency) for name, key, series_id, frequency in rows if keys.get(name) == key
+    }
+    loads = loads_of(db, [series_id for series_id, _ in latest.values()])
+    return {
+        name: Listing(*latest[name], [load for load in loads[latest[name][0]] if load.batch <= batch])
+        for name in keys
+        if name in latest
+    }
+
+
+def loads_of(db: DuckDBPyConnection, series_ids: Sequence[int]) -> dict[int, list[Load]]:
+    """In the order in which they take effect."""
+    columns = quoted([field.name for field in fields(Load)])
+    query = f"SELECT series_id, {columns} FROM loads WHERE series_id IN ? ORDER BY known_from, batch"
+    loads = defaultdict(list)
+    for series_id, *row in db.execute(query, [list(series_ids)]).fetchall():
+        loads[series_id].append(Load(*row))
+    return loads
+
+
+def intervals(db: DuckDBPyConnection, lags: Mapping[int, int], batch: int) -> dict[int, Intervals]:
+    """By series id, as the store stood after a batch."""
+    rows = db.execute(
+        f"""WITH wanted AS (
+            SELECT unnest(?::INTEGER[]) AS series_id, unnest(?::INTEGER[]) AS lag_days, ? AS batch)
+        FROM ({INTERVALS}) ORDER BY series_id, period, known_from""",
+        [list(lags), list(lags.values()), batch],
+    ).df()
+    periods, since, until = (
+        rows[name].to_numpy().astype("datetime64[D]") for name in ("period", "known_from", "known_until")
+    )
+    ids, values, assumed = (rows[name].to_numpy() for name in ("series_id", "value", "assumed"))
+    parts = {series_id: slice(*np.searchsorted(ids, [series_id, series_id + 1])) for series_id in lags}
+    return {
+        series_id: Intervals(periods[part], values[part], since[part], until[part], assumed[part])
+        for series_id, part in parts.items()
+    }

@@ -1,0 +1,97 @@
+"""The home: the one folder that holds all state, and the lock that gives it one writer at a time."""
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from fci_assets.errors import StoreError, UsageError
+
+DEFAULT_HOME = "warehouse"
+DEFAULT_WAIT_SECONDS = 900
+
+
+@dataclass(frozen=True)
+class Home:
+    path: Path
+
+    @classmethod
+    def at(cls, path: Path | str | None = None) -> "Home":
+        home = Path(path or os.environ.get("FCI_HOME") or DEFAULT_HOME).expanduser().resolve()
+        if home.exists() and not home.is_dir():
+            raise UsageError(f"{home}: the home must be a folder, and this is a file.")
+        return cls(home)
+
+    @property
+    def published(self) -> Path:
+        return self.path / "fci.duckdb"
+
+    @property
+    def store(self) -> Path:
+        return self.path / "store" / "store.duckdb"
+
+    @property
+    def raw(self) -> Path:
+        return self.path / "raw"
+
+    @property
+    def indices(self) -> Path:
+        return self.path / "indices"
+
+    @property
+    def dagster(self) -> Path:
+        return self.path / "dagster"
+
+    def report(self, index_id: str) -> Path:
+        return self.path / "reports" / f"{index_id}.html"
+
+    @contextmanager
+    def locked(self, on_wait: Callable[[str], object] = lambda message: None) -> Iterator[None]:
+        """Wait for any other writer to finish. The system frees the lock of a process that dies."""
+        self.store.parent.mkdir(parents=True, exist_ok=True)
+        lock = FileLock(self.store.parent / "lock", is_singleton=True)
+        try:
+            lock.acquire(timeout=0)
+        except Timeout:
+            seconds = _longest_wait()
+            on_wait(f"Another run is writing to {self.path}. Waiting up to {seconds:g} seconds.")
+            try:
+                lock.acquire(timeout=seconds)
+            except Timeout:
+                raise StoreError(
+                    f"{self.path}: another run was still writing after {seconds:g} seconds. Try again "
+                    "later, or raise FCI_LOCK_TIMEOUT. Nothing was changed."
+                ) from None
+        try:
+            yield
+        finally:
+            lock.release()
+
+
+def _longest_wait() -> float:
+    text = os.environ.get("FCI_LOCK_TIMEOUT", DEFAULT_WAIT_SECONDS)
+    try:
+        return max(float(text), 0.0)
+    except ValueError:
+        raise UsageError(f'FCI_LOCK_TIMEOUT: "{text}" is not a number of seconds.') from None
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A place to build a file, from which it is moved to `path` in one step, or removed on failure."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{path.name}.draft")
+    leftovers = (draft, draft.with_name(f"{draft.name}.wal"))
+    try:
+        for leftover in leftovers:
+            leftover.unlink(missing_ok=True)
+        yield draft
+        with draft.open("rb+") as written:
+            os.fsync(written.fileno())
+        draft.replace(path)
+    finally:
+        for leftover in leftovers:
+            leftover.unlink(missing_ok=True)

@@ -1,0 +1,149 @@
+"""Appending what the sources gave to the stored histories, each value with the date it was known from."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date, timedelta
+
+import numpy as np
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from fci_assets.periods import Frequency, period_starts
+from fci_assets.sources.locate import Found
+from fci_assets.store.database import append, scalar
+from fci_assets.store.history import Load, loads_of
+from fci_assets.store.timeline import BEGINNING, Layer, Span, changes
+
+
+def store_series(
+    db: DuckDBPyConnection, index_id: str, found: Sequence[Found], as_of: date, today: date
+) -> int:
+    """Returns the number of values appended. The caller owns the transaction."""
+    batch = scalar(db, "SELECT nextval('batches')")
+    histories = defaultdict(list)
+    for each in found:
+        if each.has_values:
+            each = _at_stored_frequency(db, index_id, each)
+            histories[each.name, each.key, each.series.frequency].append(each)
+    ids = {identity: _series_id(db, index_id, *identity) for identity in histories}
+    loads = loads_of(db, list(ids.values()))
+    return sum(
+        _store_one(db, ids[identity], batch, loads[ids[identity]], files, as_of, today)
+        for identity, files in histories.items()
+    )
+
+
+def _at_stored_frequency(db: DuckDBPyConnection, index_id: str, found: Found) -> Found:
+    """One or two rows cannot show their frequency, so they take the one that the series has had."""
+    series = found.series
+    if len(series.periods) > 2:
+        return found
+    query = (
+        'SELECT arg_max(frequency, series_id) FROM "catalog" WHERE index_id = ? AND series = ? AND key = ?'
+    )
+    frequency = scalar(db, query, index_id, found.name, found.key) or series.frequency
+    periods = period_starts(series.periods, frequency)
+    if len(set(periods)) < len(periods):
+        return found
+    return replace(found, series=replace(series, frequency=frequency, periods=periods))
+
+
+def _series_id(db: DuckDBPyConnection, index_id: str, name: str, key: str, frequency: Frequency) -> int:
+    identity = [index_id, name, key, frequency]
+    query = 'SELECT max(series_id) FROM "catalog" WHERE (index_id, series, key, frequency) = (?, ?, ?, ?)'
+    insert = """INSERT INTO "catalog" VALUES (nextval('series_ids'), ?, ?, ?, ?) RETURNING series_id"""
+    return int(scalar(db, query, *identity) or scalar(db, insert, *identity))
+
+
+def _store_one(
+    db: DuckDBPyConnection,
+    series_id: int,
+    batch: int,
+    earlier: list[Load],
+    files: list[Found],
+    as_of: date,
+    today: date,
+) -> int:
+    query = (
+        "SELECT known_from, period, value FROM series_values WHERE series_id = ? ORDER BY known_from, batch"
+    )
+    stored = db.execute(query, [series_id]).df()
+    vintages = [day for file in files if (day := file.series.vintage)]
+    had_vintages = any(load.seen_on is None for load in earlier)
+    if vintages or had_vintages:
+        undated_from = max(
+            today, *(load.as_of for load in earlier), *(day + timedelta(1) for day in vintages)
+        )
+    else:
+        # A value cannot have been known before a run that still saw the old one.
+        undated_from = max(as_of, *(load.as_of for load in earlier)) if earlier else BEGINNING
+
+    layers, loads = [], []
+    if vintages and earlier and not had_vintages:
+        layers, loads = _retire_assumed_history(stored, earlier)
+    for file in sorted(files, key=lambda file: file.series.vintage or date.max):
+        layer = _layer(file, undated_from, today)
+        layers.append(layer)
+        loads.append(
+            Load(
+                known_from=layer.known_from,
+                seen_on=layer.seen_on,
+                as_of=file.series.vintage or max(as_of, undated_from),
+                source=file.source.label,
+                found_as=file.series.key,
+                first_period=layer.periods[0].item(),
+                last_period=layer.periods[-1].item(),
+                link=1.0,
+                vintage_file=file.is_vintage_file and file.series.vintage is not None,
+                sha256=file.sha256,
+                batch=batch,
+            )
+        )
+    rows, links = changes(stored, _spans(earlier), layers)
+    append(db, "series_values", rows, series_id=series_id, batch=batch)
+
+    # A vintage is recorded once. A file without vintages is recorded at each run that saw it.
+    recorded = {(load.as_of, load.source, load.found_as) for load in earlier}
+    changed = set(rows["known_from"].to_numpy().astype("datetime64[D]").tolist())
+    news = [
+        replace(load, link=link, batch=batch)
+        for load, link in zip(loads, links, strict=True)
+        if load.known_from in changed or (load.as_of, load.source, load.found_as) not in recorded
+    ]
+    append(db, "loads", pd.DataFrame(news), series_id=series_id)
+    return len(rows)
+
+
+def _layer(file: Found, undated_from: date, today: date) -> Layer:
+    """Blanks before a series starts and after it ends say nothing, except in ALFRED, where they withdraw."""
+    series = file.series
+    known = np.flatnonzero(~np.isnan(series.values))
+    withdraws = series.vintage is not None and not file.is_vintage_file
+    listed = slice(None) if withdraws else slice(known[0], known[-1] + 1)
+    dates = (series.vintage, None) if series.vintage else (undated_from, today)
+    return Layer(*dates, series.periods[listed], series.values[listed])
+
+
+def _spans(loads: list[Load]) -> dict[date, Span]:
+    spans: dict[date, Span] = {}
+    for load in loads:
+        so_far = spans.get(load.known_from, Span(None, date.max, date.min))
+        first, last = min(so_far.first, load.first_period), max(so_far.last, load.last_period)
+        spans[load.known_from] = Span(load.seen_on, first, last)
+    return spans
+
+
+def _retire_assumed_history(stored: pd.DataFrame, earlier: list[Load]) -> tuple[list[Layer], list[Load]]:
+    """Once real vintages arrive, a first load counts as known from the day it was seen, not from its lags."""
+    first = earlier[0]
+    if first.known_from != BEGINNING or first.seen_on is None:
+        return [], []
+    seen = stored[stored["known_from"] <= pd.Timestamp(first.seen_on)].drop_duplicates("period", keep="last")
+    seen = seen.sort_values("period")
+    periods, values = seen["period"].to_numpy().astype("datetime64[D]"), seen["value"].to_numpy(dtype=float)
+    layers = [
+        Layer(BEGINNING, first.seen_on, periods, np.full(len(periods), np.nan)),
+        Layer(first.seen_on, first.seen_on, periods, values),
+    ]
+    return layers, [first, replace(first, known_from=first.seen_on, as_of=first.seen_on)]

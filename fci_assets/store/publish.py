@@ -1,0 +1,86 @@
+"""Building fci.duckdb aside, checking it, and moving it into place in one step."""
+
+from pathlib import Path
+
+import duckdb
+from duckdb import DuckDBPyConnection
+
+from fci_assets.errors import StoreError
+from fci_assets.store import schema, tables
+from fci_assets.store.database import scalar
+from fci_assets.store.declaration import Table, literal, quoted
+from fci_assets.store.history import INTERVALS
+from fci_assets.store.home import Home, replacing
+from fci_assets.store.releases import STANDING
+
+# The oldest format, which DuckDB 1.1 clients read.
+STORAGE_VERSION = "v1.0.0"
+
+_DERIVED = {
+    tables.RELEASES: "FROM releases",
+    tables.INDEX_VINTAGES: "FROM index_values JOIN standing USING (release_id)",
+    tables.MOVES: """
+        WITH current AS (FROM contributions JOIN standing USING (release_id) WHERE newest),
+        both_months AS (
+            SELECT index_id, "month", block, indicator, contribution FROM current UNION ALL
+            SELECT index_id, last_day("month") + 1, block, indicator, -contribution FROM current)
+        SELECT index_id, "month", block, indicator, sum(contribution) AS "move" FROM both_months
+        JOIN (SELECT index_id, min("month") AS opens, max("month") AS closes FROM current GROUP BY 1)
+            USING (index_id)
+        WHERE "month" > opens AND "month" <= closes GROUP BY 1, 2, 3, 4""",
+    tables.OBSERVATIONS: f"""
+        WITH wanted AS (
+            SELECT series_id, index_id, series, frequency, lag_days, batch, vintage
+            FROM series JOIN standing USING (release_id) JOIN "catalog" USING (index_id, series, key, frequency)
+            WHERE newest AND NOT private)
+        SELECT * REPLACE (CASE WHEN known_until <= vintage THEN known_until END AS known_until)
+        FROM ({INTERVALS}) JOIN wanted USING (series_id) WHERE known_from <= vintage""",
+}
+
+
+def publish(db: DuckDBPyConnection, home: Home) -> None:
+    """Replace the published file with one that shows every release in the store."""
+    with replacing(home.published) as draft:
+        db.execute(f"ATTACH {literal(draft)} AS draft (STORAGE_VERSION {literal(STORAGE_VERSION)})")
+        try:
+            counts = {table: _copy(db, table) for table in tables.PUBLISHED}
+        finally:
+            db.execute("DETACH draft")
+        _finish(draft, counts)
+        # A log left by someone who opened the old file for writing would make the new one unopenable.
+        home.published.with_name(f"{home.published.name}.wal").unlink(missing_ok=True)
+
+
+def _copy(db: DuckDBPyConnection, table: Table) -> int:
+    if table in _DERIVED:
+        rows = _DERIVED[table]
+    elif table in schema.OF_TWO_RELEASES:
+        rows = f"FROM {table.name} JOIN standing USING (release_id, previous_release_id)"
+    else:
+        rows = (
+            f"FROM {table.name} JOIN standing USING (release_id) WHERE {'vintage' in table.names} OR newest"
+        )
+    db.execute(table.create("draft"))
+    return int(
+        scalar(
+            db,
+            f"""INSERT INTO draft.{table.name} WITH standing AS ({STANDING})
+            SELECT {quoted(table.names)} FROM ({rows}) ORDER BY {quoted(table.key)}""",
+        )
+    )
+
+
+def _finish(draft: Path, counts: dict[Table, int]) -> None:
+    """Open the draft by itself, add the macros, and see that every row is there once."""
+    with duckdb.connect(draft, config={"storage_compatibility_version": STORAGE_VERSION}) as db:
+        for macro in tables.MACROS:
+            db.execute(macro.create())
+        db.execute("CHECKPOINT")
+        for table, count in counts.items():
+            distinct = scalar(
+                db, f"SELECT count(*) FROM (SELECT DISTINCT {quoted(table.key)} FROM {table.name})"
+            )
+            if distinct != count:
+                raise StoreError(
+                    f"{draft}: {table.name} has {distinct} distinct keys in {count} rows. Nothing was published."
+                )

@@ -1,0 +1,83 @@
+"""Releases in the store. One is added whole and never altered."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from datetime import date, datetime
+
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from fci_assets.store import schema, tables
+from fci_assets.store.database import append, scalar
+from fci_assets.store.declaration import Table, quoted
+
+# The releases that count: of two for one vintage, the later.
+STANDING = """
+    SELECT *, lag(release_id) OVER by_vintage AS previous_release_id,
+        lag(vintage) OVER by_vintage AS previous_vintage, lead(release_id) OVER by_vintage IS NULL AS newest
+    FROM (FROM releases QUALIFY release_id = max(release_id) OVER (PARTITION BY index_id, vintage))
+    WINDOW by_vintage AS (PARTITION BY index_id ORDER BY vintage)"""
+
+
+@dataclass(frozen=True)
+class Release:
+    release_id: int
+    index_id: str
+    vintage: date
+    released_at: datetime
+    spec_hash: str
+    inputs_hash: str
+    package_version: str
+    last_month: date
+    assumed_lags: bool
+    title: str
+    note: str
+    batch: int
+
+
+def standing_releases(db: DuckDBPyConnection, index_id: str) -> list[Release]:
+    """One for each vintage, oldest first."""
+    query = f"SELECT {quoted(schema.RELEASES.names)} FROM ({STANDING}) WHERE index_id = ? ORDER BY vintage"
+    return [Release(*row) for row in db.execute(query, [index_id]).fetchall()]
+
+
+def add_release(db: DuckDBPyConnection, release: Release, content: Mapping[Table, pd.DataFrame]) -> Release:
+    """Returns the release with its number. The caller owns the transaction."""
+    release = replace(release, release_id=scalar(db, "SELECT coalesce(max(release_id), 0) + 1 FROM releases"))
+    append(db, "releases", pd.DataFrame([asdict(release)]))
+    for table, rows in content.items():
+        append(db, table.name, rows, release_id=release.release_id)
+    return release
+
+
+def rows_of(db: DuckDBPyConnection, table: Table, release_id: int) -> pd.DataFrame:
+    query = f"SELECT * EXCLUDE (release_id) FROM {table.name} WHERE release_id = ?"
+    return db.execute(query, [release_id]).df()
+
+
+def set_scores(db: DuckDBPyConnection, release: Release, basis: str, scores: pd.DataFrame) -> None:
+    """Scores stand beside a release, not in it: a later backfill gives it more forecasts to score."""
+    db.execute("DELETE FROM forecast_scores WHERE release_id = ? AND basis = ?", [release.release_id, basis])
+    append(db, tables.FORECAST_SCORES.name, scores, release_id=release.release_id, basis=basis)
+
+
+def explained_pairs(db: DuckDBPyConnection) -> set[tuple[int, int]]:
+    """The previous and the later release of each revision that has been split."""
+    return set(db.execute("SELECT DISTINCT previous_release_id, release_id FROM revisions").fetchall())
+
+
+def issued_forecasts(db: DuckDBPyConnection, index_id: str, before: date, since: date) -> pd.DataFrame:
+    """Forecasts of months from `since` on, as first issued, with the index's first reading of that month."""
+    return db.execute(
+        f"""WITH earlier AS (
+            SELECT release_id, vintage, last_month FROM ({STANDING}) WHERE index_id = $1 AND vintage < $2),
+        first_readings AS (
+            SELECT "month", arg_min("value", vintage) AS first_reading
+            FROM index_values JOIN earlier USING (release_id) WHERE "month" >= $3 GROUP BY "month")
+        SELECT * EXCLUDE (release_id, vintage, last_month)
+        FROM forecasts JOIN earlier USING (release_id) LEFT JOIN first_readings USING ("month")
+        WHERE "month" >= $3
+        QUALIFY vintage = min(vintage) OVER (PARTITION BY target, model, origin, horizon)
+        ORDER BY target, model, origin, horizon""",
+        [index_id, before, since],
+    ).df()

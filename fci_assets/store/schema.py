@@ -1,0 +1,132 @@
+"""The private store's tables, its format version, and the way from each older format to this one."""
+
+from collections.abc import Callable
+
+from duckdb import DuckDBPyConnection
+
+from fci_assets.errors import StoreError
+from fci_assets.store import tables
+from fci_assets.store.declaration import Column, Table
+
+MIGRATIONS: list[Callable[[DuckDBPyConnection], object]] = []
+"""Entry n turns format n + 1 into n + 2. Any change to `STORED` needs one, written out in its own SQL."""
+
+BATCH = Column(
+    "batch", "INTEGER", "Numbers the ingests. A release has seen its own batch and the earlier ones."
+)
+SERIES_ID = Column("series_id", "INTEGER", "A row of the catalog.")
+KNOWN_FROM = Column("known_from", "DATE", "The vintage or the run's as-of date; year 1 for a first load.")
+SEEN_ON = Column("seen_on", "DATE", "The day of the load, if the source has no vintages and the lag applies.")
+SHA256 = Column("sha256", "VARCHAR", "Of the raw bytes, which lie gzipped under raw/.")
+
+RAW_FILES = Table(
+    "raw_files",
+    "Where each set of raw bytes came from.",
+    (
+        SHA256,
+        Column("origin", "VARCHAR", "The path or URL."),
+        Column("received_at", "TIMESTAMP", "When they first came from there, in UTC."),
+    ),
+)
+READINGS = Table(
+    "readings",
+    "Vintage files that have been loaded and need not be parsed again.",
+    (
+        tables.INDEX_ID,
+        Column("reading", "VARCHAR", "A hash of the bytes, the file's name and what the spec asked of it."),
+        Column("provider", "VARCHAR", "Whose vintage it is."),
+        tables.VINTAGE,
+    ),
+)
+CATALOG = Table(
+    "catalog",
+    "One row for each history. A series that changes its key or its frequency starts another.",
+    (SERIES_ID, tables.INDEX_ID, tables.SERIES_NAME, Column("key", "VARCHAR", "Its key."), tables.FREQUENCY),
+)
+LOADS = Table(
+    "loads",
+    "Each time a file gave a series.",
+    (
+        SERIES_ID,
+        BATCH,
+        KNOWN_FROM,
+        SEEN_ON,
+        Column("as_of", "DATE", "The vintage or the run's as-of date."),
+        Column("source", "VARCHAR", "The label of the spec's source."),
+        Column("found_as", "VARCHAR", "The key under which the file had it."),
+        Column("first_period", "DATE", "The first period that the file covered."),
+        Column("last_period", "DATE", "The last period that the file covered."),
+        Column("link", "DOUBLE", "The factor that chained the other periods to it; 1 if none."),
+        Column("vintage_file", "BOOLEAN", "True for a dated vintage of a whole database, such as FRED-MD."),
+        SHA256,
+    ),
+)
+VALUES = Table(
+    "series_values",
+    "Changes only, and only ever appended. The last by known_from and batch counts; NULL withdraws a value.",
+    (
+        SERIES_ID,
+        BATCH,
+        KNOWN_FROM,
+        SEEN_ON,
+        Column("period", "DATE", "The period's first day."),
+        Column("value", "DOUBLE", "The value."),
+    ),
+)
+RELEASES = Table("releases", tables.RELEASES.meaning, (*tables.RELEASES.columns, BATCH))
+PREVIOUS_RELEASE = Column("previous_release_id", "INTEGER", "The release compared with.")
+
+
+def _by_release(table: Table, *more: Column) -> Table:
+    own = [c for c in table.columns if c.name not in ("index_id", "vintage", "previous_vintage")]
+    return Table(table.name, table.meaning, (tables.RELEASE_ID, *more, *own))
+
+
+OF_A_RELEASE = (
+    tables.INDEX_VALUES,
+    tables.SUBINDICES,
+    tables.INDICATORS,
+    tables.CONTRIBUTIONS,
+    tables.LOADINGS,
+    tables.FORECASTS,
+    tables.FORECAST_SCORES,
+    tables.ALERTS,
+    tables.CHECKS,
+    tables.SERIES,
+)
+OF_TWO_RELEASES = (tables.REVISIONS, tables.REVISION_SERIES)
+STORED = (
+    RAW_FILES,
+    READINGS,
+    CATALOG,
+    LOADS,
+    VALUES,
+    RELEASES,
+    *(_by_release(table) for table in OF_A_RELEASE),
+    *(_by_release(table, PREVIOUS_RELEASE) for table in OF_TWO_RELEASES),
+)
+
+
+def format_version() -> int:
+    return len(MIGRATIONS) + 1
+
+
+def create(db: DuckDBPyConnection) -> None:
+    db.execute(";".join(table.create("main") for table in STORED))
+    db.execute("CREATE SEQUENCE batches; CREATE SEQUENCE series_ids")
+    db.execute("CREATE TABLE store_format AS SELECT ?::INTEGER AS version", [format_version()])
+
+
+def migrate(db: DuckDBPyConnection, where: str) -> None:
+    """Bring a store up to date. Each step is all or nothing."""
+    [(version,)] = db.execute("SELECT version FROM store_format").fetchall()
+    if version > format_version():
+        raise StoreError(
+            f"{where}: this store has format {version}, and this version of fci-assets reads up to "
+            f"{format_version()}. Upgrade fci-assets. Nothing was changed."
+        )
+    for step in MIGRATIONS[version - 1 :]:
+        db.begin()
+        step(db)
+        db.execute("UPDATE store_format SET version = version + 1")
+        db.commit()
