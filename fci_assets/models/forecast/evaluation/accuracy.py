@@ -1,0 +1,91 @@
+"""Asymptotic tests on two series of forecast errors. A positive statistic speaks against the benchmark."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtr, stdtr
+
+from fci_assets.models.arrays import Floats
+
+
+@dataclass(frozen=True)
+class AccuracyTest:
+    """The statistic and p-value are NaN where the losses never differ, since nothing can then be tested."""
+
+    statistic: float
+    p_value: float
+    lags: int
+    """How many autocovariances entered the variance."""
+
+
+def diebold_mariano(
+    benchmark_errors: ArrayLike,
+    errors: ArrayLike,
+    *,
+    horizon: int = 1,
+    alternative: Literal["two-sided", "greater", "less"] = "two-sided",
+) -> AccuracyTest:
+    """Test for equal mean squared errors, with Harvey, Leybourne and Newbold's correction (de Waal, C.2).
+
+    "greater" is the alternative that the benchmark's errors are the greater. The test equals R's
+    `forecast::dm.test`, also in taking a horizon of 1 where the variance comes out negative.
+    """
+    benchmark, rival = _paired(benchmark_errors, errors, horizon)
+    gains, n = benchmark**2 - rival**2, len(benchmark)
+    variance = long_run_variance(gains, np.ones(horizon - 1))
+    if variance <= 0 and horizon > 1:
+        return diebold_mariano(benchmark, rival, alternative=alternative)
+    correction = (n + 1 - 2 * horizon + horizon * (horizon - 1) / n) / n
+    statistic = float(gains.mean() * np.sqrt(n * correction / variance)) if variance > 0 else np.nan
+    below, above = stdtr(n - 1, statistic), stdtr(n - 1, -statistic)
+    p_values = {"two-sided": 2 * min(below, above), "greater": above, "less": below}
+    if alternative not in p_values:
+        raise ValueError(f'the alternative must be "two-sided", "greater" or "less", not "{alternative}"')
+    return AccuracyTest(statistic, float(p_values[alternative]), horizon - 1)
+
+
+def clark_west(benchmark_errors: ArrayLike, errors: ArrayLike, *, horizon: int = 1) -> AccuracyTest:
+    """Test, one-sided, whether a model adds to the benchmark that it nests (Clark and West 2007).
+
+    The larger model's squared errors are cleared of the noise that estimating its further coefficients
+    adds. The statistic is ENC-T, here read against the normal distribution.
+    """
+    benchmark, rival = _paired(benchmark_errors, errors, horizon)
+    gains = benchmark**2 - (rival**2 - (benchmark - rival) ** 2)
+    lags = bartlett_lags(horizon)
+    statistic = float(studentised_mean(gains, lags))
+    return AccuracyTest(statistic, float(ndtr(-statistic)), lags)
+
+
+def bartlett_lags(horizon: int) -> int:
+    """J of the South Africa thesis's eq. 11."""
+    return int(1.5 * horizon) if horizon > 1 else 0
+
+
+def studentised_mean(values: Floats, lags: int) -> Floats:
+    """The mean along the first axis over its Newey-West standard error. NaN where nothing varies."""
+    variance = long_run_variance(values, 1 - np.arange(1, lags + 1) / (lags + 1))
+    ratio: Floats = values.mean(axis=0) * np.sqrt(len(values) / np.where(variance > 0, variance, np.nan))
+    return ratio
+
+
+def long_run_variance(values: Floats, weights: Floats) -> Floats:
+    """The variance along the first axis, plus twice the autocovariances at lags 1, 2, ... times `weights`."""
+    centred = values - values.mean(axis=0)
+    total: Floats = np.einsum("t...,t...->...", centred, centred)
+    for lag, weight in enumerate(weights, start=1):
+        total = total + 2 * weight * np.einsum("t...,t...->...", centred[lag:], centred[:-lag])
+    return total / len(values)
+
+
+def _paired(benchmark_errors: ArrayLike, errors: ArrayLike, horizon: int) -> tuple[Floats, Floats]:
+    benchmark, rival = np.asarray(benchmark_errors, dtype=float), np.asarray(errors, dtype=float)
+    if benchmark.ndim != 1 or benchmark.shape != rival.shape:
+        raise ValueError("the two series of errors must be one-dimensional and equally long")
+    if not (np.isfinite(benchmark).all() and np.isfinite(rival).all()):
+        raise ValueError("no forecast error may be missing or infinite")
+    if not 1 <= horizon < len(benchmark):
+        raise ValueError(f"the horizon must be at least 1 and less than the {len(benchmark)} errors")
+    return benchmark, rival
