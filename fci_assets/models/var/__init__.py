@@ -1,0 +1,57 @@
+"""Vector autoregressions: the core that every VAR shares. The models built on it are subpackages.
+
+Throughout, `coefficients[..., l, i, j]` is the effect on variable i of variable j at lag l + 1, data run
+months by variables, and responses run horizon by variable by shock. Leading axes hold a batch of models.
+"""
+
+from fci_assets.models.var.bootstrap import Chunk, Mapper, bands, bootstrap_fits, chunks, resample
+from fci_assets.models.var.diagnostics import (
+    Verdict,
+    arch_test,
+    autocorrelation_test,
+    jarque_bera,
+    normality_test,
+    portmanteau_test,
+)
+from fci_assets.models.var.dynamics import (
+    companion,
+    generalised_impact,
+    generalised_variance_shares,
+    impulse_responses,
+    largest_root,
+    moving_average,
+    roots,
+    simulate,
+    variance_shares,
+)
+from fci_assets.models.var.linear import Var, choose_lags, fit_var, lag_criteria, regressors, unstack
+
+__all__ = [
+    "Chunk",
+    "Mapper",
+    "Var",
+    "Verdict",
+    "arch_test",
+    "autocorrelation_test",
+    "bands",
+    "bootstrap_fits",
+    "choose_lags",
+    "chunks",
+    "companion",
+    "fit_var",
+    "generalised_impact",
+    "generalised_variance_shares",
+    "impulse_responses",
+    "jarque_bera",
+    "lag_criteria",
+    "largest_root",
+    "moving_average",
+    "normality_test",
+    "portmanteau_test",
+    "regressors",
+    "resample",
+    "roots",
+    "simulate",
+    "unstack",
+    "variance_shares",
+]

@@ -1,0 +1,116 @@
+"""The reduced-form VAR with an intercept, by least squares (Metiu 2022, eq. 5), and its number of lags."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from fci_assets.models.arrays import Floats
+from fci_assets.models.regression import NEGLIGIBLE, least_squares
+
+Criterion: TypeAlias = Literal["aic", "bic", "hqic"]
+
+
+@dataclass(frozen=True)
+class Var:
+    """A fitted VAR. In a batch of fits every array has a leading axis more."""
+
+    values: Floats
+    intercept: Floats
+    coefficients: Floats
+    residuals: Floats
+    """One row for each row of `values` after the first `lags`."""
+
+    @property
+    def lags(self) -> int:
+        return int(self.coefficients.shape[-3])
+
+    @property
+    def covariance(self) -> Floats:
+        """Of the residuals, divided by the degrees of freedom."""
+        rows, size = self.residuals.shape[-2:]
+        covariance: Floats = self.residuals.mT @ self.residuals / (rows - size * self.lags - 1)
+        return covariance
+
+    @property
+    def cholesky(self) -> Floats:
+        """The impact of orthogonal one-standard-deviation shocks, in the variables' order."""
+        return np.asarray(np.linalg.cholesky(self.covariance), dtype=float)
+
+
+def regressors(values: Floats, lags: int) -> Floats:
+    """A constant, then every variable at lag 1, at lag 2, ...: a row for each row of `values[lags:]`."""
+    months, size = values.shape[-2:]
+    design = np.ones((*values.shape[:-2], months - lags, 1 + size * lags))
+    for lag in range(lags):
+        design[..., 1 + lag * size : 1 + (lag + 1) * size] = values[..., lags - 1 - lag : -1 - lag, :]
+    return design
+
+
+def unstack(slopes: Floats) -> Floats:
+    """Regression slopes (the lag columns of `regressors`, by equations) as lags by equations by variables."""
+    size = slopes.shape[-1]
+    return slopes.reshape(*slopes.shape[:-2], slopes.shape[-2] // size, size, size).mT
+
+
+def fit_var(values: Floats, lags: int) -> Var:
+    """Regress each column of `values` on a constant and `lags` lags of all the columns."""
+    _check(values, lags)
+    centre = values.mean(axis=0)
+    design, outcome = regressors(values - centre, lags), values[lags:] - centre
+    estimates = np.column_stack([least_squares(design, column).coefficients for column in outcome.T])
+    residuals = outcome - design @ estimates
+    scaled = residuals / values.std(axis=0)
+    if np.linalg.eigvalsh(scaled.T @ scaled / len(scaled))[0] < NEGLIGIBLE:
+        raise ValueError(
+            "a variable is an exact combination of the others and the lags, so it has no shock of its own"
+        )
+    return _uncentred(values, centre, estimates, residuals)
+
+
+def fit_many(values: Floats, lags: int) -> Var:
+    """`fit_var` for a batch of simulated samples: by the normal equations, and without the checks."""
+    centre = values.mean(axis=-2)
+    centred = values - centre[..., None, :]
+    design, outcome = regressors(centred, lags), centred[..., lags:, :]
+    estimates = np.asarray(np.linalg.solve(design.mT @ design, design.mT @ outcome), dtype=float)
+    return _uncentred(values, centre, estimates, outcome - design @ estimates)
+
+
+def lag_criteria(values: Floats, max_lags: int) -> dict[Criterion, Floats]:
+    """Akaike's, Schwarz's and Hannan and Quinn's criteria for 1 to `max_lags` lags, on one sample."""
+    _check(values, max_lags)
+    rows, size = len(values) - max_lags, values.shape[1]
+    orders = np.arange(1, max_lags + 1)
+    residuals = np.array([fit_var(values[max_lags - lags :], lags).residuals for lags in orders.tolist()])
+    misfit = np.linalg.slogdet(residuals.mT @ residuals / rows).logabsdet
+    penalty = size * (size * orders + 1) / rows
+    return {
+        "aic": misfit + 2 * penalty,
+        "bic": misfit + np.log(rows) * penalty,
+        "hqic": misfit + 2 * np.log(np.log(rows)) * penalty,
+    }
+
+
+def choose_lags(values: Floats, max_lags: int, criterion: Criterion = "bic") -> int:
+    """The number of lags, from 1 to `max_lags`, that minimises the criterion."""
+    return int(lag_criteria(values, max_lags)[criterion].argmin()) + 1
+
+
+def _uncentred(values: Floats, centre: Floats, estimates: Floats, residuals: Floats) -> Var:
+    coefficients = unstack(estimates[..., 1:, :])
+    intercept = estimates[..., 0, :] + centre - np.einsum("...lij,...j->...i", coefficients, centre)
+    return Var(values, intercept, coefficients, residuals)
+
+
+def _check(values: Floats, lags: int) -> None:
+    if values.ndim != 2 or lags < 1:
+        raise ValueError("a VAR takes an array of months by variables, and at least one lag")
+    if not np.isfinite(values).all():
+        raise ValueError("a VAR cannot have missing or infinite values")
+    months, size = values.shape
+    needed = lags + size * lags + 1 + size
+    if months < needed:
+        raise ValueError(f"{size} variables and {lags} lags need at least {needed} rows, not {months}")
+    if (np.ptp(values, axis=0) == 0).any():
+        raise ValueError(f"variable {np.ptp(values, axis=0).argmin() + 1} never changes")
