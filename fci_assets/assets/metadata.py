@@ -1,7 +1,7 @@
 """What Dagster's UI shows about assets and checks."""
 
 import base64
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Sized
 from typing import Any
 
 import dagster as dg
@@ -24,7 +24,7 @@ def described(table: Table) -> dict[str, Any]:
     return {"dagster/column_schema": dg.TableSchema(columns), "dagster/table_name": f"fci.{table.name}"}
 
 
-def row_count(rows: Sequence[object] | pd.DataFrame) -> dict[str, Any]:
+def row_count(rows: Sized) -> dict[str, Any]:
     return {"dagster/row_count": len(rows)}
 
 

@@ -17,27 +17,26 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from fci_assets.errors import FciError, StoreError, UsageError
-from fci_assets.models.forecast import score_forecasts
 from fci_assets.monitor.checks import Checker, require_passed, vet
 from fci_assets.monitor.expectations import Verdict
 from fci_assets.monitor.ledger import Ledger
 from fci_assets.monitor.notify import Message, failure_message, notify, release_message
-from fci_assets.pipeline import ingest
+from fci_assets.pipeline import forecast_rows, index_rows, ingest
 from fci_assets.pipeline.alert import Alert, listed
 from fci_assets.pipeline.edition import Edition
 from fci_assets.pipeline.executor import Workers
-from fci_assets.pipeline.forecasts import backtest
 from fci_assets.pipeline.listener import Listener
 from fci_assets.pipeline.release import alerts_of
 from fci_assets.sources.collect import Collected
 from fci_assets.spec.model import Spec
+from fci_assets.store.declaration import Table
 from fci_assets.store.home import Home
 from fci_assets.store.loading import store_series
 from fci_assets.store.publish import publish
 from fci_assets.store.published import is_sound
 from fci_assets.store.raw import record_readings
 from fci_assets.store.registry import Entry, entries, register
-from fci_assets.store.releases import Release, set_scores
+from fci_assets.store.releases import Release, set_beside
 
 
 @dataclass
@@ -103,11 +102,12 @@ class Run:
         return vet(self.edition, self.check)
 
     @cached_property
-    def scores(self) -> pd.DataFrame:
-        edition, progress = self.edition, self.listener.progress
-        return score_forecasts(
-            backtest(self.spec, edition.inputs, edition.composite, edition.targets, progress)
-        )
+    def scores(self) -> dict[Table, pd.DataFrame]:
+        return forecast_rows.beside_release(self.edition, self.listener.progress)
+
+    @cached_property
+    def comparisons(self) -> dict[Table, pd.DataFrame]:
+        return index_rows.beside_release(self.edition)
 
     def backfill(self) -> int:
         """Release the vintages before the last, which the other steps see to."""
@@ -128,10 +128,10 @@ class Run:
         return self.ledger.review(self.edition, self._source_alerts)
 
     def publish(self) -> Release:
-        verdicts, alerts, scores = self.verdicts, self.alerts, self.scores
+        verdicts, alerts, beside = self.verdicts, self.alerts, self.scores | self.comparisons
         self._begin()
         release, is_new = self.ledger.enter(self.edition, alerts, verdicts, own_vintage=self.is_backfill)
-        set_scores(self.db, release, "backtest", scores)
+        set_beside(self.db, release, beside, "backtest")
         self.ledger.bring_records_up_to_date()
         self._commit()
         publish(self.db, self.home)

@@ -11,7 +11,7 @@ from fci_assets.assets.run import Run
 from fci_assets.monitor import checks
 from fci_assets.monitor.expectations import Check
 from fci_assets.periods import month_label
-from fci_assets.pipeline import rows
+from fci_assets.pipeline import index_rows
 from fci_assets.report.page import write_report
 from fci_assets.store import tables
 from fci_assets.store.declaration import Table
@@ -53,7 +53,7 @@ def _indicators(run: Run) -> dict[str, Any]:
     edition = run.checked(checks.check_observations)
     months = f"{month_label(edition.panel.start)} to {month_label(edition.panel.end)}"
     return {
-        **row_count(rows.indicators(edition)),
+        **row_count(index_rows.indicators(edition)),
         "indicators": len(edition.panel.indicators),
         "months": months,
     }
@@ -78,7 +78,7 @@ def _forecasts(run: Run) -> dict[str, Any]:
 
 def _scores(run: Run) -> dict[str, Any]:
     run.checked(checks.check_observations)
-    return row_count(run.scores)
+    return row_count(run.scores[tables.FORECAST_SCORES])
 
 
 def _alerts(run: Run) -> dict[str, Any]:

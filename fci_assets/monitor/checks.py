@@ -13,7 +13,7 @@ from fci_assets.models.forecast.interface import QUANTILE_COLUMNS
 from fci_assets.monitor.expectations import Check, Verdict, validate
 from fci_assets.monitor.gaps import unexplained_gaps
 from fci_assets.periods import period_label
-from fci_assets.pipeline import rows
+from fci_assets.pipeline import forecast_rows, index_rows
 from fci_assets.pipeline.edition import Edition
 
 LARGEST = float(np.finfo(float).max)
@@ -134,13 +134,13 @@ def _observations(edition: Edition) -> pd.DataFrame:
 
 
 def check_index(edition: Edition) -> list[Verdict]:
-    index = rows.index_values(edition)
-    totals = rows.contributions(edition).groupby("month")["contribution"].sum()
+    index = index_rows.index_values(edition)
+    totals = index_rows.contributions(edition).groupby("month")["contribution"].sum()
     return validate(index.assign(error=(index["month"].map(totals) - index["value"]).abs()), OF_THE_INDEX)
 
 
 def check_forecasts(edition: Edition) -> list[Verdict]:
-    return validate(rows.forecasts(edition), OF_THE_FORECASTS)
+    return validate(forecast_rows.forecasts(edition), OF_THE_FORECASTS)
 
 
 def require_passed(edition: Edition, verdicts: Sequence[Verdict]) -> None:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from fci_assets.monitor.situation import Situation
 from fci_assets.periods import month_label
-from fci_assets.pipeline import rows
+from fci_assets.pipeline import index_rows
 from fci_assets.pipeline.alert import Alert, listed
 from fci_assets.pipeline.panel import FEWEST_INDEX_MONTHS, Indicator
 from fci_assets.pipeline.signal import EDGE
@@ -105,7 +105,11 @@ def _loadings(situation: Situation) -> Iterator[Alert]:
     """A change of sign since the last vintage; or a drift over a year, in the vintage that it passes the limit."""
     if situation.past is None:
         return
-    frames = (rows.loadings(situation.edition), situation.past.loadings, situation.past.loadings_a_year_ago)
+    frames = (
+        index_rows.loadings(situation.edition),
+        situation.past.loadings,
+        situation.past.loadings_a_year_ago,
+    )
     now, last, old = (frame.set_index(["block", "indicator"])["loading"].to_dict() for frame in frames)
     for block in situation.edition.spec.blocks:
         flipped, drifted = [], []

@@ -7,10 +7,10 @@ from functools import cache, partial
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from fci_assets.models.forecast import score_forecasts
 from fci_assets.monitor.checks import vet
 from fci_assets.monitor.expectations import Verdict
 from fci_assets.monitor.review import review
+from fci_assets.pipeline import forecast_rows
 from fci_assets.pipeline.alert import Alert
 from fci_assets.pipeline.edition import Edition
 from fci_assets.pipeline.executor import Workers
@@ -20,7 +20,7 @@ from fci_assets.pipeline.revisions import explain_revisions
 from fci_assets.pipeline.vintage import Archive
 from fci_assets.spec.model import Spec
 from fci_assets.store.history import latest_batch
-from fci_assets.store.releases import Release, set_scores, standing_releases
+from fci_assets.store.releases import Release, set_beside, standing_releases
 
 VINTAGES_PER_TASK = 8
 
@@ -82,7 +82,7 @@ class Ledger:
         *earlier, newest = self.releases()
         if earlier and newest.spec_hash == self.spec.sha256:
             record = track_record(self.db, self.edition_of(newest))
-            set_scores(self.db, newest, "published", score_forecasts(record))
+            set_beside(self.db, newest, forecast_rows.scores(record), "published")
 
 
 def _vetted(spec: Spec, archive: Archive, days: Sequence[date]) -> list[tuple[Edition, list[Verdict]]]:

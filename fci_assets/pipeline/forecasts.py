@@ -13,7 +13,8 @@ from fci_assets.models.index import Composite
 from fci_assets.pipeline.inputs import Inputs
 from fci_assets.pipeline.panel import build_panel, estimate_index
 from fci_assets.pipeline.signal import EDGE, REAL, Evaluator, Signal
-from fci_assets.spec.model import INDEX_TARGET, Spec
+from fci_assets.spec.forecast import INDEX_TARGET
+from fci_assets.spec.model import Spec
 
 LONGEST_WARM_UP, SHORTEST_WARM_UP = 120, 48
 

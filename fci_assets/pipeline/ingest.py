@@ -56,11 +56,15 @@ def vanished(name: str, key: str, source: str) -> Alert:
 
 def require_series(spec: Spec, collected: Collected, stored: Collection[str]) -> None:
     """Raise for a required series that has an empty column, or that neither arrived nor is stored."""
+    sought = spec.sought_series()
     for name, place in spec.used_series().items():
+        if name in sought:
+            continue
         found = [each for each in collected.found if each.name == name]
-        if options_of(spec, name, found[-1].source.label if found else None).optional:
-            if found or spec.declared_source(name) or name in spec.series or _may_be_absent(spec, collected):
-                continue
+        is_named = found or spec.declared_source(name) or name in spec.series
+        is_optional = options_of(spec, name, found[-1].source.label if found else None).optional
+        if is_optional and (is_named or _may_be_absent(spec, collected)):
+            continue
         if found and not any(each.has_values or each.series.vintage for each in found):
             raise DataError(
                 f"{found[-1].file}, column {found[-1].series.key}: it has no values. Nothing was loaded from "

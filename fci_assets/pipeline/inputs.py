@@ -4,7 +4,7 @@ A leaf is a series, or a volatility or correlation of daily series, which must b
 months. The back-test then cuts these at each origin without going back to the days.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import reduce
 
@@ -50,23 +50,30 @@ class Inputs:
 
 
 def prepare_inputs(spec: Spec, vintage: Vintage) -> Inputs:
-    formulas = {key: f for key, f in spec.formulas() if vintage.series.keys() >= set(f.series)}
-    in_logs = {name for formula in formulas.values() for name in series_in_logs(formula.tree)}
     start = month_number(spec.index.start) if spec.index.start else None
+    return inputs_of(
+        {f"{spec.path.name}, {key}": formula for key, formula in spec.formulas()}, vintage, start
+    )
+
+
+def inputs_of(wanted: Mapping[str, ParsedFormula], vintage: Vintage, start: int | None) -> Inputs:
+    """For some formulas, each under its place in the spec."""
+    formulas = {place: f for place, f in wanted.items() if vintage.series.keys() >= set(f.series)}
+    in_logs = {name for formula in formulas.values() for name in series_in_logs(formula.tree)}
     if start is None:
         first = min((month_number(series.periods[0]) for series in vintage.series.values()), default=0)
     else:
-        first = start - max(months_looked_back(formula.tree) for _, formula in spec.formulas())
+        first = start - max(months_looked_back(formula.tree) for formula in wanted.values())
 
     leaves: dict[Node, Regular] = {}
-    for key, formula in formulas.items():
+    for place, formula in formulas.items():
         for leaf in _leaves(formula.tree, vintage):
             if leaf in leaves:
                 continue
             if isinstance(leaf, Name):
                 leaves[leaf] = _regular(vintage.series[leaf.name], leaf.name in in_logs, vintage.last_month)
             else:
-                leaves[leaf] = _from_days(leaf, vintage, first, f"{spec.path.name}, {key}")
+                leaves[leaf] = _from_days(leaf, vintage, first, place)
     return Inputs(leaves, frozenset(vintage.series), min(first, vintage.last_month), start)
 
 

@@ -9,7 +9,7 @@ from duckdb import DuckDBPyConnection
 
 from fci_assets import __version__
 from fci_assets.periods import first_day, month_numbers
-from fci_assets.pipeline import rows
+from fci_assets.pipeline import forecast_rows, index_rows
 from fci_assets.pipeline.alert import Alert
 from fci_assets.pipeline.edition import Edition
 from fci_assets.pipeline.forecasts import with_outcomes
@@ -54,17 +54,31 @@ def release_edition(
         batch=vintage.batch,
     )
     content = {
-        tables.INDEX_VALUES: rows.index_values(edition),
-        tables.SUBINDICES: rows.subindices(edition),
-        tables.INDICATORS: rows.indicators(edition),
-        tables.CONTRIBUTIONS: rows.contributions(edition),
-        tables.LOADINGS: rows.loadings(edition),
-        tables.FORECASTS: rows.forecasts(edition),
-        tables.SERIES: rows.series(edition),
+        **index_rows.of_release(edition),
+        **forecast_rows.of_release(edition),
+        tables.SERIES: _series_rows(edition),
         tables.ALERTS: pd.DataFrame(map(astuple, alerts), columns=_ALERT_COLUMNS),
         tables.CHECKS: checks,
     }
     return add_release(db, release, content)
+
+
+def _series_rows(edition: Edition) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "series": name,
+            "source": known.source,
+            "key": known.key,
+            "frequency": known.frequency,
+            "first_period": known.periods[0],
+            "last_period": known.periods[-1],
+            "overdue_days": known.overdue_days(edition.vintage.as_of),
+            "lag_days": known.options.lag_days,
+            "assumed": known.assumed,
+            "private": known.options.private,
+        }
+        for name, known in edition.vintage.series.items()
+    )
 
 
 def alerts_of(db: DuckDBPyConnection, release_id: int) -> list[Alert]:

@@ -18,7 +18,8 @@ from fci_assets.periods import (
     period_ends,
     period_label,
 )
-from fci_assets.spec.model import SeriesOptions, Spec
+from fci_assets.spec.index import SeriesOptions
+from fci_assets.spec.model import Spec
 from fci_assets.store.history import Intervals, Listing, Load, intervals, listings
 
 

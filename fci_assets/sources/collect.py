@@ -133,10 +133,18 @@ class Collector:
         """All that decides what is taken from a file."""
         return repr(
             [
-                (source.label, source.pattern, _read_options(source, False), name, self.spec.key_of(name))
-                + ((options := self.spec.options(name, source)).also, options.frequency)
+                (
+                    source.label,
+                    source.pattern,
+                    _read_options(source, False),
+                    name,
+                    self.spec.key_of(name),
+                    options.also,
+                    options.frequency,
+                )
                 for source in sources
                 for name in wanted_from(self.spec, source)
+                for options in [self.spec.options(name, source)]
             ]
         )
 

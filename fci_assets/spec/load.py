@@ -14,6 +14,7 @@ from pydantic_core import ErrorDetails
 
 from fci_assets.errors import UsageError, suggestion
 from fci_assets.spec.model import Spec
+from fci_assets.spec.studies import settings_class
 
 PRESETS = Path(__file__).parent / "presets"
 Table: TypeAlias = dict[str, Any]
@@ -42,14 +43,16 @@ def find_spec(name: str, folder: Path = Path()) -> Path:
 
 def load_spec(name: str | Path) -> Spec:
     layers = list(_layers(find_spec(str(name)), ()))
-    written = json.dumps([table for _, table in layers], default=str)
+    written = json.dumps([table | {"studies": None} for _, table in layers], default=str)
     merged: Table = {}
     for path, table in layers:
         merged = _merge(merged, _with_absolute_paths(table, path.parent))
     try:
         spec = Spec.model_validate(merged)
     except ValidationError as error:
-        raise UsageError("\n".join(_describe(problem, layers) for problem in _causes(error))) from None
+        raise UsageError(
+            "\n".join(_describe(problem, layers, merged) for problem in _causes(error))
+        ) from None
     spec._path, spec._sha256 = layers[-1][0], hashlib.sha256(written.encode()).hexdigest()
     _check_names(spec)
     return spec
@@ -106,15 +109,15 @@ def _with_absolute_paths(table: Table, folder: Path) -> Table:
     )
 
 
-def _merge(base: Table, own: Table, within: str = "") -> Table:
-    """Tables merge and sources add up. `false` takes an inherited block, indicator or target away."""
+def _merge(base: Table, own: Table) -> Table:
+    """Tables merge and sources add up. `false` takes something inherited away, such as a block or a study."""
     merged = dict(base)
     for key, value in own.items():
         inherited = merged.get(key)
-        if value is False and key in base and within in ("blocks", "indicators", "targets", "benchmarks"):
+        if value is False and key in base and not isinstance(inherited, bool):
             del merged[key]
         elif isinstance(value, dict) and isinstance(inherited, dict):
-            merged[key] = _merge(inherited, value, key)
+            merged[key] = _merge(inherited, value)
         elif key == "sources" and isinstance(value, list) and isinstance(inherited, list):
             merged[key] = inherited + value
         else:
@@ -134,11 +137,11 @@ def _causes(error: ValidationError) -> list[ErrorDetails]:
     ]
 
 
-def _describe(problem: ErrorDetails, layers: list[tuple[Path, Table]]) -> str:
+def _describe(problem: ErrorDetails, layers: list[tuple[Path, Table]], merged: Table) -> str:
     place, given = list(problem["loc"]), problem["input"]
     match problem["type"]:
         case "extra_forbidden":
-            keys = _keys_of(place[:-1])
+            keys = _keys_of(place[:-1], merged)
             cause = "this key is unknown." + (
                 suggestion(str(place[-1]), keys) or f" Known: {', '.join(keys)}"
             )
@@ -183,9 +186,12 @@ def _written_in(place: list[int | str], layers: list[tuple[Path, Table]]) -> tup
     return layers[-1][0], place
 
 
-def _keys_of(place: Sequence[int | str]) -> list[str]:
+def _keys_of(place: Sequence[int | str], merged: Table) -> list[str]:
     kind: Any = Spec
-    for part in place:
+    within = place
+    if place[:1] == ["studies"]:
+        kind, within = settings_class(str(place[1]), merged["studies"][place[1]]), place[2:]
+    for part in within:
         if isinstance(kind, type) and issubclass(kind, BaseModel):
             kind = kind.model_fields[str(part)].annotation
             if type(None) in get_args(kind):
@@ -196,12 +202,19 @@ def _keys_of(place: Sequence[int | str]) -> list[str]:
 
 
 def _check_names(spec: Spec) -> None:
-    used = spec.used_series()
-    declared = sorted(spec.declared_names())
-    if not any(source.lists_its_series for source in spec.sources):
-        for name in used:
-            if name not in declared:
-                raise unknown_series(spec, name, declared)
+    if not spec.blocks:
+        if not spec.studies:
+            raise UsageError(f"{spec.path.name}, blocks: at least one block, or a study, is required.")
+        if name := next((name for name, study in spec.studies.items() if study.needs_index), None):
+            raise UsageError(
+                f"{spec.path.name}, studies.{name}: it needs an index, and the spec has no blocks."
+            )
+    declared, used = sorted(spec.declared_names()), {}
+    for part in (spec, spec.for_studies(spec.studies)):
+        used |= part.used_series()
+        unknown = part.used_series().keys() - part.sought_series() - set(declared)
+        if unknown and not any(source.lists_its_series for source in spec.sources):
+            raise unknown_series(part, min(unknown), declared)
     for name in spec.series:
         if name not in used and name not in declared:
             raise UsageError(

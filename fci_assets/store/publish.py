@@ -6,18 +6,20 @@ import duckdb
 from duckdb import DuckDBPyConnection
 
 from fci_assets.errors import StoreError
-from fci_assets.store import schema, tables
+from fci_assets.store import tables
 from fci_assets.store.database import scalar
 from fci_assets.store.declaration import Table, literal, quoted
 from fci_assets.store.history import INTERVALS
 from fci_assets.store.home import Home, replacing
 from fci_assets.store.releases import STANDING
+from fci_assets.store.studies import SHOWN
 
 # The oldest format, which DuckDB 1.1 clients read.
 STORAGE_VERSION = "v1.0.0"
 
 _DERIVED = {
     tables.RELEASES: "FROM releases",
+    tables.STUDIES: SHOWN,
     tables.INDEX_VINTAGES: "FROM index_values JOIN standing USING (release_id)",
     tables.MOVES: """
         WITH current AS (FROM contributions JOIN standing USING (release_id) WHERE newest),
@@ -54,12 +56,13 @@ def publish(db: DuckDBPyConnection, home: Home) -> None:
 def _copy(db: DuckDBPyConnection, table: Table) -> int:
     if table in _DERIVED:
         rows = _DERIVED[table]
-    elif table in schema.OF_TWO_RELEASES:
+    elif table in tables.OF_A_STUDY:
+        rows = f"FROM {table.name} JOIN (SELECT study_run, index_id, study FROM ({SHOWN})) USING (study_run)"
+    elif table in tables.OF_TWO_RELEASES:
         rows = f"FROM {table.name} JOIN standing USING (release_id, previous_release_id)"
     else:
-        rows = (
-            f"FROM {table.name} JOIN standing USING (release_id) WHERE {'vintage' in table.names} OR newest"
-        )
+        rows = f"""FROM {table.name} JOIN (SELECT release_id, index_id, vintage, newest FROM standing) USING (release_id)
+            WHERE {"vintage" in table.names} OR newest"""
     db.execute(table.create("draft"))
     return int(
         scalar(

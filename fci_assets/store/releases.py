@@ -7,7 +7,7 @@ from datetime import date, datetime
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from fci_assets.store import schema, tables
+from fci_assets.store import schema
 from fci_assets.store.database import append, scalar
 from fci_assets.store.declaration import Table, quoted
 
@@ -55,10 +55,16 @@ def rows_of(db: DuckDBPyConnection, table: Table, release_id: int) -> pd.DataFra
     return db.execute(query, [release_id]).df()
 
 
-def set_scores(db: DuckDBPyConnection, release: Release, basis: str, scores: pd.DataFrame) -> None:
-    """Scores stand beside a release, not in it: a later backfill gives it more forecasts to score."""
-    db.execute("DELETE FROM forecast_scores WHERE release_id = ? AND basis = ?", [release.release_id, basis])
-    append(db, tables.FORECAST_SCORES.name, scores, release_id=release.release_id, basis=basis)
+def set_beside(
+    db: DuckDBPyConnection, release: Release, content: Mapping[Table, pd.DataFrame], basis: str
+) -> None:
+    """Replace what stands beside a release. Of a table with a `basis` column, only the rows of this basis."""
+    for table, rows in content.items():
+        owner = {"release_id": release.release_id} | ({"basis": basis} if "basis" in table.names else {})
+        db.execute(
+            f"DELETE FROM {table.name} WHERE {' AND '.join(f'{key} = ${key}' for key in owner)}", owner
+        )
+        append(db, table.name, rows, **owner)
 
 
 def explained_pairs(db: DuckDBPyConnection) -> set[tuple[int, int]]:

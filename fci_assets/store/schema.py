@@ -7,6 +7,7 @@ from duckdb import DuckDBPyConnection
 from fci_assets.errors import StoreError
 from fci_assets.store import tables
 from fci_assets.store.declaration import Column, Table
+from fci_assets.store.tables.columns import FREQUENCY, INDEX_ID, RELEASE_ID, SERIES_NAME, VINTAGE
 
 MIGRATIONS: list[Callable[[DuckDBPyConnection], object]] = []
 """Entry n turns format n + 1 into n + 2. Any change to `STORED` needs one, written out in its own SQL."""
@@ -32,16 +33,16 @@ READINGS = Table(
     "readings",
     "Vintage files that have been loaded and need not be parsed again.",
     (
-        tables.INDEX_ID,
+        INDEX_ID,
         Column("reading", "VARCHAR", "A hash of the bytes, the file's name and what the spec asked of it."),
         Column("provider", "VARCHAR", "Whose vintage it is."),
-        tables.VINTAGE,
+        VINTAGE,
     ),
 )
 CATALOG = Table(
     "catalog",
     "One row for each history. A series that changes its key or its frequency starts another.",
-    (SERIES_ID, tables.INDEX_ID, tables.SERIES_NAME, Column("key", "VARCHAR", "Its key."), tables.FREQUENCY),
+    (SERIES_ID, INDEX_ID, SERIES_NAME, Column("key", "VARCHAR", "Its key."), FREQUENCY),
 )
 LOADS = Table(
     "loads",
@@ -75,26 +76,19 @@ VALUES = Table(
 )
 RELEASES = Table("releases", tables.RELEASES.meaning, (*tables.RELEASES.columns, BATCH))
 PREVIOUS_RELEASE = Column("previous_release_id", "INTEGER", "The release compared with.")
+STUDY_RUN = Column("study_run", "INTEGER", "Numbers the runs of studies.")
 
 
 def _by_release(table: Table, *more: Column) -> Table:
     own = [c for c in table.columns if c.name not in ("index_id", "vintage", "previous_vintage")]
-    return Table(table.name, table.meaning, (tables.RELEASE_ID, *more, *own))
+    return Table(table.name, table.meaning, (RELEASE_ID, *more, *own))
 
 
-OF_A_RELEASE = (
-    tables.INDEX_VALUES,
-    tables.SUBINDICES,
-    tables.INDICATORS,
-    tables.CONTRIBUTIONS,
-    tables.LOADINGS,
-    tables.FORECASTS,
-    tables.FORECAST_SCORES,
-    tables.ALERTS,
-    tables.CHECKS,
-    tables.SERIES,
-)
-OF_TWO_RELEASES = (tables.REVISIONS, tables.REVISION_SERIES)
+def _by_study_run(table: Table) -> Table:
+    own = [column for column in table.columns if column.name not in ("index_id", "study")]
+    return Table(table.name, table.meaning, (STUDY_RUN, *own))
+
+
 STORED = (
     RAW_FILES,
     READINGS,
@@ -102,8 +96,10 @@ STORED = (
     LOADS,
     VALUES,
     RELEASES,
-    *(_by_release(table) for table in OF_A_RELEASE),
-    *(_by_release(table, PREVIOUS_RELEASE) for table in OF_TWO_RELEASES),
+    *(_by_release(table) for table in (*tables.OF_A_RELEASE, *tables.BESIDE_A_RELEASE)),
+    *(_by_release(table, PREVIOUS_RELEASE) for table in tables.OF_TWO_RELEASES),
+    Table("studies", "Every run of a study.", (STUDY_RUN, *tables.STUDIES.columns)),
+    *(_by_study_run(table) for table in tables.OF_A_STUDY),
 )
 
 

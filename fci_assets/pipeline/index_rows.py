@@ -1,4 +1,4 @@
-"""An edition as rows of the declared tables. What is private is withheld here, before it reaches a release."""
+"""An index as rows of its tables. What is private is withheld here, before it reaches a release."""
 
 import numpy as np
 import pandas as pd
@@ -6,7 +6,24 @@ import pandas as pd
 from fci_assets.periods import first_days
 from fci_assets.pipeline.edition import Edition
 from fci_assets.pipeline.signal import REAL
-from fci_assets.store.tables import PRIVATE_INDICATORS
+from fci_assets.store.declaration import Table
+from fci_assets.store.tables import index as tables
+from fci_assets.store.tables.columns import PRIVATE_INDICATORS
+
+
+def of_release(edition: Edition) -> dict[Table, pd.DataFrame]:
+    return {
+        tables.INDEX_VALUES: index_values(edition),
+        tables.SUBINDICES: subindices(edition),
+        tables.INDICATORS: indicators(edition),
+        tables.CONTRIBUTIONS: contributions(edition),
+        tables.LOADINGS: loadings(edition),
+    }
+
+
+def beside_release(edition: Edition) -> dict[Table, pd.DataFrame]:
+    """What is worked out for a run's last vintage only."""
+    return {}
 
 
 def index_values(edition: Edition) -> pd.DataFrame:
@@ -48,30 +65,6 @@ def loadings(edition: Edition) -> pd.DataFrame:
         if not edition.is_private(indicator)
     ]
     return pd.DataFrame(rows, columns=["block", "indicator", "loading", "formula"])
-
-
-def forecasts(edition: Edition) -> pd.DataFrame:
-    table = edition.forecasts.forecasts
-    origins = table["origin"].to_numpy()
-    return table.assign(origin=first_days(origins), month=first_days(origins + table["horizon"].to_numpy()))
-
-
-def series(edition: Edition) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            "series": name,
-            "source": known.source,
-            "key": known.key,
-            "frequency": known.frequency,
-            "first_period": known.periods[0],
-            "last_period": known.periods[-1],
-            "overdue_days": known.overdue_days(edition.vintage.as_of),
-            "lag_days": known.options.lag_days,
-            "assumed": known.assumed,
-            "private": known.options.private,
-        }
-        for name, known in edition.vintage.series.items()
-    )
 
 
 def _long(edition: Edition, labels: dict[str, list[str]], **matrices: np.ndarray) -> pd.DataFrame:

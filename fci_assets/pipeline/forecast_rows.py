@@ -1,0 +1,32 @@
+"""Forecasts and their scores as rows of their tables."""
+
+from collections.abc import Callable
+
+import pandas as pd
+
+from fci_assets.models.forecast import score_forecasts
+from fci_assets.periods import first_days
+from fci_assets.pipeline.edition import Edition
+from fci_assets.pipeline.forecasts import backtest
+from fci_assets.store.declaration import Table
+from fci_assets.store.tables import forecasts as tables
+
+
+def of_release(edition: Edition) -> dict[Table, pd.DataFrame]:
+    return {tables.FORECASTS: forecasts(edition)}
+
+
+def beside_release(edition: Edition, progress: Callable[[int, int], object]) -> dict[Table, pd.DataFrame]:
+    """What is worked out for a run's last vintage only. A `basis` column is filled in as "backtest"."""
+    return scores(backtest(edition.spec, edition.inputs, edition.composite, edition.targets, progress))
+
+
+def scores(record: pd.DataFrame) -> dict[Table, pd.DataFrame]:
+    """Of forecasts with their outcomes, from the back-test or as they were issued."""
+    return {tables.FORECAST_SCORES: score_forecasts(record)}
+
+
+def forecasts(edition: Edition) -> pd.DataFrame:
+    table = edition.forecasts.forecasts
+    origins = table["origin"].to_numpy()
+    return table.assign(origin=first_days(origins), month=first_days(origins + table["horizon"].to_numpy()))

@@ -1,0 +1,55 @@
+"""The published tables. Their names, columns and meanings are a promise to users: add, never change."""
+
+from fci_assets.store.tables import forecasts, index
+from fci_assets.store.tables.forecasts import FORECAST_SCORES, FORECASTS
+from fci_assets.store.tables.index import (
+    CONTRIBUTIONS,
+    INDEX_VALUES,
+    INDEX_VINTAGES,
+    INDICATORS,
+    LOADINGS,
+    MOVES,
+    SUBINDICES,
+)
+from fci_assets.store.tables.macros import MACROS
+from fci_assets.store.tables.monitoring import ALERTS, CHECKS, REVISION_SERIES, REVISIONS
+from fci_assets.store.tables.provenance import OBSERVATIONS, RELEASES, SERIES, STUDIES
+from fci_assets.store.tables.studies import study_tables
+
+__all__ = [
+    "ALERTS",
+    "CHECKS",
+    "CONTRIBUTIONS",
+    "FORECASTS",
+    "FORECAST_SCORES",
+    "INDEX_VALUES",
+    "INDEX_VINTAGES",
+    "INDICATORS",
+    "LOADINGS",
+    "MACROS",
+    "MOVES",
+    "OBSERVATIONS",
+    "RELEASES",
+    "REVISIONS",
+    "REVISION_SERIES",
+    "SERIES",
+    "STUDIES",
+    "SUBINDICES",
+]
+
+OF_A_RELEASE = (*index.OF_A_RELEASE, *forecasts.OF_A_RELEASE, ALERTS, CHECKS, SERIES)
+"""Stored with every release, and never altered."""
+BESIDE_A_RELEASE = (*index.BESIDE_A_RELEASE, *forecasts.BESIDE_A_RELEASE)
+"""Worked out for a run's last vintage only, and replaced when that is run again."""
+OF_TWO_RELEASES = (REVISIONS, REVISION_SERIES)
+OF_A_STUDY = study_tables()
+PUBLISHED = (
+    *OF_A_RELEASE,
+    *BESIDE_A_RELEASE,
+    *OF_TWO_RELEASES,
+    *index.DERIVED,
+    OBSERVATIONS,
+    RELEASES,
+    STUDIES,
+    *OF_A_STUDY,
+)

@@ -1,0 +1,78 @@
+"""What the releases and studies rest on."""
+
+from fci_assets.store.declaration import Column, Table
+from fci_assets.store.tables.columns import FREQUENCY, INDEX_ID, RELEASE_ID, SERIES_NAME, STUDY, VINTAGE
+
+SERIES = Table(
+    "series",
+    "The series behind the newest vintage, and how fresh they are.",
+    (
+        INDEX_ID,
+        SERIES_NAME,
+        Column("source", "VARCHAR", "The provider or file."),
+        Column("key", "VARCHAR", "Its key there."),
+        FREQUENCY,
+        Column("first_period", "DATE", "The first day of its first known period."),
+        Column("last_period", "DATE", "The first day of its last known period."),
+        Column(
+            "overdue_days", "INTEGER", "Days since its next value was due; 0 if not yet, or if it has ended."
+        ),
+        Column("lag_days", "INTEGER", "Days from the end of a period until its value is out."),
+        Column("assumed", "BOOLEAN", "True if some of its history is dated by that lag alone."),
+        Column("private", "BOOLEAN", "True if its values are never published."),
+    ),
+    ("index_id", "series"),
+)
+OBSERVATIONS = Table(
+    "observations",
+    "Each value of those series, with the days on which it was the latest. Private series are left out.",
+    (
+        INDEX_ID,
+        SERIES_NAME,
+        FREQUENCY,
+        Column("period", "DATE", "The period's first day."),
+        Column("value", "DOUBLE", "As the source gave it, or chained to a later base."),
+        Column("known_from", "DATE", "The first day on which this value was known."),
+        Column("known_until", "DATE", "The day on which it was revised or withdrawn; NULL if it stands."),
+        Column("assumed", "BOOLEAN", "True if known_from is the period's end plus the series' lag."),
+    ),
+    ("index_id", "series", "period", "known_from"),
+)
+RELEASES = Table(
+    "releases",
+    "One row a release. Of two releases of one vintage, the other tables show the later.",
+    (
+        RELEASE_ID,
+        INDEX_ID,
+        VINTAGE,
+        Column("released_at", "TIMESTAMP", "When it was made, in UTC."),
+        Column("spec_hash", "VARCHAR", "SHA-256 of the spec's settings."),
+        Column("inputs_hash", "VARCHAR", "SHA-256 of the data known on the as-of date."),
+        Column("package_version", "VARCHAR", "The version of fci-assets that made it."),
+        Column("last_month", "DATE", "The index's last month."),
+        Column("assumed_lags", "BOOLEAN", "True if some history is dated by publication lags, not vintages."),
+        Column("title", "VARCHAR", "The index's title."),
+        Column("note", "VARCHAR", "What its spec wants every reader to know."),
+    ),
+    ("release_id",),
+)
+
+STUDIES = Table(
+    "studies",
+    "The run of each study that the studies' tables show: of the newest vintage, the latest.",
+    (
+        INDEX_ID,
+        STUDY,
+        Column("kind", "VARCHAR", "The method."),
+        VINTAGE,
+        Column("made_at", "TIMESTAMP", "When it was run, in UTC."),
+        Column(
+            "inputs_hash", "VARCHAR", "SHA-256 of its settings and data. It is not run again on the same."
+        ),
+        Column("seed", "BIGINT", "Of its random draws."),
+        Column("package_version", "VARCHAR", "The version of fci-assets that ran it."),
+        Column("title", "VARCHAR", "The title of the index."),
+        Column("note", "VARCHAR", "What its spec wants every reader to know."),
+    ),
+    ("index_id", "study"),
+)
