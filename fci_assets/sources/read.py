@@ -57,6 +57,10 @@ def read_series(
         return read_grid(ParquetGrid(content, reading), reading)
     if content.startswith(b"%PDF"):
         raise reading.refusal("this is a PDF. Save the table as CSV or as a workbook")
+    if content[8:12] == b"DUCK":
+        raise reading.refusal(
+            'this is a DuckDB database. Name it in a source with provider = "duckdb", database and table'
+        )
 
     content = as_utf8(content, reading)
     if not re.search(rb"\S", content):

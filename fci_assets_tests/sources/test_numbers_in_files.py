@@ -46,8 +46,9 @@ def test_each_usual_marker_is_a_missing_value(read, marker, separator):
 def test_a_cell_that_is_no_number_is_refused_by_row_and_column(read, cell, separator):
     with pytest.raises(DataError) as refusal:
         read(column("1.5", cell, "2.5", separator=separator))
-    expected = f'rates.csv, row 3, column BAA: "{cell}" is not a number. Nothing was loaded from this file.'
-    assert str(refusal.value) == expected
+    remedy = " If it marks a gap, list it under missing." if cell in ("#DIV/0!", "TRUE") else ""
+    expected = f'rates.csv, row 3, column BAA: "{cell}" is not a number.{remedy}'
+    assert str(refusal.value) == f"{expected} Nothing was loaded from this file."
 
 
 def test_a_bad_cell_far_down_a_clean_file_is_found(read):

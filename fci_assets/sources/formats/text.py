@@ -1,6 +1,7 @@
 """Text in any usual encoding, as UTF-8 with one kind of line end."""
 
 import codecs
+import re
 
 from fci_assets.sources.reading import Reading
 
@@ -12,6 +13,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 
 
 def as_utf8(content: bytes, reading: Reading) -> bytes:
@@ -43,8 +45,16 @@ def _decoded(content: bytes, encoding: str | None, reading: Reading) -> str:
         if encoding:
             cause = f"it is not valid {encoding} ({error}). Set encoding, or save it as UTF-8"
             raise reading.refusal(cause) from error
+    text = content.decode(errors="surrogateescape")
+    if 2 * len(_STRAY_BYTE.findall(text)) < len(re.findall(r"[^\0-\x7f]", text)):
+        reading.note("it is UTF-8 but for a few bytes, which were read as Windows-1252")
+        return _STRAY_BYTE.sub(lambda stray: _western(stray[0].encode(errors="surrogateescape")), text)
     # Digits and dates are the same in every legacy code page, so only names are at stake.
     reading.note("it is not UTF-8, and was read as Windows-1252. If names look wrong, set encoding")
+    return _western(content)
+
+
+def _western(content: bytes) -> str:
     try:
         return content.decode("cp1252")
     except UnicodeError:

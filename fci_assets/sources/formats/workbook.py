@@ -16,6 +16,7 @@ from fci_assets.sources.tables.read import read_grid
 
 XLS_MARK = b"\xd0\xcf\x11\xe0"
 _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c [^>]*?\br=["']([A-Z]{1,3})(\d{1,9})["'][^>]*(?<!/)>""")
+_FAULT = re.compile(rb"<v>(#(?!N/A)[A-Z/0]+[!?])</v>")
 
 
 def read_workbook(content: bytes, reading: Reading) -> list[Series]:
@@ -71,7 +72,11 @@ def _check_extent(content: bytes, reading: Reading) -> None:
     """A sheet is loaded as a full rectangle, so one far cell in a small file could exhaust the memory."""
     with opened_zip(content, reading) as archive:
         for name in archive.namelist():
-            if "worksheets/" in name and (cells := _FILLED_CELL.findall(archive.read(name))):
+            sheet = archive.read(name) if "worksheets/" in name else b""
+            if faults := _FAULT.findall(sheet):
+                fault = quoted(faults[0].decode(errors="replace"))
+                reading.note(f"cells with errors such as {fault} are read as missing ({len(faults):,})")
+            if cells := _FILLED_CELL.findall(sheet):
                 letters = max({column for column, _ in cells}, key=lambda column: (len(column), column))
                 columns = sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters)))
                 reading.check_size(max(int(row) for _, row in cells), columns)

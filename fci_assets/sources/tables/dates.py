@@ -18,6 +18,7 @@ from fci_assets.sources.tables.spellings import CENTURY_TURNS_AT, Spelling, spel
 
 FREQUENCIES: tuple[Frequency, ...] = get_args(Frequency)
 _ISO_DAY = re.compile(r"[12]\d{3}-\d\d-\d\d", re.ASCII)
+_YEAR_AND_QUARTER = re.compile(r"(19|20)\d\d(:0?)?[1-4]")
 _EPOCH = date(1970, 1, 1).toordinal()
 
 
@@ -33,7 +34,7 @@ class Dates:
 
 def not_a_period(text: str) -> str:
     if not text:
-        return "the row has values but no period"
+        return "the row has values but no period. Fill it in, or set footer_rows if it ends the table"
     return f"{quoted(text)} is not a period. Correct it, or set date_format, footer_rows or period_column"
 
 
@@ -48,11 +49,16 @@ def read_dates(table: Table, cells: Cells, heading: str, reading: Reading) -> Da
     if all(map(_ISO_DAY.fullmatch, texts)):
         with suppress(ValueError):
             return Dates(np.array(texts, dtype="datetime64[D]"), np.zeros(len(texts), np.int8))[cells.codes]
-    if len(texts) > 4 and all(re.fullmatch(r"(19|20)\d\d[1-4]", text) for text in texts):
-        texts = [f"{text[:4]}Q{text[4]}" for text in texts]
 
     def place(code: int) -> str:
         return table.place(cells.first_row(code), heading)
+
+    # Econometric packages write both the first quarter and January as 1990:1.
+    if not reading.options.date_format and all(map(_YEAR_AND_QUARTER.fullmatch, texts)):
+        if len(texts) > 4 or reading.options.frequency == "quarterly":
+            texts = [f"{text[:4]}Q{text[-1]}" for text in texts]
+        elif ":" in texts[0] and not reading.options.frequency:
+            raise reading.refusal(f"{quoted(texts[0])} can be a month or a quarter. Set frequency", place(0))
 
     spellings = []
     for code, text in enumerate(texts):

@@ -37,6 +37,8 @@ def table_down(grid: Grid, down: Down, reading: Reading) -> Table:
     periods, others = _joined_periods(periods, folded(period_heading), others, names, columns)
     rows = _data_rows(periods, [columns[c] for c in others], period_heading, down.start, reading)
     if len(rows) < count:
+        if header is not None:
+            _refuse_another_header(grid.head[header], columns, rows, down, reading)
         periods, columns = periods[rows], [column[rows] for column in columns]
 
     def place(row: int, heading: str) -> str:
@@ -61,6 +63,29 @@ def table_down(grid: Grid, down: Down, reading: Reading) -> Table:
         place,
         grid.point_may_group and folded(period_heading) not in ("observation_date", "sasdate"),
     )
+
+
+def _refuse_another_header(
+    header: list[str], columns: list[Column], rows: Positions, down: Down, reading: Reading
+) -> None:
+    """Below a header with other names, or the same in another order, the columns mean something else."""
+    texts = {p: column for p, column in enumerate(columns[: len(header)]) if isinstance(column, Cells)}
+    labels, own = as_cells(columns[down.column]), folded(header[down.column])
+    between = labels.where(lambda text: folded(text) == own or folded(text) in headings.PERIOD)
+    between[rows] = between[rows[-1] :] = False
+    worded = np.zeros(len(between), dtype=bool)
+    for position, column in texts.items():
+        if position != down.column:
+            name = folded(header[position])
+            worded |= column.where(
+                lambda text, name=name: not is_missing(text) and folded(text) != name  # type: ignore[misc]
+            )
+    for row in np.flatnonzero(between & worded)[:1].tolist():
+        if labels.text(row) or all(texts[p].text(row) for p in texts if p != down.column and header[p]):
+            raise reading.refusal(
+                "a second table starts here, with other headings. Give each table its own file or sheet",
+                f"row {down.start + row + 1}",
+            )
 
 
 def holds_numbers(column: Column) -> Mask:
@@ -162,8 +187,9 @@ def _data_rows(periods: Cells, others: list[Column], heading: str, start: int, r
     for row, numbers in zip(undated[telling].tolist(), has_numbers[telling].tolist(), strict=True):
         label = periods.text(row)
         place = f"row {start + row + 1}"
-        is_footer = row > rows[-1] and headings.FOOTER_ROW.fullmatch(folded(label))
+        caption = label or (others[0].text(row) if others and isinstance(others[0], Cells) else "")
+        is_footer = row > rows[-1] and headings.FOOTER_ROW.fullmatch(folded(caption))
         if looks_like_data(label) or (numbers and not (is_footer or label.startswith("#"))):
             raise reading.refusal(not_a_period(label), f"{place}, column {heading}")
-        reading.note(f"{quoted(label)} is not a row of data" if label else "a remark, not data", place)
+        reading.note(f"{quoted(caption)} is not a row of data" if caption else "a remark, not data", place)
     return rows

@@ -1,13 +1,14 @@
 """The rows of a long table or a panel, sorted into series by the columns that name them."""
 
+import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from fci_assets.sources import limits
-from fci_assets.sources.reading import Reading
+from fci_assets.sources.reading import Reading, quoted
 from fci_assets.sources.tables import headings
 from fci_assets.sources.tables.grid import Cells, Positions, Table
 from fci_assets.sources.tables.headings import folded
@@ -66,7 +67,28 @@ def group_rows(table: Table, roles: Roles, reading: Reading) -> list[Group]:
         [column for _, column in constant],
     ]
     names_series = any(folded(heading) in headings.SERIES for heading, _ in keys)
-    return [Group(rows, _names(namings, int(rows[0])), names_series) for rows in groups]
+    named = [Group(rows, _names(namings, int(rows[0])), names_series) for rows in groups]
+    return _reunited(named, table, heading, reading)
+
+
+def _reunited(groups: list[Group], table: Table, heading: str, reading: Reading) -> list[Group]:
+    """Rows named "dax" or "DAX." belong to "DAX", unless they share a period with it."""
+    alike: dict[str, list[Group]] = {}
+    for group in groups:
+        plain = unicodedata.normalize("NFKC", group.names[0]).casefold().rstrip(".")
+        alike.setdefault(" ".join(plain.split()), []).append(group)
+    found = []
+    for spellings in alike.values():
+        usual, *others = sorted(spellings, key=lambda group: -len(group.rows))
+        rows = np.sort(np.concatenate([group.rows for group in spellings])) if others else usual.rows
+        if not others or len(np.unique(table.periods.codes[rows])) < len(rows):
+            found += spellings
+            continue
+        for other in others:
+            place = table.place(int(other.rows[0]), heading)
+            reading.note(f"{quoted(other.names[0])} is taken for {quoted(usual.names[0])}", place)
+        found.append(replace(usual, rows=rows))
+    return found
 
 
 def _names(namings: Sequence[Sequence[Cells]], row: int) -> tuple[str, ...]:

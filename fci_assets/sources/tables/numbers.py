@@ -54,7 +54,7 @@ def meanings(cell: Cell) -> Meanings:
     if _PLAIN.fullmatch(cell):
         return float(cell), None
     text = cell.lower()
-    if text in MISSING:
+    if text in MISSING or without_flags(text) == ":":
         return math.nan, math.nan
     if not text.isascii():
         # A raised digit marks a footnote, and must not become part of the number.
@@ -169,7 +169,8 @@ def _values(table: Table, column: _Parsed, marks: set[str], reading: Reading) ->
         code = int(np.argmax(np.isinf(values)))
         if is_number(cells.distinct[code]):
             raise refusal(code, f'is not a number where decimal = "{mark}". Use one decimal mark throughout')
-        raise refusal(code, "is not a number")
+        is_marker = not re.search(r"\d", cells.texts[code].replace("/0", ""))
+        raise refusal(code, "is not a number" + is_marker * ". If it marks a gap, list it under missing")
     return values[cells.codes]
 
 

@@ -13,6 +13,7 @@ from fci_assets.sources.series import Series
 from fci_assets.sources.tables import headings, sdmx
 from fci_assets.sources.tables.across import table_across
 from fci_assets.sources.tables.assemble import Timeline
+from fci_assets.sources.tables.calendars import joined_calendars
 from fci_assets.sources.tables.dates import FREQUENCIES, read_dates
 from fci_assets.sources.tables.extract import table_down
 from fci_assets.sources.tables.grid import Cells, Grid, Table
@@ -22,15 +23,38 @@ from fci_assets.sources.tables.layout import Down, Survey
 from fci_assets.sources.tables.numbers import is_missing, read_numbers
 from fci_assets.sources.tables.publishers import alfred_columns, as_published
 from fci_assets.sources.tables.roles import Roles, assign_roles
+from fci_assets.sources.tables.side_by_side import Part, parts_of
 
 _FOREVER = "2999-12-31"
 
 
 def read_grid(grid: Grid, reading: Reading) -> list[Series]:
     layout = Survey(grid.head, reading).layout()
-    if isinstance(layout, Down):
-        return read_table(table_down(grid, layout, reading), reading)
-    return read_table(table_across(grid, layout, reading), reading)
+    if not isinstance(layout, Down):
+        return read_table(table_across(grid, layout, reading), reading)
+    if parts := parts_of(grid, layout, reading):
+        return _read_parts(parts, reading)
+    return read_table(table_down(grid, layout, reading), reading)
+
+
+def _read_parts(parts: list[Part], reading: Reading) -> list[Series]:
+    """A heading that several parts have, such as "Close", takes the title above each."""
+    found = [(part.title, series) for part in parts for series in read_grid(part, reading)]
+    counts = Counter(series.key for _, series in found)
+    titled = [
+        replace(series, key=f"{title}.{series.key}", aliases=())
+        if title and counts[series.key] > 1
+        else series
+        for title, series in found
+    ]
+    _refuse_namesakes([series.key for series in titled], reading)
+    return titled
+
+
+def _refuse_namesakes(names: list[str], reading: Reading) -> None:
+    for name, count in Counter(names).items():
+        if count > 1:
+            raise reading.refusal(f"{count} columns are named {quoted(name)}. Rename or remove one")
 
 
 def read_table(table: Table, reading: Reading) -> list[Series]:
@@ -44,11 +68,9 @@ def read_table(table: Table, reading: Reading) -> list[Series]:
     roles = assign_roles(table, reading)
     if not roles.values:
         raise reading.refusal("no column beside the periods holds numbers", kind=NoSeriesError)
-    for heading, count in Counter(heading for heading, _ in roles.values).items():
-        if count > 1:
-            raise reading.refusal(f"{count} columns are named {quoted(heading)}. Rename or remove one")
+    _refuse_namesakes([heading for heading, _ in roles.values], reading)
     found = assemble(table, roles, group_rows(table, roles, reading), reading)
-    return as_published(found, table, reading)
+    return as_published(joined_calendars(found, reading), table, reading)
 
 
 def assemble(table: Table, roles: Roles, groups: list[Group], reading: Reading) -> list[Series]:

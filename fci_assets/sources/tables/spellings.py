@@ -116,7 +116,7 @@ _Builder = Callable[[dict[str, str]], Spelling | None]
 _FORMS: list[tuple[re.Pattern[str], _Builder]] = [
     (_pattern(r"(?P<y>\d{4})[-/.]MM[-/.]DD" + _TIME), _from_parts),
     (_pattern(r"(?P<a>\d\d?)[-/.] ?(?P<b>\d\d?)[-/.] ?YEAR" + _TIME), _either_order),
-    (_pattern(r"YYYY(?:[-/_ ]|~m)MM"), _from_parts),
+    (_pattern(r"YYYY(?:[-/_: ]|~m)MM"), _from_parts),
     (_pattern(r"YYYY~[qkt](?P<q>[1-4])"), _from_parts),
     (_pattern(r"(?P<y>\d\d)~q(?P<q>[1-4])"), _from_parts),
     (_pattern(r"[qt](?P<q>[1-4])~'?YEAR"), _from_parts),
