@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from fci_assets.cli import read, run, sql, status, ui
+from fci_assets.cli import init, read, run, sql, status, ui
 from fci_assets.errors import FciError
 
 app = typer.Typer(
@@ -15,7 +15,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (run.run, run.backfill, read.read, sql.sql, status.status, ui.ui):
+for command in (run.run, run.backfill, read.read, init.init, sql.sql, status.status, ui.ui):
     app.command()(command)
 
 
