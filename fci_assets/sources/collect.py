@@ -1,8 +1,8 @@
 """Going through a spec's files and providers, or a --data folder, for the series that it uses."""
 
 import hashlib
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
 from glob import glob
 from pathlib import Path, PurePath
@@ -10,7 +10,8 @@ from pathlib import Path, PurePath
 from fci_assets.errors import DataError, UsageError, suggestion
 from fci_assets.sources.locate import VINTAGE_FILE_PROVIDERS, Found, choose, match, wanted_from
 from fci_assets.sources.providers import download
-from fci_assets.sources.read import SUFFIXES, read_series, unpack
+from fci_assets.sources.read import SUFFIXES, load, read_series, unpack
+from fci_assets.sources.reading import Assumption
 from fci_assets.sources.series import RawFile, Series
 from fci_assets.spec.model import Spec
 from fci_assets.spec.source import ReadOptions, Source
@@ -27,6 +28,8 @@ class Collected:
     """By series, why its download failed."""
     unreadable: dict[Path, str] = field(default_factory=dict)
     """Why files in the --data folder were passed over."""
+    assumptions: dict[str, str] = field(default_factory=dict)
+    """By file, what its reader assumed or passed over that may bear on the values."""
     readings: dict[str, tuple[str, date]] = field(default_factory=dict)
     """The provider and vintage of each vintage file that was parsed, by `Collector.reading`."""
 
@@ -79,7 +82,7 @@ class Collector:
         for done, (path, name) in enumerate(names.items()):
             self.progress(done, len(names))
             try:
-                for raw in _open(path, name):
+                for raw in unpack(replace(load(path), name=name, origin=str(path))):
                     reading = hashlib.sha256(f"{request} {raw.name} {raw.sha256}".encode()).hexdigest()
                     provider, vintage = self.loaded.get(reading, ("", None))
                     if vintage is None or vintage == newest[provider]:
@@ -97,12 +100,13 @@ class Collector:
                 alike.setdefault(_read_options(source, searching).model_dump_json(), []).append(source)
         failures = []
         for group in alike.values():
+            notes: list[str] = []
             try:
-                offered = read_series(raw, _read_options(group[0], searching))
+                offered = read_series(raw, _read_options(group[0], searching), notes=notes)
             except DataError as error:
                 failures.append(error)
                 continue
-            if any([self._take(source, raw, offered) for source in group]):  # noqa: C419
+            if any([self._take(source, raw, offered, notes) for source in group]):  # noqa: C419
                 self.keep(raw)
             if offered and offered[0].vintage and offered[0].provider in VINTAGE_FILE_PROVIDERS:
                 self.result.readings[reading] = (str(offered[0].provider), offered[0].vintage)
@@ -119,14 +123,17 @@ class Collector:
                 affected = [n for n in names if source.lists_its_series or self.spec.key_of(n) in reply.keys]
                 self.result.outages |= dict.fromkeys(affected, reply.error)
             elif reply.files:
-                self._take(source, reply.files[0], list(reply.series))
+                self._take(source, reply.files[0], list(reply.series), reply.notes)
 
-    def _take(self, source: Source, raw: RawFile, offered: list[Series]) -> bool:
+    def _take(self, source: Source, raw: RawFile, offered: list[Series], notes: Sequence[str]) -> bool:
         self.result.offered.update(series.key for series in offered)
         found = match(self.spec, source, raw, offered)
         if found:
             self.result.found += found
             self.result.files[raw.name] = raw.sha256
+            if assumed := [note for note in notes if isinstance(note, Assumption)]:
+                more = f" `fci read` lists {len(assumed) - 1:,} more." if len(assumed) > 1 else ""
+                self.result.assumptions[raw.name] = assumed[0] + more
         return bool(found)
 
     def _request(self, sources: list[Source]) -> str:
@@ -175,11 +182,3 @@ def _data_files(folder: Path) -> list[Path]:
         elif path.suffix.lower() in SUFFIXES:
             files.append(path)
     return files
-
-
-def _open(path: Path, name: str) -> Iterator[RawFile]:
-    try:
-        content = path.read_bytes()
-    except OSError as error:
-        raise DataError(f"{path}: {error.strerror}. Nothing was loaded from this file.") from None
-    return unpack(RawFile(name, str(path), content))

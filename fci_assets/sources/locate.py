@@ -1,5 +1,6 @@
 """Which of the series on offer is the one that the spec names."""
 
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -54,20 +55,20 @@ def wanted_from(spec: Spec, source: Source) -> list[str]:
 
 
 def match(spec: Spec, source: Source, raw: RawFile, offered: Sequence[Series]) -> list[Found]:
-    """Each wanted series that a file has: by its key, else by another name, else in any case."""
+    """Each wanted series that a file has: by its key, else by another name, else in any case and spacing."""
     exactly, loosely = defaultdict(list), defaultdict(list)
     for series in offered:
         if _may_come_from(source, series):
             for spelling in {series.key, *series.aliases}:
                 exactly[spelling].append(series)
-                loosely[spelling.casefold()].append(series)
+                loosely[_plain(spelling)].append(series)
     found = []
     for name in wanted_from(spec, source):
         key, options = spec.key_of(name), spec.options(name, source)
         spellings = [key, *options.also, name]
         tries = [
             *(exactly.get(s, []) for s in spellings),
-            *(loosely.get(s.casefold(), []) for s in spellings),
+            *(loosely.get(_plain(s), []) for s in spellings),
         ]
         for position, candidates in enumerate(tries):
             fitting = [series for series in candidates if options.frequency in (None, series.frequency)]
@@ -107,6 +108,11 @@ def choose(spec: Spec, candidates: Iterable[Found], *, merge: bool) -> list[Foun
                 "listing it under one source's `series`, or with its `frequency` or its source's `pattern`."
             )
     return chosen
+
+
+def _plain(name: str) -> str:
+    """Other signs count, since they part ratings such as AA+ and AA-."""
+    return "_".join(unicodedata.normalize("NFKC", name).casefold().replace("_", " ").split())
 
 
 def _place(spec: Spec, name: str) -> str:

@@ -13,6 +13,10 @@ class NoSeriesError(DataError):
     """A file or sheet that holds no time series at all, as opposed to damaged ones."""
 
 
+class Assumption(str):
+    """A note that may bear on the values, so that a run reports it too."""
+
+
 @dataclass(frozen=True)
 class Reading:
     name: str
@@ -31,6 +35,9 @@ class Reading:
 
     def note(self, text: str, place: str = "") -> None:
         self.notes.append(self._sentence(text, place))
+
+    def assume(self, text: str, place: str = "") -> None:
+        self.notes.append(Assumption(self._sentence(text, place)))
 
     def refusal(self, cause: str, place: str = "", *, kind: type[DataError] = DataError) -> DataError:
         return kind(f"{self._sentence(cause, place)} Nothing was loaded from this file.")

@@ -33,7 +33,7 @@ class ReadOptions(Section):
     """The options that settle an ambiguous file."""
 
     encoding: str | None = None
-    separator: str | None = Field(default=None, pattern=r'^[^"\r\n0-9A-Za-z]$')
+    separator: str | None = None
     decimal: Literal[".", ","] | None = None
     missing: tuple[str, ...] = ()
     day_first: bool | None = None
@@ -55,6 +55,15 @@ class ReadOptions(Section):
         except (LookupError, ValueError):
             raise ValueError(f'no encoding is named "{encoding}"; try "utf-8" or "cp1252"') from None
         return encoding
+
+    @field_validator("separator")
+    @classmethod
+    def _is_one_character(cls, separator: str | None) -> str | None:
+        if separator in ("tab", r"\t"):
+            return "\t"
+        if separator is not None and not re.fullmatch(r'[^"\r\n0-9A-Za-z]', separator):
+            raise ValueError('a separator is one character, such as ";", or "tab"')
+        return separator
 
     @field_validator("date_format")
     @classmethod

@@ -1,16 +1,29 @@
+import sys
 import threading
 from dataclasses import dataclass
+from datetime import date
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, urlsplit
 
+import duckdb
 import numpy as np
+import pandas as pd
 import pytest
 
+from fci_assets.cli import main
 from fci_assets.periods import period_label
+from fci_assets.pipeline.edition import Edition
+from fci_assets.pipeline.ingest import require_series
+from fci_assets.pipeline.vintage import Archive
+from fci_assets.sources.collect import Collector
 from fci_assets.sources.providers import download
 from fci_assets.sources.read import read_series
 from fci_assets.sources.series import RawFile
+from fci_assets.spec.load import load_spec
 from fci_assets.spec.source import ReadOptions, Source
+from fci_assets.store import schema
+from fci_assets.store.history import latest_batch
+from fci_assets.store.loading import store_series
 
 
 def _values_of(series):
@@ -40,6 +53,55 @@ def parse():
 def read():
     """Text or bytes as {key: {period: value}}."""
     return lambda *args, **options: {series.key: _values_of(series) for series in _parse(*args, **options)}
+
+
+@pytest.fixture(scope="session")
+def panel():
+    """Five years of two spreads and a stock, with a hole and a ragged edge."""
+    noise = np.random.default_rng(4).normal(size=(3, 60))
+    stress = 0.3 * noise[0].cumsum()
+    columns = {
+        "spread": (stress + 0.1 * noise[1]).round(2),
+        "Prämie": (3 + stress + 0.2 * noise[2]).round(2),
+        "loans": (12_000 * np.exp(np.cumsum(0.01 - 0.002 * stress))).round(1),
+    }
+    frame = pd.DataFrame(columns, pd.date_range("2018-01-01", periods=60, freq="MS", name="date"))
+    frame.iloc[30, 1] = frame.iloc[-1, 2] = np.nan
+    return frame
+
+
+@pytest.fixture(scope="session")
+def index_of():
+    """The index of a spec file, through a store in memory and without Dagster."""
+    with duckdb.connect() as db:
+        schema.create(db)
+
+        def estimate(path, as_of=date(2023, 1, 20)):
+            spec = load_spec(str(path))
+            collected = Collector(spec).collect()
+            require_series(spec, collected, ())
+            db.begin()
+            try:
+                store_series(db, spec.id, collected.found, as_of, as_of)
+                vintage = Archive.read(db, spec, latest_batch(db, spec.id)).as_of(as_of)
+            finally:
+                db.rollback()
+            return Edition(spec, vintage).composite.index
+
+        yield estimate
+
+
+@pytest.fixture
+def call(monkeypatch, capsys):
+    """A command's exit status, output and messages."""
+
+    def command(*arguments):
+        monkeypatch.setattr(sys, "argv", ["fci", *map(str, arguments)])
+        with pytest.raises(SystemExit) as end:
+            main()
+        return end.value.code, *capsys.readouterr()
+
+    return command
 
 
 @dataclass

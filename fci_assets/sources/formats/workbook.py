@@ -75,7 +75,7 @@ def _check_extent(content: bytes, reading: Reading) -> None:
             sheet = archive.read(name) if "worksheets/" in name else b""
             if faults := _FAULT.findall(sheet):
                 fault = quoted(faults[0].decode(errors="replace"))
-                reading.note(f"cells with errors such as {fault} are read as missing ({len(faults):,})")
+                reading.assume(f"cells with errors such as {fault} are read as missing ({len(faults):,})")
             if cells := _FILLED_CELL.findall(sheet):
                 letters = max({column for column, _ in cells}, key=lambda column: (len(column), column))
                 columns = sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters)))

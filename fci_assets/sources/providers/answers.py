@@ -11,6 +11,7 @@ from fci_assets.sources.series import RawFile, Series
 class Answer(NamedTuple):
     files: Sequence[RawFile]
     series: Sequence[Series]
+    notes: Sequence[str] = ()
 
 
 def under_key(found: Sequence[Series], key: str, provider: str | None) -> list[Series]:

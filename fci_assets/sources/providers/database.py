@@ -33,7 +33,8 @@ def fetch(source: Source) -> Answer:
             raise DataError(" ".join(str(error).partition("\n\nLINE")[0].split())) from None
         content = load(result).content
     raw = RawFile(f"{source.table or 'query'}.parquet", f"{database}#{source.table or 'query'}", content)
-    return Answer([raw], read_series(raw, source))
+    notes: list[str] = []
+    return Answer([raw], read_series(raw, source, notes=notes), notes)
 
 
 def _relation(connection: duckdb.DuckDBPyConnection, source: Source) -> duckdb.DuckDBPyRelation:

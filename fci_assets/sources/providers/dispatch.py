@@ -30,6 +30,7 @@ class Download:
     """The wanted keys that this answers for."""
     files: tuple[RawFile, ...] = ()
     series: tuple[Series, ...] = ()
+    notes: tuple[str, ...] = ()
     error: str | None = None
     """Names the source, the key and the cause. A failed download has no files and no series."""
 
@@ -59,12 +60,12 @@ def download(source: Source, keys: Sequence[str]) -> list[Download]:
 
 def _attempt(source: Source, keys: tuple[str, ...], fetch: Callable[[], Answer]) -> Download:
     try:
-        files, found = fetch()
+        files, found, notes = fetch()
         if all(np.isnan(series.values).all() for series in found):
             raise DataError("the reply lists periods, but every value is missing.")
     except DataError as error:
         return _failure(source, keys, error)
-    return Download(keys, tuple(files), tuple(found))
+    return Download(keys, tuple(files), tuple(found), tuple(notes))
 
 
 def _failure(source: Source, keys: tuple[str, ...], error: DataError) -> Download:

@@ -27,4 +27,6 @@ def fetch(web: Web, source: Source) -> Answer:
             f"the service sent a web page (HTML), not data: {faults.complaint(raw.content)}. "
             "It may refuse programs; save the file from a browser and use --data."
         )
-    return Answer([raw], [series for member in unpack(raw) for series in read_series(member, source)])
+    notes: list[str] = []
+    found = [series for member in unpack(raw) for series in read_series(member, source, notes=notes)]
+    return Answer([raw], found, notes)

@@ -37,7 +37,7 @@ class Timeline:
             return rows
         wanted = self._reading.options.frequency
         if wanted and (chosen := spelled == FREQUENCIES.index(wanted)).any():
-            self._reading.note(f"{(~chosen).sum()} rows are not {wanted}", self._place(rows[~chosen][0]))
+            self._reading.assume(f"{(~chosen).sum()} rows are not {wanted}", self._place(rows[~chosen][0]))
             return rows[np.flatnonzero(chosen)]
         usual = int(np.bincount(spelled).argmax())
         odd = int(np.argmax(spelled != usual))

@@ -191,5 +191,6 @@ def _data_rows(periods: Cells, others: list[Column], heading: str, start: int, r
         is_footer = row > rows[-1] and headings.FOOTER_ROW.fullmatch(folded(caption))
         if looks_like_data(label) or (numbers and not (is_footer or label.startswith("#"))):
             raise reading.refusal(not_a_period(label), f"{place}, column {heading}")
-        reading.note(f"{quoted(caption)} is not a row of data" if caption else "a remark, not data", place)
+        tell = reading.assume if row < rows[-1] and label != heading else reading.note
+        tell(f"{quoted(caption)} is not a row of data" if caption else "a remark, not data", place)
     return rows

@@ -86,7 +86,7 @@ def _reunited(groups: list[Group], table: Table, heading: str, reading: Reading)
             continue
         for other in others:
             place = table.place(int(other.rows[0]), heading)
-            reading.note(f"{quoted(other.names[0])} is taken for {quoted(usual.names[0])}", place)
+            reading.assume(f"{quoted(other.names[0])} is taken for {quoted(usual.names[0])}", place)
         found.append(replace(usual, rows=rows))
     return found
 
