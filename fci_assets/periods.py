@@ -1,6 +1,6 @@
 """The calendar. A period is held as its first day, and a month as its number since January 1970."""
 
-from datetime import date
+from datetime import date, timedelta
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -11,6 +11,8 @@ Days: TypeAlias = NDArray[np.datetime64]
 
 # Daily and weekly values are dated by a day, so their periods span no months.
 MONTHS_IN: dict[Frequency, int] = {"daily": 0, "weekly": 0, "monthly": 1, "quarterly": 3, "annual": 12}
+# A monthly release is overdue after a month and a week's grace.
+FRESH_FOR_AT_MOST = timedelta(days=38)
 
 
 def period_starts(days: Days, frequency: Frequency) -> Days:

@@ -1,23 +1,23 @@
 """An index's assets, checks, job and schedule."""
 
-import re
 import warnings
 from collections.abc import Iterable, Iterator
 from datetime import timedelta
-from zoneinfo import ZoneInfo
 
 import dagster as dg
 
-from fci_assets.assets.metadata import ALERT_CHECKS, alert_results, check_result, described
+from fci_assets.assets.metadata import ALERT_CHECKS, about, alert_results, as_markdown, check_result, described
 from fci_assets.assets.resource import Warehouse
+from fci_assets.assets.schedules import scheduled
 from fci_assets.assets.steps import STEPS, Step
+from fci_assets.assets.studies import study_definitions
 from fci_assets.errors import FciError, UsageError
+from fci_assets.periods import FRESH_FOR_AT_MOST
 from fci_assets.spec.load import load_spec
 from fci_assets.spec.model import Spec
 from fci_assets.store.registry import Entry
 
-# A month, and a week's grace.
-FRESH_FOR = dg.FreshnessPolicy.time_window(fail_window=timedelta(days=38), warn_window=timedelta(days=32))
+FRESH_FOR = dg.FreshnessPolicy.time_window(fail_window=FRESH_FOR_AT_MOST, warn_window=timedelta(days=32))
 Event = dg.MaterializeResult[None] | dg.AssetCheckResult
 
 
@@ -35,7 +35,10 @@ def definitions(warehouse: Warehouse, indices: Iterable[tuple[Entry, Spec | None
                 raise UsageError(
                     f'{spec.path.name}, index.id: it is now "{spec.id}". Run it once with `fci run`.'
                 )
-            parts.append(_of_one_index(entry, spec))
+            if spec.blocks:
+                parts.append(_of_one_index(entry, spec))
+            if spec.studies:
+                parts.append(study_definitions(entry, spec))
         except FciError as error:
             parts.append(dg.Definitions(assets=[_broken(entry, str(error))]))
     shared = dg.Definitions(resources={"warehouse": warehouse.resource()}, executor=dg.in_process_executor)
@@ -49,21 +52,8 @@ def _of_one_index(entry: Entry, spec: Spec) -> dg.Definitions:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", dg.BetaWarning)
         assets = [_asset(step, entry, spec, months) for step in STEPS]
-    job = dg.define_asset_job(job_name(spec.id), assets, description=_about(spec))
-
-    @dg.schedule(
-        name=f"{spec.id}_schedule",
-        job=job,
-        cron_schedule=spec.schedule.cron,
-        execution_timezone=spec.schedule.timezone,
-        default_status=dg.DefaultScheduleStatus.RUNNING,
-        description="Releases the index as of the tick's date in the schedule's time zone.",
-    )
-    def schedule(context: dg.ScheduleEvaluationContext) -> dg.RunRequest:
-        day = context.scheduled_execution_time.astimezone(ZoneInfo(spec.schedule.timezone)).date()
-        config = {"resources": {"warehouse": {"config": {"as_of": str(day)}}}}
-        return dg.RunRequest(partition_key=str(day.replace(day=1)), run_config=config)
-
+    job = dg.define_asset_job(job_name(spec.id), assets, description=about(spec))
+    schedule = scheduled(job, f"{spec.id}_schedule", spec.schedule.cron, spec, monthly=True)
     return dg.Definitions(assets=assets, jobs=[job], schedules=[schedule])
 
 
@@ -84,7 +74,7 @@ def _asset(
         key=key,
         deps=[dg.AssetKey([spec.id, name]) for name in step.after],
         group_name=spec.id,
-        description=f"{step.description}\n\n{_about(spec)}",
+        description=f"{step.description}\n\n{about(spec)}",
         kinds=step.kinds,
         metadata=described(step.table) if step.table else None,
         partitions_def=months,
@@ -115,18 +105,9 @@ def _asset(
 
 def _broken(entry: Entry, why: str) -> dg.AssetsDefinition:
     @dg.asset(
-        key=[entry.id, "spec"], group_name=entry.id, description=f"The spec does not load. {_text(why)}"
+        key=[entry.id, "spec"], group_name=entry.id, description=f"The spec does not load. {as_markdown(why)}"
     )
     def asset() -> None:
         raise dg.Failure(why)
 
     return asset
-
-
-def _about(spec: Spec) -> str:
-    return _text(f"{spec.title}. {spec.index.note}")
-
-
-def _text(text: str) -> str:
-    """Descriptions are Markdown, and a title is not."""
-    return re.sub(r"([\\`*_\[\]<>#|~&])", r"\\\1", " ".join(text.split()))

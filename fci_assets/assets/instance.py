@@ -15,27 +15,34 @@ telemetry:
 nux:
   enabled: false
 """
-FROM_THE_COMMAND_LINE = {"fci/launcher": "cli"}
+HOLDS_LOCK = "fci/holds_lock"
+"""The tag of a run from the command line, with the name of the lock that it holds from start to end."""
 
 
 def prepare_instance(home: Home) -> Path:
-    """Create the instance aside and move it into place, since a half-made one would not open. Needs the lock."""
+    """Create the instance aside and move it into place, since a half-made one would not open."""
     os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
     if not home.dagster.exists():
-        draft = home.dagster.with_name(".dagster.draft")
-        shutil.rmtree(draft, ignore_errors=True)
-        draft.mkdir(parents=True)
-        (draft / "dagster.yaml").write_text(SETTINGS)
-        with dg.DagsterInstance.from_config(str(draft)) as instance:
-            instance.get_runs(limit=1)
-            instance.all_asset_keys()
-            instance.all_instigator_state()
-        draft.rename(home.dagster)
+        with home.locked():
+            if not home.dagster.exists():
+                _create(home.dagster)
     return home.dagster
 
 
-def fail_abandoned_runs(instance: dg.DagsterInstance) -> None:
-    """A command holds the lock for its whole run. So while we hold it, any that seems to be running is dead."""
+def _create(folder: Path) -> None:
+    draft = folder.with_name(".dagster.draft")
+    shutil.rmtree(draft, ignore_errors=True)
+    draft.mkdir(parents=True)
+    (draft / "dagster.yaml").write_text(SETTINGS)
+    with dg.DagsterInstance.from_config(str(draft)) as instance:
+        instance.get_runs(limit=1)
+        instance.all_asset_keys()
+        instance.all_instigator_state()
+    draft.rename(folder)
+
+
+def fail_abandoned_runs(instance: dg.DagsterInstance, lock: str) -> None:
+    """While we hold a lock, any run that claims to hold it is dead."""
     unfinished = [dg.DagsterRunStatus.NOT_STARTED, dg.DagsterRunStatus.STARTING, dg.DagsterRunStatus.STARTED]
-    for run in instance.get_runs(dg.RunsFilter(statuses=unfinished, tags=FROM_THE_COMMAND_LINE)):
+    for run in instance.get_runs(dg.RunsFilter(statuses=unfinished, tags={HOLDS_LOCK: lock})):
         instance.report_run_failed(run, "The command was killed before this run finished.")

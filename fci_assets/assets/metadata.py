@@ -1,6 +1,7 @@
 """What Dagster's UI shows about assets and checks."""
 
 import base64
+import re
 from collections.abc import Iterable, Sequence, Sized
 from typing import Any
 
@@ -10,6 +11,7 @@ import pandas as pd
 from fci_assets.monitor.expectations import Verdict
 from fci_assets.pipeline.alert import Alert
 from fci_assets.report.thumbnail import thumbnail
+from fci_assets.spec.model import Spec
 from fci_assets.store.declaration import Table
 
 ALERT_CHECKS = {
@@ -17,6 +19,15 @@ ALERT_CHECKS = {
     "index": ("index_raises_no_alert", "The index is current and calm, and has kept its make-up."),
     "forecasts": ("forecasts_raise_no_alert", "Every model ran, and its recent record is sound."),
 }
+
+
+def about(spec: Spec) -> str:
+    return as_markdown(f"{spec.title}. {spec.index.note}")
+
+
+def as_markdown(text: str) -> str:
+    """Descriptions are Markdown, and a title is not."""
+    return re.sub(r"([\\`*_\[\]<>#|~&])", r"\\\1", " ".join(text.split()))
 
 
 def described(table: Table) -> dict[str, Any]:

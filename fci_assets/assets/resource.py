@@ -8,6 +8,7 @@ from functools import cache
 import dagster as dg
 
 from fci_assets.assets.run import Run
+from fci_assets.assets.study_run import StudyRun
 from fci_assets.periods import last_day, month_number
 from fci_assets.pipeline.executor import Workers
 from fci_assets.pipeline.listener import Listener
@@ -23,7 +24,7 @@ CONFIG = {
         description="A day of the partition's month, as YYYY-MM-DD. By default its last day, or today.",
     ),
     "backfill": dg.Field(bool, False, description="Give the month a release even if nothing is new."),
-    "workers": dg.Field(int, is_required=False, description="Local processes for a backfill."),
+    "workers": dg.Field(int, is_required=False, description="Local processes for a backfill or a study."),
     "scheduler": dg.Field(str, is_required=False, description="A Dask scheduler to use in their place."),
 }
 
@@ -49,12 +50,13 @@ class Warehouse:
     def __init__(self, home: Home, listener: Listener | None = None) -> None:
         self.home, self._listener = home, listener
         self.runs: dict[str, Run] = {}
+        self.study_runs: dict[str, StudyRun] = {}
 
     def resource(self) -> dg.ResourceDefinition:
         @dg.resource(config_schema=CONFIG, description=f"The home at {self.home.path}.")
         def warehouse(context: dg.InitResourceContext) -> Iterator[Warehouse]:
             with ExitStack() as stack:
-                self._config, self.runs = context.resource_config, {}
+                self._config, self.runs, self.study_runs = context.resource_config, {}, {}
                 self._store = cache(lambda: stack.enter_context(open_store(self.home)))
                 yield self
                 for run in self.runs.values():
@@ -75,10 +77,23 @@ class Warehouse:
                 days,
                 self._store,
                 is_backfill=self._config["backfill"] or len(days) > 1,
-                workers=Workers(self._config.get("workers"), self._config.get("scheduler")),
+                workers=self._workers(),
                 listener=self._listener or _LogListener(),
             )
         return self.runs[entry.id]
+
+    def study_run(self, entry: Entry, spec: Spec) -> StudyRun:
+        if entry.id not in self.study_runs:
+            today = str(spec.schedule.today())
+            as_of = self._config.get("as_of", today)
+            listener = self._listener or _LogListener()
+            self.study_runs[entry.id] = StudyRun(
+                self.home, entry, spec, _day_in(as_of, min(as_of, today)), self._workers(), listener
+            )
+        return self.study_runs[entry.id]
+
+    def _workers(self) -> Workers:
+        return Workers(self._config.get("workers"), self._config.get("scheduler"))
 
 
 def _day_in(text: str, partition: str) -> date:
@@ -87,4 +102,4 @@ def _day_in(text: str, partition: str) -> date:
             return date.fromisoformat(text)
     except ValueError:
         pass
-    raise dg.Failure(f'as_of: "{text}" is not a day of the partition {partition[:7]}, written YYYY-MM-DD.')
+    raise dg.Failure(f'as_of: "{text}" is not a day of {partition[:7]}, written YYYY-MM-DD.')

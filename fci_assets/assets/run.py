@@ -16,6 +16,7 @@ import duckdb
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
+from fci_assets.assets.failures import explained
 from fci_assets.errors import FciError, StoreError, UsageError
 from fci_assets.monitor.checks import Checker, require_passed, vet
 from fci_assets.monitor.expectations import Verdict
@@ -146,15 +147,8 @@ class Run:
         self.listener.step(label)
         try:
             yield
-        except FciError as error:
-            self._fail(error)
-            raise
-        except (OSError, duckdb.OperationalError, duckdb.FatalException) as error:
-            failure = StoreError(f"{self.home.path}: the home could not be written ({error}).")
-            self._fail(failure)
-            raise failure from error
         except Exception as error:
-            self._fail(FciError(f"{label} failed unexpectedly ({error!r}). `fci ui` shows the traceback."))
+            self._fail(explained(error, label, self.home))
             raise
 
     def close(self) -> None:

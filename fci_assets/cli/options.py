@@ -22,3 +22,14 @@ DataOption = Annotated[
         help="Make no request: find each series in the files under this folder.",
     ),
 ]
+AsOfOption = Annotated[
+    str | None,
+    typer.Option(metavar="YYYY-MM-DD", help="Use only what was known on this date. [default: today]"),
+]
+WorkersOption = Annotated[
+    int | None, typer.Option(min=1, metavar="N", help="Local processes. [default: one for each core]")
+]
+SchedulerOption = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Compute on this Dask cluster instead.")
+]
+SpecArgument = Annotated[str, typer.Argument(metavar="NAME or SPEC", help="A preset or a spec file.")]

@@ -9,9 +9,6 @@ from fci_assets.cli.options import HomeOption
 if TYPE_CHECKING:
     from fci_assets.report.reading import Reading
 
-# A month, and a week's grace.
-FRESH_FOR_DAYS = 38
-
 
 def status(home: HomeOption = None) -> None:
     """Each index's latest release, freshness and alerts. Fails on a critical alert or a failed last run."""
@@ -42,6 +39,7 @@ def _show(reading: "Reading") -> bool:
     from datetime import UTC, datetime
 
     from fci_assets.cli.terminal import say, show_alert
+    from fci_assets.periods import FRESH_FOR_AT_MOST
     from fci_assets.store import tables
 
     release, series = reading.release, reading.rows(tables.SERIES)
@@ -52,7 +50,7 @@ def _show(reading: "Reading") -> bool:
     say(
         f"Release {release.release_id}, as of {reading.vintage} ({age} days ago), reads "
         f"{reading.index['value'].iloc[-1]:+.2f} for {release.last_month:%Y-%m}.",
-        "yellow" if age > FRESH_FOR_DAYS else None,
+        "yellow" if age > FRESH_FOR_AT_MOST.days else None,
     )
     say(f"{(series['overdue_days'] == 0).sum()} of {len(series)} series were up to date.")
     for alert in reading.alerts.itertuples():

@@ -1,7 +1,14 @@
 """What a run ends with: the reading, its drivers, the forecast, the alerts and where the files are."""
 
+from collections.abc import Mapping
+from datetime import date
+
 from fci_assets.cli.terminal import say, show_alert, show_table
+from fci_assets.report import answers
 from fci_assets.report.reading import Reading, spoken
+from fci_assets.report.studies import sections_of, studies_of
+from fci_assets.spec.model import Spec
+from fci_assets.store.tables.studies import tables_of
 from fci_assets.store.home import Home
 from fci_assets.store.published import open_published
 from fci_assets.store.releases import Release
@@ -25,9 +32,34 @@ def summarise(home: Home, release: Release, added: int) -> None:
             _show_earlier_vintage(reading, release)
         else:
             _show(reading)
+    _show_files(home, release.index_id)
+
+
+def summarise_studies(home: Home, spec: Spec, as_of: date, done: Mapping[str, Mapping[str, int] | None]) -> None:
+    say(f"{spec.title} ({spec.id})", "bold")
+    if spec.index.note:
+        say(spec.index.note, "dim")
+    with open_published(home) as db:
+        shown = {study.name: study for study in studies_of(db, spec.id)}
+        for name, rows in done.items():
+            say()
+            say(f"{name}, as of {as_of}", "bold")
+            if rows is None:
+                say("Its data and settings are unchanged, so it was not run again.", "dim")
+            if shown[name].vintage > as_of:
+                say(f"It is stored, but the tables show its run as of {shown[name].vintage}, which is later.")
+                continue
+            for section in sections_of(shown[name]):
+                if section.finding:
+                    say(section.finding)
+            say(f"In: {', '.join(table.name for table in tables_of(shown[name].kind))}", "dim")
+    _show_files(home, spec.id)
+
+
+def _show_files(home: Home, index_id: str) -> None:
     say()
     say(f"Tables: {home.published}")
-    say(f"Report: {home.report(release.index_id)}")
+    say(f"Report: {home.report(index_id)}")
 
 
 def _show_earlier_vintage(reading: Reading, release: Release) -> None:
@@ -41,18 +73,18 @@ def _show_earlier_vintage(reading: Reading, release: Release) -> None:
 
 def _show(reading: Reading) -> None:
     say()
-    for sentence in filter(None, (reading.level(), reading.move(), reading.revision())):
+    for sentence in filter(None, (answers.level(reading), answers.move(reading), answers.revision(reading))):
         say(sentence)
     say()
     now, moves = reading.by_block.iloc[-1].sort_values(ascending=False), reading.by_block.diff().iloc[-1]
     blocks = (
-        [spoken(str(block)), f"{value:+.2f}", f"{moves[str(block)]:+.2f}"] for block, value in now.items()
+        [spoken(block), f"{value:+.2f}", f"{moves[str(block)]:+.2f}"] for block, value in now.items()
     )
     show_table(["Block", "Contribution", "On the month"], blocks, [False, True, True])
     say()
     horizons = sorted(set(reading.outlook["horizon"]))
     targets = (
-        [spoken(str(target)) + ("" if target == "index" else ", change"), rows["model"].iloc[0]]
+        [spoken(target) + ("" if target == "index" else ", change"), rows["model"].iloc[0]]
         + [f"{mean:+.2f}" for mean in rows["mean"]]
         for target, rows in reading.outlook.groupby("target", sort=False)
     )

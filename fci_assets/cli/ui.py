@@ -27,9 +27,7 @@ def ui(
         socket.create_server((LOOPBACK, port)).close()
     except OSError as error:
         raise UsageError(f"--port {port}: {error.strerror}. Choose another port.") from None
-    if not where.dagster.exists():
-        with where.locked():
-            prepare_instance(where)
+    prepare_instance(where)
     print(
         f"Dagster is starting at http://{LOOPBACK}:{port} and keeps the schedules running. Ctrl-C stops it.",
         flush=True,

@@ -143,15 +143,15 @@ def check_forecasts(edition: Edition) -> list[Verdict]:
     return validate(forecast_rows.forecasts(edition), OF_THE_FORECASTS)
 
 
-def require_passed(edition: Edition, verdicts: Sequence[Verdict]) -> None:
-    """Block the release if a critical check failed."""
+def require_passed(edition: Edition, verdicts: Sequence[Verdict], what: str = "released") -> None:
+    """Block the release, or the studies, if a critical check failed."""
     for verdict in verdicts:
         if verdict.critical and not verdict.passed:
             more = verdict.offenders - len(verdict.problems)
             raise DataError(
                 "".join(f"{problem}.\n" for problem in verdict.problems)
                 + (f"There are {more} more such rows.\n" if more > 0 else "")
-                + f"The check {verdict.name} failed, so {edition.spec.id} is not released as of "
+                + f"The check {verdict.name} failed, so {edition.spec.id} is not {what} as of "
                 f"{edition.vintage.as_of}."
             )
 

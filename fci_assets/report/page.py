@@ -1,41 +1,119 @@
-"""One self-contained HTML page for an index."""
+"""One self-contained HTML page for each index, and a front page across them."""
 
+from collections.abc import Iterable
+from functools import cache
+from html import unescape
 from importlib.resources import files
 from pathlib import Path
+from typing import Any
 
+from duckdb import DuckDBPyConnection
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from fci_assets.periods import period_label
-from fci_assets.report import charts
-from fci_assets.report.reading import Reading, spoken
-from fci_assets.store import tables
+from fci_assets import __version__
+from fci_assets.periods import month_numbers
+from fci_assets.report import answers
+from fci_assets.report.data_sections import data_sections
+from fci_assets.report.index_sections import index_sections
+from fci_assets.report.outlook_sections import outlook_sections
+from fci_assets.report.reading import Reading, published_ids
+from fci_assets.report.sections import Figure
+from fci_assets.report.studies import sections_of, studies_of
+from fci_assets.report.thumbnail import thumbnail
 from fci_assets.store.home import Home, replacing
 from fci_assets.store.published import open_published
 
 
 def write_report(home: Home, index_id: str) -> Path:
     with open_published(home) as db:
-        html = render(Reading(db, index_id))
-    with replacing(home.report(index_id)) as draft:
-        draft.write_text(html, encoding="utf-8")
+        ids = published_ids(db)
+        front = "all-indices" if "index" in map(str.lower, ids) else "index"
+        cards = [_card(db, each, has_index) for each, has_index in ids.items()]
+        pages = {
+            index_id: _page(db, index_id, ids[index_id]),
+            front: _render("front.html", title="Financial conditions", cards=cards),
+        }
+    for name, html in pages.items():
+        with replacing(home.report(name)) as draft:
+            draft.write_text(html, encoding="utf-8")
     return home.report(index_id)
 
 
-def render(reading: Reading) -> str:
-    templates = Environment(
-        loader=PackageLoader(__package__, "."), autoescape=True, undefined=StrictUndefined
-    )
-    templates.filters |= {"spoken": spoken, "period": period_label}
-    scores = reading.rows(tables.FORECAST_SCORES).query("basis == 'backtest'")
-    return templates.get_template("page.html").render(
+def _page(db: DuckDBPyConnection, index_id: str, has_index: bool) -> str:
+    reading = Reading(db, index_id) if has_index else None
+    heading = _heading(db, index_id, reading)
+    sections = [
+        (f"Study {study.name}, as of {study.vintage}", section)
+        for study in studies_of(db, index_id)
+        for section in sections_of(study)
+    ]
+    if reading:
+        opening = [("", section) for section in (*index_sections(reading), *outlook_sections(reading))]
+        sections = [*opening, *sections, *(("", section) for section in data_sections(reading))]
+    figures: list[Figure] = []
+
+    def numbered(figure: Figure) -> int:
+        figures.append(figure)
+        return len(figures) - 1
+
+    return _render(
+        "page.html",
+        title=heading["title"],
+        dateline=heading["dateline"],
+        about=heading["note"],
         reading=reading,
-        outlook=reading.outlook.merge(scores, how="left", on=["target", "model", "horizon"]),
-        series=reading.rows(tables.SERIES),
-        checks=reading.rows(tables.CHECKS),
-        figures={
-            "index": charts.index_chart(reading),
-            "weights": charts.weights_chart(reading),
-            "forecast": charts.forecast_chart(reading),
-        },
+        answers=reading and answers.all_answers(reading),
+        sections=sections,
+        figures=figures,
+        numbered=numbered,
+        keys=_legend,
+        version=__version__,
         plotly=files("plotly").joinpath("package_data", "plotly.min.js").read_text(encoding="utf-8"),
     )
+
+
+def _heading(db: DuckDBPyConnection, index_id: str, reading: Reading | None) -> dict[str, Any]:
+    if reading:
+        latest, dateline = reading.release, f"As of {reading.vintage}, release {reading.release.release_id}."
+    else:
+        latest = max(studies_of(db, index_id), key=lambda study: study.vintage)
+        dateline = f"As of {latest.vintage}."
+    return {"index_id": index_id, "title": latest.title, "note": latest.note, "dateline": dateline}
+
+
+def _card(db: DuckDBPyConnection, index_id: str, has_index: bool) -> dict[str, Any]:
+    reading = Reading(db, index_id) if has_index else None
+    sentences, picture = [], ""
+    if reading:
+        sentences = [answers.level(reading), answers.move(reading), answers.doubts(reading)]
+        values = reading.index["value"]
+        picture = thumbnail(values.set_axis(month_numbers(values.index.to_numpy())))
+    if studies := studies_of(db, index_id):
+        sentences.append(f"Studies: {', '.join(study.name for study in studies)}.")
+    return _heading(db, index_id, reading) | {"sentences": sentences, "picture": picture}
+
+
+def _legend(figures: Iterable[Figure]) -> list[tuple[str, str, str]]:
+    """The name, colour and shape of each kind of trace. One alone needs no legend."""
+    keys: dict[str, tuple[str, str]] = {}
+    for figure in figures:
+        fills = 0
+        for trace in figure["data"]:
+            if not trace.get("name") or trace.get("showlegend") is False:
+                continue
+            colour = trace.get("fillcolor") or trace.get("marker", trace.get("line", {})).get("color")
+            if trace.get("fill") == "tonexty":  # nested bands darken as they overlap
+                fills += 1
+                colour = f"{colour.rpartition(',')[0]},{1 - 0.82**fills:.2f})"
+            is_line = "line" in trace and "fillcolor" not in trace
+            keys.setdefault(unescape(trace["name"]), (colour, "line" if is_line else "area"))
+    return [(name, *key) for name, key in keys.items()] if len(keys) > 1 else []
+
+
+@cache
+def _templates() -> Environment:
+    return Environment(loader=PackageLoader(__package__), autoescape=True, undefined=StrictUndefined)
+
+
+def _render(template: str, **values: Any) -> str:
+    return _templates().get_template(template).render(**values)

@@ -12,11 +12,19 @@ from fci_assets.store import tables
 from fci_assets.store.declaration import Table
 
 # The model whose forecast is quoted: the first of these that has one.
-HEADLINE_MODELS = ("bma", "ardl", "ar", "rw")
+HEADLINE_MODELS = ("combined", "bma", "ardl", "ar", "quantile", "rw")
 
 
-def spoken(name: str) -> str:
-    return name.replace("_", " ")
+def spoken(name: object) -> str:
+    return str(name).replace("_", " ")
+
+
+def published_ids(db: DuckDBPyConnection) -> dict[str, bool]:
+    """Each spec's id, and whether it has an index or only studies."""
+    query = """SELECT index_id, max(is_index) FROM (
+        SELECT index_id, true AS is_index FROM releases UNION SELECT index_id, false FROM studies)
+        GROUP BY 1 ORDER BY 2 DESC, 1"""
+    return dict(db.execute(query).fetchall())
 
 
 @dataclass(frozen=True)
@@ -40,9 +48,11 @@ class Reading:
         """This index's rows in the newest vintage."""
         newest = {"vintage": self.vintage} if "vintage" in table.names else {}
         condition = " AND ".join(f"{name} = ${name}" for name in ("index_id", *newest))
-        return self.db.execute(
-            f"FROM {table.name} WHERE {condition}", {"index_id": self.index_id, **newest}
-        ).df()
+        return self.query(f"FROM {table.name} WHERE {condition}", **newest)
+
+    def query(self, sql: str, **parameters: Any) -> pd.DataFrame:
+        """`$index_id` stands for this index."""
+        return self.db.execute(sql, {"index_id": self.index_id, **parameters}).df()
 
     @cached_property
     def index(self) -> pd.DataFrame:
@@ -51,8 +61,18 @@ class Reading:
     @cached_property
     def by_block(self) -> pd.DataFrame:
         """Contributions, months by blocks."""
-        return self.rows(tables.CONTRIBUTIONS).pivot_table(
-            "contribution", "month", "block", "sum", fill_value=0
+        totals = self.rows(tables.CONTRIBUTIONS).groupby(["month", "block"])["contribution"].sum()
+        return totals.unstack(fill_value=0)
+
+    @cached_property
+    def latest_moves(self) -> pd.DataFrame:
+        """The last month's contribution and move by block and indicator, the largest move first."""
+        return self.query(
+            """SELECT block, indicator, "value", filled, contribution, "move" FROM moves
+            LEFT JOIN contributions USING (index_id, "month", block, indicator)
+            LEFT JOIN indicators USING (index_id, "month", block, indicator)
+            WHERE index_id = $index_id AND "month" = $month ORDER BY abs("move") DESC, 1, 2""",
+            month=self.index.index[-1].date(),
         )
 
     @cached_property
@@ -68,32 +88,8 @@ class Reading:
         headline = forecasts[rank == rank.groupby(forecasts["target"]).transform("min")]
         return headline.sort_values("target", key=lambda target: target != "index", kind="stable")
 
-    def level(self) -> str:
+    @cached_property
+    def percentile(self) -> float:
+        """The share of the earlier months that were looser."""
         values = self.index["value"]
-        now, below = values.iloc[-1], (values.iloc[:-1] < values.iloc[-1]).mean()
-        side = f"tighter than {below:.0%}" if below >= 0.5 else f"looser than {1 - below:.0%}"
-        provisional = " The reading is provisional." if self.index["provisional"].iloc[-1] else ""
-        return (
-            f"In {values.index[-1]:%B %Y} the index stood at {now:+.2f}, {side} of the months since "
-            f"{values.index[0]:%B %Y}.{provisional}"
-        )
-
-    def move(self) -> str:
-        moves = self.by_block.diff().iloc[-1]
-        total = moves.sum()
-        largest = moves[moves.abs().nlargest(2).index]
-        drivers = " and ".join(f"{spoken(str(block))} ({move:+.2f})" for block, move in largest.items())
-        change = f"{'tightened' if total > 0 else 'loosened'} by {abs(total):.2f}"
-        return f"It {change if abs(total) >= 0.005 else 'was unchanged'} on the month. The largest moves were in {drivers}."
-
-    def revision(self) -> str | None:
-        """Of the previous vintage's last month, if there was a previous vintage."""
-        revisions = self.rows(tables.REVISIONS)
-        if revisions.empty:
-            return None
-        last = revisions.iloc[-1]
-        return (
-            f"{last['month']:%B %Y} was revised by {last['revision']:+.2f} since {last['previous_vintage']:%Y-%m-%d}: "
-            f"{last['new_data']:+.2f} from new data, {last['revised_data']:+.2f} from revised data and "
-            f"{last['reestimation']:+.2f} from re-estimation."
-        )
+        return float((values.iloc[:-1] < values.iloc[-1]).mean())

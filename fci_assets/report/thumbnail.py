@@ -32,5 +32,6 @@ def thumbnail(index: pd.Series) -> str:
     parts.append(f'<polyline points="{points}" fill="none" stroke="#0072b2" stroke-width="1.6"/>')
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{HEIGHT}" '
-        f'font-family="sans-serif" font-size="12" fill="#444">{"".join(parts)}</svg>'
+        f'viewBox="0 0 {WIDTH} {HEIGHT}" font-family="sans-serif" font-size="15" fill="#444">'
+        f"{''.join(parts)}</svg>"
     )

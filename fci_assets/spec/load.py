@@ -41,9 +41,12 @@ def find_spec(name: str, folder: Path = Path()) -> Path:
     return path.resolve()
 
 
-def load_spec(name: str | Path) -> Spec:
+def load_spec(name: str | Path, *, studies: Table | None = None) -> Spec:
+    """`studies` are further tables of [studies], as if the spec's file had them."""
     layers = list(_layers(find_spec(str(name)), ()))
     written = json.dumps([table | {"studies": None} for _, table in layers], default=str)
+    if studies:
+        layers[-1] = (layers[-1][0], _merge(layers[-1][1], {"studies": studies}))
     merged: Table = {}
     for path, table in layers:
         merged = _merge(merged, _with_absolute_paths(table, path.parent))
@@ -186,7 +189,7 @@ def _written_in(place: list[int | str], layers: list[tuple[Path, Table]]) -> tup
     return layers[-1][0], place
 
 
-def _keys_of(place: Sequence[int | str], merged: Table) -> list[str]:
+def _keys_of(place: list[int | str], merged: Table) -> list[str]:
     kind: Any = Spec
     within = place
     if place[:1] == ["studies"]:
@@ -218,7 +221,8 @@ def _check_names(spec: Spec) -> None:
     for name in spec.series:
         if name not in used and name not in declared:
             raise UsageError(
-                f'{spec.path.name}, series.{name}: no formula uses a series named "{name}".{suggestion(name, used)}'
+                f'{spec.path.name}, series.{name}: no formula uses a series named "{name}".'
+                + suggestion(name, used)
             )
 
 

@@ -1,14 +1,10 @@
 """The spec: one index, its sources, blocks and forecasts. docs/spec.md explains each key."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Annotated, Self
 
-from pydantic import (
-    Field,
-    PlainValidator,
-    PrivateAttr,
-)
+from pydantic import Field, PlainValidator, PrivateAttr
 
 from fci_assets.spec.base import Section
 from fci_assets.spec.fields import Formula, ParsedFormula
@@ -72,6 +68,10 @@ class Spec(Section):
         spec = self.model_copy()
         spec._studying = tuple(names)
         return spec
+
+    def with_studies(self, studies: Mapping[str, Study]) -> Self:
+        """The spec with these studies in place of its own."""
+        return self.model_copy(update={"studies": dict(studies)})
 
     def used_series(self) -> dict[str, str]:
         """Each series in use, with the key of the first setting that uses it."""

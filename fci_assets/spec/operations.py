@@ -40,12 +40,13 @@ Rule: TypeAlias = Literal[DataRule, IndexRule, ForecastRule]
 
 class Schedule(Section):
     cron: str = "0 7 25 * *"
+    studies_cron: str = "0 2 1 * *"
     timezone: str = "UTC"
 
     def today(self) -> date:
         return datetime.now(ZoneInfo(self.timezone)).date()
 
-    @field_validator("cron")
+    @field_validator("cron", "studies_cron")
     @classmethod
     def _is_cron(cls, cron: str) -> str:
         try:

@@ -1,6 +1,6 @@
 """Opening the private store, and writing rows to it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -14,9 +14,9 @@ from fci_assets.store.home import Home, replacing
 
 
 @contextmanager
-def open_store(home: Home) -> Iterator[DuckDBPyConnection]:
+def open_store(home: Home, on_wait: Callable[[str], object] = lambda _: None) -> Iterator[DuckDBPyConnection]:
     """The store, created or migrated as needed, under the home's lock."""
-    with home.locked():
+    with home.locked(on_wait):
         try:
             if not home.store.exists():
                 _create(home)

@@ -49,10 +49,10 @@ class Home:
         return self.path / "reports" / f"{index_id}.html"
 
     @contextmanager
-    def locked(self, on_wait: Callable[[str], object] = lambda message: None) -> Iterator[None]:
+    def locked(self, on_wait: Callable[[str], object] = lambda _: None, name: str = "lock") -> Iterator[None]:
         """Wait for any other writer to finish. The system frees the lock of a process that dies."""
         self.store.parent.mkdir(parents=True, exist_ok=True)
-        lock = FileLock(self.store.parent / "lock", is_singleton=True)
+        lock = FileLock(self.store.parent / name, is_singleton=True)
         try:
             lock.acquire(timeout=0)
         except Timeout:

@@ -7,6 +7,7 @@ from datetime import date, datetime
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
+from fci_assets.errors import StoreError
 from fci_assets.store.database import append, scalar
 from fci_assets.store.declaration import Table
 
@@ -15,7 +16,7 @@ SHOWN = f"FROM studies {_LATEST}"
 
 
 @dataclass(frozen=True)
-class StudyRun:
+class StudyRecord:
     index_id: str
     study: str
     kind: str
@@ -34,9 +35,12 @@ def latest_hashes(db: DuckDBPyConnection, index_id: str, as_of: date) -> dict[st
     return dict(db.execute(query, [index_id, as_of]).fetchall())
 
 
-def add_study_run(db: DuckDBPyConnection, run: StudyRun, content: Mapping[Table, pd.DataFrame]) -> None:
+def add_study_run(db: DuckDBPyConnection, run: StudyRecord, content: Mapping[Table, pd.DataFrame]) -> None:
     """The caller owns the transaction."""
     number = scalar(db, "SELECT coalesce(max(study_run), 0) + 1 FROM studies")
     append(db, "studies", pd.DataFrame([asdict(run)]), study_run=number)
     for table, rows in content.items():
+        key = [name for name in table.key if name not in ("index_id", "study")]
+        if len(rows) > 1 and (not key or rows.duplicated(key).any()):
+            raise StoreError(f"{run.study}: rows of {table.name} share a key. Nothing was stored.")
         append(db, table.name, rows, study_run=number)

@@ -47,7 +47,8 @@ def settings_class(name: str, table: Any) -> type[Study]:
     kind = table.get("kind", name)
     if kind not in kinds():
         raise ValueError(
-            f"{name} is of no known kind. Give it a `kind` among {', '.join(kinds())}.{suggestion(str(kind), kinds())}"
+            f"{name} is of no known kind. Give it a `kind` among {', '.join(kinds())}."
+            + suggestion(str(kind), kinds())
         )
     settings: type[Study] = import_module(f"{__name__}.{kind}").Settings
     return settings

@@ -1,0 +1,106 @@
+"""One run of a spec's studies, shared by their assets.
+
+The home is locked only while data are stored and results published, so a long study never holds back a
+release. One study's failure leaves the others to run.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import UTC, date, datetime
+from functools import cached_property
+from pathlib import Path
+
+from fci_assets import __version__
+from fci_assets.assets.failures import explained
+from fci_assets.errors import FciError
+from fci_assets.monitor.checks import check_observations, require_passed
+from fci_assets.pipeline import ingest
+from fci_assets.pipeline.edition import Edition
+from fci_assets.pipeline.executor import Workers
+from fci_assets.pipeline.listener import Listener
+from fci_assets.pipeline.studies import Context, run_study
+from fci_assets.pipeline.vintage import Archive, Vintage
+from fci_assets.report.page import write_report
+from fci_assets.spec.model import Spec
+from fci_assets.store.database import open_store
+from fci_assets.store.history import latest_batch
+from fci_assets.store.home import Home
+from fci_assets.store.loading import store_series
+from fci_assets.store.publish import publish
+from fci_assets.store.raw import record_readings
+from fci_assets.store.registry import Entry, entries, register
+from fci_assets.store.studies import StudyRecord, add_study_run, latest_hashes
+
+
+@dataclass
+class StudyRun:
+    home: Home
+    entry: Entry
+    spec: Spec
+    as_of: date
+    workers: Workers = field(default_factory=Workers)
+    listener: Listener = field(default_factory=Listener)
+
+    failures: list[FciError] = field(default_factory=list, init=False)
+    done: dict[str, dict[str, int] | None] = field(default_factory=dict, init=False)
+    """By study, the rows of each table; None if it had been run on the same data and settings."""
+
+    @cached_property
+    def vintage(self) -> Vintage:
+        """The studies' series, stored only if they pass the checks that a release demands."""
+        spec = self.spec.for_studies(self.spec.studies)
+        data = Path(self.entry.data) if self.entry.data else None
+        with open_store(self.home, self.listener.warn) as db:
+            collected = ingest.fetch(db, self.home, spec, data, self.listener.progress)
+            for alert in ingest.account_for_series(db, spec, collected):
+                if alert.severity != "info":
+                    self.listener.warn(alert.message)
+            db.begin()
+            store_series(db, spec.id, collected.found, self.as_of, max(spec.schedule.today(), self.as_of))
+            record_readings(db, spec.id, collected.readings)
+            edition = Edition(spec, Archive.read(db, spec, latest_batch(db, spec.id)).as_of(self.as_of))
+            ingest.refuse_old_data(spec, edition.vintage, collected)
+            require_passed(edition, check_observations(edition), "studied")
+            db.commit()
+        return edition.vintage
+
+    def study(self, name: str) -> dict[str, int] | None:
+        context = Context(self.spec, name, self.vintage, self.workers, self.listener.progress)
+        with open_store(self.home, self.listener.warn) as db:
+            is_new = latest_hashes(db, self.spec.id, self.as_of).get(name) != context.sha256
+        rows = run_study(context) if is_new else {}
+        with open_store(self.home, self.listener.warn) as db:
+            if is_new:
+                db.begin()
+                add_study_run(db, self._record(context), rows)
+                db.commit()
+            publish(db, self.home)
+            if self.spec.id not in entries(self.home) or not self.spec.blocks:
+                register(self.home, self.entry)
+            write_report(self.home, self.spec.id)
+        self.done[name] = {table.name: len(part) for table, part in rows.items()} if is_new else None
+        return self.done[name]
+
+    @contextmanager
+    def step(self, label: str) -> Iterator[None]:
+        self.listener.step(label)
+        try:
+            yield
+        except Exception as error:
+            self.failures.append(explained(error, label, self.home))
+            raise
+
+    def _record(self, context: Context) -> StudyRecord:
+        return StudyRecord(
+            index_id=self.spec.id,
+            study=context.name,
+            kind=context.settings.kind,
+            vintage=self.as_of,
+            made_at=datetime.now(UTC).replace(tzinfo=None),
+            inputs_hash=context.sha256,
+            seed=context.settings.seed,
+            package_version=__version__,
+            title=self.spec.title,
+            note=self.spec.index.note,
+        )

@@ -1,0 +1,67 @@
+"""fci study."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from fci_assets.cli.options import AsOfOption, DataOption, HomeOption, SchedulerOption, SpecArgument, WorkersOption
+from fci_assets.errors import UsageError, suggestion
+
+if TYPE_CHECKING:
+    from fci_assets.spec.model import Spec
+
+
+def study(
+    name: SpecArgument,
+    studies: Annotated[
+        list[str] | None, typer.Argument(metavar="[STUDY]...", help="With none: all that the spec declares.")
+    ] = None,
+    home: HomeOption = None,
+    as_of: AsOfOption = None,
+    data: DataOption = None,
+    workers: WorkersOption = None,
+    scheduler: SchedulerOption = None,
+) -> None:
+    """The slower analyses that a spec declares. One whose data and settings are unchanged is not run again."""
+    from fci_assets.spec.load import load_spec
+
+    spec = load_spec(name)
+    if not spec.studies:
+        raise UsageError(f"{spec.path.name}, studies: the spec declares none.")
+    for wanted in studies or ():
+        if wanted not in spec.studies:
+            nearest = suggestion(wanted, spec.studies) or f" It has {', '.join(spec.studies)}."
+            raise UsageError(f'{spec.path.name}, studies: there is none named "{wanted}".{nearest}')
+    run_studies(spec, studies or list(spec.studies), home, as_of, data, workers=workers, scheduler=scheduler)
+
+
+def run_studies(
+    spec: "Spec",
+    names: list[str],
+    home: Path | None,
+    as_of: str | None,
+    data: Path | None,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> None:
+    """Run some of a spec's studies and say what they found. Exits if any failed."""
+    from fci_assets.cli.calls import as_of_date, check_before_any_work, entry_of
+    from fci_assets.cli.summary import summarise_studies
+    from fci_assets.cli.terminal import err, progress_of
+    from fci_assets.store.home import Home
+
+    spec = spec.with_studies({name: spec.studies[name] for name in names})
+    day, where = as_of_date(as_of, spec), Home.at(home)
+    check_before_any_work(spec.for_studies(names), home, data)
+    with progress_of(spec.id) as listener:
+        from fci_assets.assets.launch import launch_studies
+
+        run = launch_studies(where, entry_of(spec, data), spec, day, listener, workers=workers, scheduler=scheduler)
+    if run.done:
+        summarise_studies(where, spec, day, run.done)
+    for failure in run.failures:
+        err.print(str(failure), soft_wrap=True)
+    if run.failures:
+        raise typer.Exit(max(failure.exit_status for failure in run.failures))

@@ -1,0 +1,94 @@
+"""What a study is given: one vintage's data, the index estimated on it, and somewhere to compute."""
+
+import hashlib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from fci_assets import __version__
+from fci_assets.errors import DataError
+from fci_assets.periods import first_days, month_number
+from fci_assets.pipeline.edition import Edition
+from fci_assets.pipeline.executor import Workers
+from fci_assets.pipeline.inputs import inputs_of
+from fci_assets.pipeline.signal import EDGE
+from fci_assets.pipeline.vintage import KnownSeries, Vintage
+from fci_assets.spec.fields import ParsedFormula
+from fci_assets.spec.index import SeriesOptions
+from fci_assets.spec.model import Spec
+from fci_assets.spec.studies import THE_INDEX, Study
+
+
+@dataclass
+class Context:
+    spec: Spec
+    name: str
+    """The study's name in the spec."""
+    vintage: Vintage
+    workers: Workers = field(default_factory=Workers)
+    progress: Callable[[int, int], object] = lambda done, total: None
+
+    def __post_init__(self) -> None:
+        self.spec = self.spec.for_studies([self.name])
+        used = self.spec.used_series()
+        self.vintage = replace(self.vintage, series={n: s for n, s in self.vintage.series.items() if n in used})
+
+    @property
+    def settings(self) -> Study:
+        return self.spec.studies[self.name]
+
+    @property
+    def sha256(self) -> str:
+        """Of all that the results depend on."""
+        parts = (self.spec.sha256, repr(self.settings), self.vintage.sha256, self.vintage.last_month, __version__)
+        return hashlib.sha256(repr(parts).encode()).hexdigest()
+
+    @cached_property
+    def edition(self) -> Edition:
+        """The monthly run's panel, index and targets. Only for a study that `needs_index`."""
+        return Edition(self.spec, self.vintage)
+
+    def place(self, key: str = "") -> str:
+        """How an error about one of the study's settings begins."""
+        return f"{self.spec.path.name}, studies.{self.name}{f'.{key}' if key else ''}"
+
+    def is_private(self, formula: ParsedFormula) -> bool:
+        known = self.vintage.series
+        return any(known[name].options.private for name in formula.series if name in known)
+
+    def series(self, name: str) -> pd.Series:
+        """At its own frequency, by the first day of each period. Missing periods are left out."""
+        self._require(name, "")
+        known = self.vintage.series[name]
+        return pd.Series(known.values, pd.DatetimeIndex(known.periods), name=name)
+
+    def monthly(self, formulas: Mapping[str, ParsedFormula], start: str | None = None) -> pd.DataFrame:
+        """A column for each formula, by month number, up to the vintage's last month.
+
+        Quarters and short holes are interpolated as in the panel, but the edge is left missing.
+        """
+        vintage, names = self.vintage, {name: key for key, f in formulas.items() for name in f.series}
+        if names.pop(THE_INDEX, None) is not None:
+            vintage = replace(vintage, series=vintage.series | {THE_INDEX: self._index})
+        for name, key in names.items():
+            self._require(name, key)
+        wanted = {self.place(key): formula for key, formula in formulas.items()}
+        inputs = inputs_of(wanted, vintage, month_number(start) if start else None)
+        evaluator = inputs.evaluator(vintage.last_month)
+        signals = (evaluator.evaluate(formula.tree, place) for place, formula in wanted.items())
+        columns = (np.where(signal.state == EDGE, np.nan, signal.values) for signal in signals)
+        months = pd.RangeIndex(inputs.first, vintage.last_month + 1)
+        return pd.DataFrame(dict(zip(formulas, columns, strict=True)), months).loc[inputs.start :]
+
+    @cached_property
+    def _index(self) -> KnownSeries:
+        index = self.edition.composite.index
+        periods = first_days(index.index.to_numpy())
+        return KnownSeries(THE_INDEX, THE_INDEX, SeriesOptions(), "monthly", periods, index.to_numpy(), False, [])
+
+    def _require(self, name: str, key: str) -> None:
+        if name not in self.vintage.series:
+            raise DataError(f"{self.place(key)}: nothing of {name} was known on {self.vintage.as_of}.")

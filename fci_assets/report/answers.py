@@ -1,0 +1,105 @@
+"""The owner's questions, answered in sentences made from the numbers."""
+
+from typing import get_args
+
+from fci_assets.pipeline.alert import listed
+from fci_assets.report.reading import Reading, spoken
+from fci_assets.spec.forecast import INDEX_TARGET
+from fci_assets.spec.operations import DataRule
+from fci_assets.store import tables
+
+NEGLIGIBLE = 0.005
+QUOTED_HORIZON = 3
+CAUSES = {"new_data": "new data", "revised_data": "revised data", "reestimation": "re-estimation"}
+
+
+def all_answers(reading: Reading) -> dict[str, str]:
+    answers = {
+        "How tight?": level(reading),
+        "What moved?": move(reading),
+        "Revisions": revision(reading) or "This is the first release, so nothing has been revised.",
+        "Outlook": outlook(reading),
+        "Data in doubt?": doubts(reading),
+    }
+    return {question: answer for question, answer in answers.items() if answer}
+
+
+def level(reading: Reading) -> str:
+    values, below = reading.index["value"], reading.percentile
+    side, share = ("tighter", below) if below >= 0.5 else ("looser", 1 - below)
+    rank = "all" if share == 1 else f"{min(share, 0.99):.0%} of"
+    provisional = reading.index["provisional"].iloc[-1]
+    return (
+        f"In {values.index[-1]:%B %Y} the index stood at {values.iloc[-1]:+.2f}, {side} than {rank} the "
+        f"months since {values.index[0]:%B %Y}.{' The reading is provisional.' if provisional else ''}"
+    )
+
+
+def move(reading: Reading) -> str:
+    moves = reading.by_block.diff().iloc[-1]
+    total, largest = moves.sum(), moves[moves.abs().nlargest(2).index]
+    change = f"{'tightened' if total > 0 else 'loosened'} by {abs(total):.2f}"
+    opening = f"Conditions {change if abs(total) >= NEGLIGIBLE else 'were unchanged'} on the month."
+    blocks = [f"{spoken(block)} ({part:+.2f})" for block, part in largest.items() if abs(part) >= NEGLIGIBLE]
+    if not blocks:
+        return opening
+    top = reading.latest_moves.iloc[0]
+    return (
+        f"{opening} Among the blocks, {listed(blocks)} moved it most; among the indicators, "
+        f"{spoken(top['indicator'])} ({top['move']:+.2f})."
+    )
+
+
+def revision(reading: Reading) -> str:
+    """Of the previous vintage's last month, if there was a previous vintage."""
+    revisions = reading.rows(tables.REVISIONS)
+    if revisions.empty:
+        return ""
+    last = revisions.iloc[-1]
+    since = f"since the vintage of {last['previous_vintage']:%Y-%m-%d}"
+    parts = [f"{last[name]:+.2f} from {said}" for name, said in CAUSES.items() if abs(last[name]) >= NEGLIGIBLE]
+    if not parts:
+        return f"The reading for {last['month']:%B %Y} has moved by less than 0.01 {since}."
+    series = reading.rows(tables.REVISION_SERIES)
+    series = series[series["month"] == last["month"]]
+    effects = (series["new_data"] + series["revised_data"]).set_axis(series["series"]).abs()
+    named = f" The series most responsible is {effects.idxmax()}." if effects.max() >= NEGLIGIBLE else ""
+    return f"{last['month']:%B %Y} was revised by {last['revision']:+.2f} {since}: {listed(parts)}.{named}"
+
+
+def outlook(reading: Reading) -> str:
+    """The index and one other target, at the horizon nearest a quarter."""
+    rows = reading.outlook
+    if rows.empty:
+        return ""
+    rows = rows[rows["horizon"] == min(rows["horizon"], key=lambda h: abs(h - QUOTED_HORIZON))]
+    sentences = []
+    for row in rows.to_dict("records"):
+        interval = f"{row['q05']:+.2f} to {row['q95']:+.2f}"
+        if row["target"] == INDEX_TARGET:
+            sentences.append(
+                f"The index is expected at {row['mean']:+.2f} in {row['month']:%B %Y} (90% interval {interval})."
+            )
+    changes = [
+        f"{spoken(row['target'])} {row['mean']:+.2f}"
+        for row in rows.to_dict("records")
+        if row["target"] != INDEX_TARGET
+    ]
+    if changes:
+        months = rows["horizon"].iloc[0]
+        sentences.append(f"Expected changes over {months} month{'s' * (int(months) > 1)}: {listed(changes[:4])}.")
+    return " ".join(sentences)
+
+
+def doubts(reading: Reading) -> str:
+    alerts, checks = reading.alerts, reading.rows(tables.CHECKS)
+    about_data = alerts["rule"].isin([*get_args(DataRule), "stale", "dropped", "coverage"])
+    rules = list(dict.fromkeys(alerts.loc[about_data & (alerts["severity"] != "info"), "rule"].map(spoken)))
+    passed = f"{checks['passed'].sum()} of {len(checks)} checks passed"
+    filled = reading.latest_moves["filled"].dropna()
+    estimated = ""
+    if filled.any():
+        estimated = f" In the latest month, {filled.sum()} of {len(filled)} indicators are estimates until their data arrive."
+    if rules:
+        return f"The data raise {'alerts' if rules[1:] else 'an alert'} ({', '.join(rules)}); {passed}.{estimated}"
+    return f"No input raises an alert, and {passed}.{estimated}"

@@ -1,0 +1,45 @@
+"""The page's sections on the data, the checks and the method."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from fci_assets.periods import period_label
+from fci_assets.report.reading import Reading, spoken
+from fci_assets.report.sections import Listing, Section
+from fci_assets.store import tables
+
+METHOD = (
+    "The composite indicator follows Metiu (2022): each block is the first principal component of its "
+    "standardised indicators, and weighs more while it moves with the others. Dynamic model averaging follows "
+    "Byrne, Korobilis and Ribeiro (2014). Nothing in a release rests on data known after its as-of date."
+)
+ASSUMED = " Some series have no vintages, so their history counts as known a stated lag after each period."
+
+
+def data_sections(reading: Reading) -> Iterator[Section]:
+    series, checks = reading.rows(tables.SERIES), reading.rows(tables.CHECKS)
+    series = series.sort_values("overdue_days", ascending=False, kind="stable")
+    freshness = pd.DataFrame(
+        {
+            "Series": series["series"],
+            "Source": series["source"],
+            "Key": series["key"],
+            "Frequency": series["frequency"],
+            "Latest": list(map(period_label, series["last_period"].dt.date, series["frequency"])),
+            "Days overdue": series["overdue_days"].where(series["overdue_days"] > 0),
+        }
+    )
+    verdicts = pd.DataFrame(
+        {"Check": checks["name"].map(spoken), "Blocks a release": checks["critical"], "Passed": checks["passed"]}
+    )
+    yield Section(
+        "Data and checks",
+        [Listing("Series", freshness, {"Days overdue": ".0f"}), Listing("Checks", verdicts)],
+        f"{(series['overdue_days'] == 0).sum()} of {len(series)} series were up to date on {reading.vintage}.",
+    )
+    yield Section(
+        "Sources and method",
+        finding=f"{reading.release.note} The series come from: {', '.join(sorted(set(series['source'])))}.".strip(),
+        text=METHOD + ASSUMED * bool(reading.release.assumed_lags),
+    )

@@ -1,0 +1,169 @@
+"""Plotly figures from frames, in one style. The frame's index is the x axis: dates, numbers or names."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from html import escape
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fci_assets.report.sections import Figure
+
+# Okabe and Ito's palette, and four of Tol's, which colour-blind readers can tell apart.
+COLOURS = (
+    *("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#999999", "#f0e442"),
+    *("#332288", "#999933", "#882255", "#44aa99"),
+)
+INK = "#1b1f24"
+DIVERGING = [[0, "#2166ac"], [0.25, "#92c5de"], [0.5, "#f7f7f7"], [0.75, "#f4a582"], [1, "#b2182b"]]
+SEQUENTIAL = [[0, "#f7fbff"], [0.5, "#6baed6"], [1, "#08306b"]]
+
+
+def lines(frame: pd.DataFrame, unit: str, *, x_title: str = "", bold: str | None = None) -> Figure:
+    """A line for each column. The column named `bold` is black and drawn on top."""
+    colours = zip(frame.columns.drop([bold] if bold else []), cycle(COLOURS))
+    traces = [line(frame[name], colour=colour) for name, colour in colours]
+    return figure(traces + ([line(frame[bold], width=2)] if bold else []), frame.index, unit, x_title)
+
+
+def bars(
+    frame: pd.DataFrame, unit: str, *, x_title: str = "", stacked: bool = True, total: pd.Series | None = None
+) -> Figure:
+    """Bars for each column, stacked above and below zero or side by side, with an optional line."""
+    traces = [
+        _trace(frame[name]) | {"type": "bar", "marker": {"color": colour, "line": {"width": 0}}}
+        for name, colour in zip(frame.columns, cycle(COLOURS))
+    ]
+    traces += [] if total is None else [line(total)]
+    layout = {"barmode": "relative" if stacked else "group", "bargap": 0 if len(frame) > 60 else 0.2}
+    return figure(traces, frame.index, unit, x_title, **layout)
+
+
+def ranked(values: pd.Series, unit: str) -> Figure:
+    """Horizontal bars in the order given, which leave long names room."""
+    trace = {"type": "bar", "orientation": "h", "x": _numbers(values), "y": _labels(values.index)}
+    signs = [COLOURS[5] if value > 0 else COLOURS[0] for value in values]
+    trace |= {"marker": {"color": signs if (values < 0).any() else COLOURS[0]}, "name": ""}
+    return figure([trace], pd.Index([0.0]), "", unit, yaxis=_rows_axis(), hovermode="y", height=_tall(values))
+
+
+def areas(frame: pd.DataFrame, unit: str, *, x_title: str = "") -> Figure:
+    """Stacked areas, for shares and weights."""
+    traces = [
+        line(frame[name], colour=colour, width=0) | {"stackgroup": "all", "fillcolor": colour}
+        for name, colour in zip(frame.columns, cycle(COLOURS))
+    ]
+    return figure(traces, frame.index, unit, x_title)
+
+
+def fan(
+    centre: pd.Series,
+    bands: Mapping[str, tuple[pd.Series, pd.Series]],
+    unit: str,
+    *,
+    x_title: str = "",
+    beside: Sequence[pd.Series] = (),
+) -> Figure:
+    """A line inside its bands, the widest first. Of the lines `beside` it, the first is black."""
+    traces = [trace for name, ends in bands.items() for trace in band(name, *ends)]
+    traces.append(line(centre, colour=COLOURS[0], width=2))
+    traces += [line(other, colour=colour) for other, colour in zip(beside, cycle((INK, *COLOURS[1:])))]
+    return figure(traces, centre.index, unit, x_title)
+
+
+def heat_map(frame: pd.DataFrame, unit: str, *, limits: tuple[float, float], x_title: str = "") -> Figure:
+    """A row of cells for each column. Limits either side of zero give a scale from blue to red."""
+    trace = {
+        "type": "heatmap",
+        "x": _labels(frame.index),
+        "y": _labels(frame.columns),
+        "z": [_numbers(frame.iloc[:, at], digits=3) for at in range(frame.shape[1])],
+        "zmin": limits[0],
+        "zmax": limits[1],
+        "colorscale": DIVERGING if limits[0] < 0 else SEQUENTIAL,
+        "ygap": 1,
+        "hoverongaps": False,
+        "hovertemplate": "%{y}<br>%{x}: %{z:.2f}<extra></extra>",
+        "colorbar": {
+            **{"orientation": "h", "y": 1, "yanchor": "bottom", "x": 1, "xanchor": "right", "xpad": 12},
+            **{"thickness": 8, "len": 180, "lenmode": "pixels", "outlinewidth": 0},
+            "title": {"text": _text(unit), "side": "top"},
+        },
+    }
+    layout = {"yaxis": _rows_axis(), "hovermode": "closest", "height": _tall(frame.columns) + 60}
+    return figure([trace], frame.index, "", x_title, **layout)
+
+
+def line(values: pd.Series, *, colour: str = INK, width: float = 1.5, dash: str = "solid") -> Figure:
+    """A trace named after the series."""
+    mode = "lines" if values.count() > 1 else "markers"
+    return _trace(values) | {"mode": mode, "line": {"color": colour, "width": width, "dash": dash}}
+
+
+def band(name: str, low: pd.Series, high: pd.Series, *, colour: str = COLOURS[0]) -> list[Figure]:
+    """Two traces with a translucent fill between them."""
+    fill = "rgba({},{},{},0.18)".format(*bytes.fromhex(colour[1:]))
+    lower, upper = (line(edge.rename(name), colour=colour, width=0) for edge in (low, high))
+    return [lower | {"showlegend": False}, upper | {"fill": "tonexty", "fillcolor": fill}]
+
+
+def figure(traces: list[Figure], x: pd.Index, unit: str, x_title: str = "", **layout: Any) -> Figure:
+    """The page draws the legend itself, from the traces' names, so that it folds on a phone."""
+    kind = "date" if isinstance(x, pd.DatetimeIndex) else "linear" if x.dtype.kind in "iuf" else "category"
+    axis = {"automargin": True, "fixedrange": True, "zerolinecolor": "#9aa3ad"}
+    across = {"type": kind, "showgrid": False, "hoverformat": "%B %Y" if kind == "date" else ".4~g"}
+    upward = {"gridcolor": "#e8eaed", "hoverformat": ".3~f"}
+    return {
+        "data": traces,
+        "layout": {
+            "hovermode": "x unified",
+            "xaxis": axis | across | {"title": {"text": _text(x_title), "standoff": 6}},
+            "yaxis": axis | upward | {"title": {"text": _text(unit), "standoff": 6}},
+            **layout,
+        },
+    }
+
+
+def shaded(chart: Figure, spans: Iterable[tuple[Any, Any]]) -> Figure:
+    """With grey behind each span of the x axis."""
+    style = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "layer": "below", "line": {"width": 0}}
+    return _with_shapes(chart, [style | {"x0": str(a), "x1": str(b), "fillcolor": "#e4e7eb"} for a, b in spans])
+
+
+def ruled(chart: Figure, *levels: float) -> Figure:
+    """With a dotted line at each level, such as a threshold or a ratio of 1."""
+    style = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "line": {"width": 1, "dash": "dot"}}
+    return _with_shapes(chart, [style | {"y0": level, "y1": level} for level in levels])
+
+
+def _with_shapes(chart: Figure, shapes: list[Figure]) -> Figure:
+    return chart | {"layout": chart["layout"] | {"shapes": [*chart["layout"].get("shapes", ()), *shapes]}}
+
+
+def _trace(values: pd.Series) -> Figure:
+    name = "" if values.name is None else _text(values.name)
+    return {"name": name, "x": _labels(values.index), "y": _numbers(values)}
+
+
+def _text(text: object) -> str:
+    """Plotly reads some HTML in its labels."""
+    return escape(str(text), quote=False)
+
+
+def _labels(index: pd.Index) -> list[Any]:
+    if isinstance(index, pd.DatetimeIndex):
+        return list(index.strftime("%Y-%m" if (index.day == 1).all() else "%Y-%m-%d"))
+    return index.tolist() if index.dtype.kind in "iuf" else list(map(_text, index))
+
+
+def _numbers(values: pd.Series, digits: int = 5) -> list[float | None]:
+    return [float(f"{v:.{digits}g}") if np.isfinite(v) else None for v in values.to_numpy(float, na_value=np.nan)]
+
+
+def _rows_axis() -> Figure:
+    return {"type": "category", "autorange": "reversed", "automargin": True, "fixedrange": True, "dtick": 1}
+
+
+def _tall(rows: pd.Series | pd.Index) -> int:
+    return 60 + 20 * len(rows)

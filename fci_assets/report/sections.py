@@ -1,0 +1,65 @@
+"""What a page is made of. All text here is plain: the page escapes it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+import pandas as pd
+
+Figure: TypeAlias = dict[str, Any]
+"""A Plotly figure, as `figures` makes them."""
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    figure: Figure
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Panels:
+    """Small charts in a grid that folds to the screen's width, under one legend."""
+
+    title: str
+    figures: Mapping[str, Figure]
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A table, whose columns' names are its headings. One with many rows starts folded."""
+
+    title: str
+    rows: pd.DataFrame
+    formats: Mapping[str, str] = field(default_factory=dict)
+    """By column, as for `format`. By default floats have two decimals and dates are months."""
+    note: str = ""
+
+    @property
+    def numeric(self) -> list[bool]:
+        return [dtype.kind in "iuf" for dtype in self.rows.dtypes]
+
+    def cells(self) -> list[list[str]]:
+        formats = [self.formats.get(str(name)) for name in self.rows.columns]
+        return [list(map(_cell, row, formats)) for row in self.rows.itertuples(index=False)]
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    parts: Sequence[Chart | Panels | Listing] = ()
+    finding: str = ""
+    """What the numbers say, in a sentence or two made from them. `fci study` prints it too."""
+    text: str = ""
+    """How to read the section."""
+
+
+def _cell(value: Any, spec: str | None) -> str:
+    if pd.isna(value):
+        return ""
+    if pd.api.types.is_bool(value):
+        return "yes" if value else "no"
+    if isinstance(value, pd.Timestamp):
+        return format(value, spec or "%Y-%m")
+    return format(value, spec or (".2f" if isinstance(value, float) else ""))
