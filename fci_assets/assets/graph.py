@@ -6,7 +6,14 @@ from datetime import timedelta
 
 import dagster as dg
 
-from fci_assets.assets.metadata import ALERT_CHECKS, about, alert_results, as_markdown, check_result, described
+from fci_assets.assets.metadata import (
+    ALERT_CHECKS,
+    about,
+    alert_results,
+    as_markdown,
+    check_result,
+    described,
+)
 from fci_assets.assets.resource import Warehouse
 from fci_assets.assets.schedules import scheduled
 from fci_assets.assets.steps import STEPS, Step

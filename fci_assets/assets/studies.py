@@ -48,7 +48,9 @@ def study_definitions(entry: Entry, spec: Spec) -> dg.Definitions:
             deps=[data],
             description=f"A study of the kind `{study.kind}`. It never blocks a release.\n\n{about(spec)}",
             kinds={"python"},
-            metadata={"tables": table_of({"table": t.name, "meaning": t.meaning} for t in tables_of(study.kind))},
+            metadata={
+                "tables": table_of({"table": t.name, "meaning": t.meaning} for t in tables_of(study.kind))
+            },
         )
         for name, study in spec.studies.items()
     ]

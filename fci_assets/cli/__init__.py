@@ -5,17 +5,17 @@ import sys
 
 import typer
 
-from fci_assets.cli import init, read, run, sql, status, ui
+from fci_assets.cli import init, read, run, sql, status, study, ui
 from fci_assets.errors import FciError
 
 app = typer.Typer(
-    help="Monitor financial conditions: build an index from a spec, forecast, and publish tables and a report.",
+    help="Monitor financial conditions: build an index from a spec, forecast, and publish.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (run.run, run.backfill, read.read, init.init, sql.sql, status.status, ui.ui):
+for command in (run.run, run.backfill, study.study, read.read, init.init, sql.sql, status.status, ui.ui):
     app.command()(command)
 
 

@@ -6,7 +6,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from fci_assets.cli.options import AsOfOption, DataOption, HomeOption, SchedulerOption, SpecArgument, WorkersOption
+from fci_assets.cli.options import (
+    AsOfOption,
+    DataOption,
+    HomeOption,
+    SchedulerOption,
+    SpecArgument,
+    WorkersOption,
+)
 from fci_assets.errors import FciError, UsageError
 
 if TYPE_CHECKING:
@@ -71,7 +78,9 @@ def backfill(
     _execute(spec, home, data, since, until, backfill=True, workers=workers, scheduler=scheduler)
 
 
-def _execute(spec: "Spec", path: Path | None, data: Path | None, first: date, last: date, **config: Any) -> None:
+def _execute(
+    spec: "Spec", path: Path | None, data: Path | None, first: date, last: date, **config: Any
+) -> None:
     from fci_assets.cli.calls import entry_of
     from fci_assets.cli.summary import summarise
     from fci_assets.cli.terminal import progress_of

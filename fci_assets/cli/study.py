@@ -5,7 +5,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fci_assets.cli.options import AsOfOption, DataOption, HomeOption, SchedulerOption, SpecArgument, WorkersOption
+from fci_assets.cli.options import (
+    AsOfOption,
+    DataOption,
+    HomeOption,
+    SchedulerOption,
+    SpecArgument,
+    WorkersOption,
+)
 from fci_assets.errors import UsageError, suggestion
 
 if TYPE_CHECKING:
@@ -58,7 +65,9 @@ def run_studies(
     with progress_of(spec.id) as listener:
         from fci_assets.assets.launch import launch_studies
 
-        run = launch_studies(where, entry_of(spec, data), spec, day, listener, workers=workers, scheduler=scheduler)
+        run = launch_studies(
+            where, entry_of(spec, data), spec, day, listener, workers=workers, scheduler=scheduler
+        )
     if run.done:
         summarise_studies(where, spec, day, run.done)
     for failure in run.failures:

@@ -8,10 +8,10 @@ from fci_assets.report import answers
 from fci_assets.report.reading import Reading, spoken
 from fci_assets.report.studies import sections_of, studies_of
 from fci_assets.spec.model import Spec
-from fci_assets.store.tables.studies import tables_of
 from fci_assets.store.home import Home
 from fci_assets.store.published import open_published
 from fci_assets.store.releases import Release
+from fci_assets.store.tables.studies import tables_of
 
 
 def summarise(home: Home, release: Release, added: int) -> None:
@@ -35,7 +35,9 @@ def summarise(home: Home, release: Release, added: int) -> None:
     _show_files(home, release.index_id)
 
 
-def summarise_studies(home: Home, spec: Spec, as_of: date, done: Mapping[str, Mapping[str, int] | None]) -> None:
+def summarise_studies(
+    home: Home, spec: Spec, as_of: date, done: Mapping[str, Mapping[str, int] | None]
+) -> None:
     say(f"{spec.title} ({spec.id})", "bold")
     if spec.index.note:
         say(spec.index.note, "dim")
@@ -77,9 +79,7 @@ def _show(reading: Reading) -> None:
         say(sentence)
     say()
     now, moves = reading.by_block.iloc[-1].sort_values(ascending=False), reading.by_block.diff().iloc[-1]
-    blocks = (
-        [spoken(block), f"{value:+.2f}", f"{moves[str(block)]:+.2f}"] for block, value in now.items()
-    )
+    blocks = ([spoken(block), f"{value:+.2f}", f"{moves[str(block)]:+.2f}"] for block, value in now.items())
     show_table(["Block", "Contribution", "On the month"], blocks, [False, True, True])
     say()
     horizons = sorted(set(reading.outlook["horizon"]))

@@ -57,7 +57,9 @@ def revision(reading: Reading) -> str:
         return ""
     last = revisions.iloc[-1]
     since = f"since the vintage of {last['previous_vintage']:%Y-%m-%d}"
-    parts = [f"{last[name]:+.2f} from {said}" for name, said in CAUSES.items() if abs(last[name]) >= NEGLIGIBLE]
+    parts = [
+        f"{last[name]:+.2f} from {said}" for name, said in CAUSES.items() if abs(last[name]) >= NEGLIGIBLE
+    ]
     if not parts:
         return f"The reading for {last['month']:%B %Y} has moved by less than 0.01 {since}."
     series = reading.rows(tables.REVISION_SERIES)
@@ -87,7 +89,9 @@ def outlook(reading: Reading) -> str:
     ]
     if changes:
         months = rows["horizon"].iloc[0]
-        sentences.append(f"Expected changes over {months} month{'s' * (int(months) > 1)}: {listed(changes[:4])}.")
+        sentences.append(
+            f"Expected changes over {months} month{'s' * (int(months) > 1)}: {listed(changes[:4])}."
+        )
     return " ".join(sentences)
 
 

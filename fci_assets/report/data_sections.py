@@ -31,7 +31,11 @@ def data_sections(reading: Reading) -> Iterator[Section]:
         }
     )
     verdicts = pd.DataFrame(
-        {"Check": checks["name"].map(spoken), "Blocks a release": checks["critical"], "Passed": checks["passed"]}
+        {
+            "Check": checks["name"].map(spoken),
+            "Blocks a release": checks["critical"],
+            "Passed": checks["passed"],
+        }
     )
     yield Section(
         "Data and checks",

@@ -128,7 +128,9 @@ def figure(traces: list[Figure], x: pd.Index, unit: str, x_title: str = "", **la
 def shaded(chart: Figure, spans: Iterable[tuple[Any, Any]]) -> Figure:
     """With grey behind each span of the x axis."""
     style = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "layer": "below", "line": {"width": 0}}
-    return _with_shapes(chart, [style | {"x0": str(a), "x1": str(b), "fillcolor": "#e4e7eb"} for a, b in spans])
+    return _with_shapes(
+        chart, [style | {"x0": str(a), "x1": str(b), "fillcolor": "#e4e7eb"} for a, b in spans]
+    )
 
 
 def ruled(chart: Figure, *levels: float) -> Figure:
@@ -158,7 +160,9 @@ def _labels(index: pd.Index) -> list[Any]:
 
 
 def _numbers(values: pd.Series, digits: int = 5) -> list[float | None]:
-    return [float(f"{v:.{digits}g}") if np.isfinite(v) else None for v in values.to_numpy(float, na_value=np.nan)]
+    return [
+        float(f"{v:.{digits}g}") if np.isfinite(v) else None for v in values.to_numpy(float, na_value=np.nan)
+    ]
 
 
 def _rows_axis() -> Figure:

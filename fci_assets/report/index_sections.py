@@ -95,10 +95,14 @@ def _revisions(reading: Reading) -> Section:
     both = pd.DataFrame({"first release": readings, "today": reading.index["value"]}).loc[readings.index[0] :]
     latest = reading.rows(tables.REVISIONS).set_index("month").iloc[-RECENT_MONTHS:]
     causes = latest[list(CAUSES)].rename(columns=CAUSES)
-    parts = [Chart("This release's revisions, by cause", figures.bars(causes, UNIT, total=latest["revision"]))]
+    parts = [
+        Chart("This release's revisions, by cause", figures.bars(causes, UNIT, total=latest["revision"]))
+    ]
     finding = ""
     if len(readings) >= 12:
-        parts.insert(0, Chart("First releases against today's history", figures.lines(both, UNIT, bold="today")))
+        parts.insert(
+            0, Chart("First releases against today's history", figures.lines(both, UNIT, bold="today"))
+        )
         finding = (
             f"Over {len(readings)} months, first releases correlate "
             f"{both['first release'].corr(both['today']):.2f} with today's readings, and differ from them by "

@@ -26,7 +26,9 @@ def _outlook(reading: Reading) -> Section:
         past = reading.index["value"].iloc[-RECENT_MONTHS:].rename("index")
         parts.append(Chart("The index", _fan(by_target.pop(INDEX_TARGET), past.iloc[-1], UNIT, past)))
     if by_target:
-        fans = {spoken(target): _fan(rows, 0, "Change, in its own units") for target, rows in by_target.items()}
+        fans = {
+            spoken(target): _fan(rows, 0, "Change, in its own units") for target, rows in by_target.items()
+        }
         parts.append(Panels("Each target's change since its last real month", fans))
     return Section(
         "Outlook",
@@ -60,6 +62,7 @@ def _record(reading: Reading) -> Listing:
     return Listing(
         "The forecasts and their record",
         rows.assign(target=rows["target"].map(spoken))[list(headings)].rename(columns=headings),
-        dict.fromkeys(("Mean", "5%", "95%"), "+.2f") | {"Inside the 90% interval": ".0%", "Forecasts scored": ".0f"},
+        dict.fromkeys(("Mean", "5%", "95%"), "+.2f")
+        | {"Inside the 90% interval": ".0%", "Forecasts scored": ".0f"},
         "The record is from the back-test. An RMSE ratio below 1 beats an autoregression.",
     )

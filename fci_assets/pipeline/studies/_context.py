@@ -34,7 +34,9 @@ class Context:
     def __post_init__(self) -> None:
         self.spec = self.spec.for_studies([self.name])
         used = self.spec.used_series()
-        self.vintage = replace(self.vintage, series={n: s for n, s in self.vintage.series.items() if n in used})
+        self.vintage = replace(
+            self.vintage, series={n: s for n, s in self.vintage.series.items() if n in used}
+        )
 
     @property
     def settings(self) -> Study:
@@ -43,7 +45,13 @@ class Context:
     @property
     def sha256(self) -> str:
         """Of all that the results depend on."""
-        parts = (self.spec.sha256, repr(self.settings), self.vintage.sha256, self.vintage.last_month, __version__)
+        parts = (
+            self.spec.sha256,
+            repr(self.settings),
+            self.vintage.sha256,
+            self.vintage.last_month,
+            __version__,
+        )
         return hashlib.sha256(repr(parts).encode()).hexdigest()
 
     @cached_property
@@ -51,9 +59,9 @@ class Context:
         """The monthly run's panel, index and targets. Only for a study that `needs_index`."""
         return Edition(self.spec, self.vintage)
 
-    def place(self, key: str = "") -> str:
+    def place(self, *keys: str) -> str:
         """How an error about one of the study's settings begins."""
-        return f"{self.spec.path.name}, studies.{self.name}{f'.{key}' if key else ''}"
+        return ".".join([f"{self.spec.path.name}, studies", self.name, *filter(None, keys)])
 
     def is_private(self, formula: ParsedFormula) -> bool:
         known = self.vintage.series
@@ -61,21 +69,24 @@ class Context:
 
     def series(self, name: str) -> pd.Series:
         """At its own frequency, by the first day of each period. Missing periods are left out."""
-        self._require(name, "")
+        self._require(name)
         known = self.vintage.series[name]
         return pd.Series(known.values, pd.DatetimeIndex(known.periods), name=name)
 
-    def monthly(self, formulas: Mapping[str, ParsedFormula], start: str | None = None) -> pd.DataFrame:
+    def monthly(
+        self, formulas: Mapping[str, ParsedFormula], start: str | None = None, *, under: str = ""
+    ) -> pd.DataFrame:
         """A column for each formula, by month number, up to the vintage's last month.
 
-        Quarters and short holes are interpolated as in the panel, but the edge is left missing.
+        Quarters and short holes are interpolated as in the panel, but the edge is left missing. `under` is
+        the key of the table that holds the formulas, for errors.
         """
         vintage, names = self.vintage, {name: key for key, f in formulas.items() for name in f.series}
         if names.pop(THE_INDEX, None) is not None:
             vintage = replace(vintage, series=vintage.series | {THE_INDEX: self._index})
         for name, key in names.items():
-            self._require(name, key)
-        wanted = {self.place(key): formula for key, formula in formulas.items()}
+            self._require(name, under, key)
+        wanted = {self.place(under, key): formula for key, formula in formulas.items()}
         inputs = inputs_of(wanted, vintage, month_number(start) if start else None)
         evaluator = inputs.evaluator(vintage.last_month)
         signals = (evaluator.evaluate(formula.tree, place) for place, formula in wanted.items())
@@ -87,8 +98,10 @@ class Context:
     def _index(self) -> KnownSeries:
         index = self.edition.composite.index
         periods = first_days(index.index.to_numpy())
-        return KnownSeries(THE_INDEX, THE_INDEX, SeriesOptions(), "monthly", periods, index.to_numpy(), False, [])
+        return KnownSeries(
+            THE_INDEX, THE_INDEX, SeriesOptions(), "monthly", periods, index.to_numpy(), False, []
+        )
 
-    def _require(self, name: str, key: str) -> None:
+    def _require(self, name: str, *keys: str) -> None:
         if name not in self.vintage.series:
-            raise DataError(f"{self.place(key)}: nothing of {name} was known on {self.vintage.as_of}.")
+            raise DataError(f"{self.place(*keys)}: nothing of {name} was known on {self.vintage.as_of}.")

@@ -29,7 +29,9 @@ class PublishedStudy:
 
 
 def studies_of(db: DuckDBPyConnection, index_id: str) -> list[PublishedStudy]:
-    query = "SELECT index_id, study, kind, vintage, title, note FROM studies WHERE index_id = ? ORDER BY study"
+    query = (
+        "SELECT index_id, study, kind, vintage, title, note FROM studies WHERE index_id = ? ORDER BY study"
+    )
     return [PublishedStudy(db, *row) for row in db.execute(query, [index_id]).fetchall()]
 
 
