@@ -11,10 +11,11 @@ import pandas as pd
 import pytest
 
 from fci_assets.cli import main
+from fci_assets.monitor.ledger import Ledger
 from fci_assets.periods import period_label
 from fci_assets.pipeline.edition import Edition
-from fci_assets.pipeline.ingest import require_series
-from fci_assets.pipeline.vintage import Archive
+from fci_assets.pipeline.ingest import account_for_series
+from fci_assets.pipeline.listener import Listener
 from fci_assets.sources.collect import Collector
 from fci_assets.sources.providers import download
 from fci_assets.sources.read import read_series
@@ -22,7 +23,6 @@ from fci_assets.sources.series import RawFile
 from fci_assets.spec.load import load_spec
 from fci_assets.spec.source import ReadOptions, Source
 from fci_assets.store import schema
-from fci_assets.store.history import latest_batch
 from fci_assets.store.loading import store_series
 
 
@@ -71,24 +71,40 @@ def panel():
 
 
 @pytest.fixture(scope="session")
-def index_of():
-    """The index of a spec file, through a store in memory and without Dagster."""
+def empty_store():
     with duckdb.connect() as db:
         schema.create(db)
+        yield db
 
-        def estimate(path, as_of=date(2023, 1, 20)):
-            spec = load_spec(str(path))
-            collected = Collector(spec).collect()
-            require_series(spec, collected, ())
-            db.begin()
-            try:
-                store_series(db, spec.id, collected.found, as_of, as_of)
-                vintage = Archive.read(db, spec, latest_batch(db, spec.id)).as_of(as_of)
-            finally:
-                db.rollback()
-            return Edition(spec, vintage).composite.index
 
-        yield estimate
+@pytest.fixture
+def ingest(empty_store):
+    """Load a spec's files into a store in memory, without Dagster. Gives the edition and its alerts."""
+
+    def load(path, as_of):
+        spec = load_spec(str(path))
+        collected = Collector(spec).collect()
+        alerts = account_for_series(empty_store, spec, collected)
+        store_series(empty_store, spec.id, collected.found, as_of, as_of)
+        ledger = Ledger(empty_store, spec, Listener())
+        edition = Edition(spec, ledger.archive().as_of(as_of))
+        return edition, lambda: {(alert.rule, alert.subject) for alert in ledger.review(edition, alerts)}
+
+    empty_store.begin()
+    yield load
+    empty_store.rollback()
+
+
+@pytest.fixture
+def index_of(empty_store, ingest):
+    """The index of a spec file, from a store that has seen nothing else."""
+
+    def estimate(path, as_of=date(2023, 1, 20)):
+        empty_store.rollback()
+        empty_store.begin()
+        return ingest(path, as_of)[0].composite.index
+
+    return estimate
 
 
 @pytest.fixture

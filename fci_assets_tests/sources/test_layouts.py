@@ -179,3 +179,31 @@ def test_a_legacy_code_page_is_noted_and_can_be_named(read):
     assert list(read(content, notes=notes)) != ["ставка"]
     assert "set encoding" in notes[0]
     assert list(read(content, encoding="cp1251")) == ["ставка"]
+
+
+def test_tables_side_by_side_keep_their_own_dates_and_titles(read):
+    text = "DAX,,,CAC,\nDate,Close,,Date,Close\n2024-01-02,1.5,,2024-01-03,3.5\n2024-01-04,2.5,,,\n"
+    assert read(text) == {
+        "DAX.Close": {"2024-01-02": 1.5, "2024-01-04": 2.5},
+        "CAC.Close": {"2024-01-03": 3.5},
+    }
+
+
+def test_years_by_quarters_are_one_series(read):
+    found = read("Year,Q1,Q2,Q3,Q4\n2023,1,2,3,4\n2024,5,,,\n", "gdp.csv")
+    assert found == {"gdp": {"2023Q1": 1, "2023Q2": 2, "2023Q3": 3, "2023Q4": 4, "2024Q1": 5}}
+
+
+def test_a_second_table_under_other_headings_is_refused(read):
+    with pytest.raises(DataError, match="row 5: a second table starts here"):
+        read("date,a,b\n2024-01,1,2\n2024-02,1,2\n\ndate,b,a\n2024-03,2,1\n")
+
+
+def test_a_name_in_another_case_joins_its_series_unless_both_have_the_period(read):
+    text = "series,date,value\nDAX,2024-01,1\nDAX,2024-02,2\ndax,{},3\n"
+    assert read(text.format("2024-03")) == {"DAX": {"2024-01": 1, "2024-02": 2, "2024-03": 3}}
+    assert read(text.format("2024-02")).keys() == {"DAX", "dax"}
+
+
+def test_a_few_legacy_bytes_do_not_spoil_the_names_in_utf8(read):
+    assert read("date,Prämie,Höhe\n2024-01,1,2\n".encode() + b"\xa9 ours\n").keys() == {"Prämie", "Höhe"}

@@ -147,3 +147,14 @@ def test_two_values_for_one_period_name_both_rows_and_the_option(read, rule, val
 
 def test_a_row_that_is_repeated_exactly_counts_once(read):
     assert read("date,x\n2024-01,1\n2024-01,1\n2024-02,2\n") == {"x": {"2024-01": 1, "2024-02": 2}}
+
+
+def test_a_colon_marks_quarters_or_months_as_the_column_shows(read):
+    def periods(*texts, **options):
+        return list(read("obs,x\n" + "".join(f"{text},1\n" for text in texts), **options)["x"])
+
+    assert periods("1990:1", "1990:2", "1990:3", "1990:4", "1991:1")[-2:] == ["1990Q4", "1991Q1"]
+    assert periods("1990:04", "1990:05") == ["1990-04", "1990-05"]
+    assert periods("1990:1", "1990:2", frequency="quarterly") == ["1990Q1", "1990Q2"]
+    with pytest.raises(DataError, match="can be a month or a quarter"):
+        periods("1990:1", "1990:2")

@@ -89,9 +89,9 @@ WAYS = {
 }
 
 
-@pytest.fixture(scope="module")
-def plain_index(panel, index_of, tmp_path_factory):
-    file = tmp_path_factory.mktemp("plain") / "plain.csv"
+@pytest.fixture
+def plain_index(panel, index_of, tmp_path):
+    file = tmp_path / "plain.csv"
     panel.to_csv(file)
     index = index_of(spec_for(file))
     assert len(index) == 48
