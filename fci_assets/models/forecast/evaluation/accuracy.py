@@ -66,9 +66,25 @@ def bartlett_lags(horizon: int) -> int:
 
 def studentised_mean(values: Floats, lags: int) -> Floats:
     """The mean along the first axis over its Newey-West standard error. NaN where nothing varies."""
-    variance = long_run_variance(values, 1 - np.arange(1, lags + 1) / (lags + 1))
-    ratio: Floats = values.mean(axis=0) * np.sqrt(len(values) / np.where(variance > 0, variance, np.nan))
+    mean = values.mean(axis=0)
+    sums = moving_sums(values - mean, lags + 1)
+    variance = np.einsum("t...,t...->...", sums, sums) / (len(values) * (lags + 1))
+    ratio: Floats = mean * np.sqrt(len(values) / np.where(variance > 0, variance, np.nan))
     return ratio
+
+
+def moving_sums(values: Floats, width: int) -> Floats:
+    """Along the first axis, over each window that overlaps the values.
+
+    Two values j apart share `width - j` windows. So the sums' squares add up to `width` times the
+    Bartlett-weighted sum of cross-products (eq. 11), in one pass however many the lags.
+    """
+    if width == 1:
+        return values
+    running = np.zeros_like(values, shape=(len(values) + 2 * width - 1, *values.shape[1:]))
+    np.cumsum(values, axis=0, out=running[width : width + len(values)])
+    running[width + len(values) :] = running[width + len(values) - 1]
+    return running[width:] - running[:-width]
 
 
 def long_run_variance(values: Floats, weights: Floats) -> Floats:

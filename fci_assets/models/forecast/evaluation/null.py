@@ -1,0 +1,125 @@
+"""Kilian's (1999) bootstrap: samples like the data, except that no predictor helps to forecast the target.
+
+The South Africa thesis's eq. 25 and 26, and Byrne, Korobilis and Ribeiro's (2014) D.1 and D.2.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+from scipy.signal import lfilter
+
+from fci_assets.models.arrays import Flags, Floats, lag_matrix
+from fci_assets.models.forecast.autoregression import autoregression
+from fci_assets.models.regression import least_squares, nested_aic, with_intercept
+from fci_assets.models.var.dynamics import largest_root
+
+Resampling: TypeAlias = Literal["iid", "wild"]
+BURN_IN = 100
+
+
+@dataclass(frozen=True)
+class Equation:
+    """Of a series' distance from its mean or trend. Coefficients are on the first lag, the second, ..."""
+
+    own: Floats
+    target: Floats
+    """On the lags of the target's change."""
+    path: Floats
+    """The mean or trend, in each month."""
+
+
+@dataclass(frozen=True)
+class NullModel:
+    equations: Sequence[Equation]
+    """That of the target's change, then one for each predictor."""
+    residuals: Floats
+    """Equations by the months that have all their lags."""
+
+    def draw(self, count: int, generator: np.random.Generator, resampling: Resampling = "iid") -> Floats:
+        """Equations by samples by months.
+
+        All equations take their residuals from one month, which keeps their correlation. "iid" draws that
+        month at random. "wild" leaves each in its place and draws its sign, so calm and stormy spells stay.
+        """
+        months, known = len(self.equations[0].path), self.residuals.shape[1]
+        drawn = generator.integers(known, size=(count, BURN_IN + months))
+        signs = np.ones(drawn.shape)
+        if resampling == "wild":
+            drawn[:, -known:], signs = np.arange(known), generator.choice([-1.0, 1.0], drawn.shape)
+        samples = np.zeros((len(self.equations), *drawn.shape))
+        for at, (equation, residuals) in enumerate(zip(self.equations, self.residuals, strict=True)):
+            impulses = signs * residuals[drawn] + lfilter(np.append(0.0, equation.target), 1.0, samples[0])
+            samples[at] = lfilter([1.0], np.append(1.0, -equation.own), impulses)
+        return samples[:, :, BURN_IN:] + np.array([equation.path for equation in self.equations])[:, None]
+
+
+def fit_null(changes: Floats, predictors: Floats, max_lags: int, *, random_walk: bool = False) -> NullModel:
+    """The target's change follows its own lags, and each predictor its own and the target's, chosen by AIC.
+
+    `predictors` is months by predictors, and a column may begin and end with NaN. With `random_walk` the
+    change has neither lags nor drift, and AIC may give a predictor a trend.
+    """
+    centred = changes - changes.mean()
+    own = np.empty(0) if random_walk else autoregression(changes, max_lags=max_lags).coefficients
+    shocks = lfilter(np.append(1.0, -own), 1.0, centred)[max_lags:]
+    drift = np.full(len(changes), 0.0 if random_walk else changes.mean())
+    equations, residuals = [Equation(_at_most_unit_root(own), np.empty(0), drift)], [shocks]
+    for predictor in predictors.T:
+        equation, errors = _predictor_equation(centred, predictor, max_lags, may_trend=random_walk)
+        equations.append(equation)
+        residuals.append(_completed(errors, shocks))
+    return NullModel(equations, np.array([each - each.mean() for each in residuals]))
+
+
+def bootstrap_p_values(observed: Floats, draws: Floats) -> Floats:
+    """The share of statistics at least as large as the observed one, which counts as a draw itself."""
+    shares = (1 + (draws >= observed).sum(axis=0)) / (1 + (~np.isnan(draws)).sum(axis=0))
+    return np.where(np.isnan(observed), np.nan, shares)
+
+
+def _predictor_equation(
+    changes: Floats, predictor: Floats, max_lags: int, *, may_trend: bool
+) -> tuple[Equation, Floats]:
+    months, present = np.arange(len(predictor), dtype=float), ~np.isnan(predictor)
+    rows = lag_matrix(predictor - predictor[present].mean(), max_lags + 1)
+    used: Flags = ~np.isnan(rows).any(axis=1)
+    outcome, own_lags = rows[used, 0], rows[used, 1:]
+    target_lags, time = lag_matrix(changes, max_lags + 1)[used, 1:], months[max_lags:][used, None]
+
+    def fixed(trends: int, lags: int) -> Floats:
+        return with_intercept(time[:, :trends] - time.mean(), target_lags[:, :lags])
+
+    criteria = np.array(
+        [
+            [
+                nested_aic(np.column_stack([fixed(trends, lags), own_lags]), outcome)[-max_lags:]
+                for lags in range(max_lags + 1)
+            ]
+            for trends in range(1 + may_trend)
+        ]
+    )
+    trends, lags, further = (int(each) for each in np.unravel_index(criteria.argmin(), criteria.shape))
+    fit = least_squares(np.column_stack([fixed(trends, lags), own_lags[:, : 1 + further]]), outcome)
+    target, own = np.split(fit.coefficients[1 + trends :], [lags])
+    path = np.polyval(np.polyfit(months[present], predictor[present], trends), months)
+    errors = np.full(len(rows), np.nan)
+    errors[used] = fit.residuals
+    return Equation(_at_most_unit_root(own), target, path), errors
+
+
+def _completed(errors: Floats, shocks: Floats) -> Floats:
+    """A month without a residual borrows that of the month in which the target's shock was most alike."""
+    lacking = np.isnan(errors)
+    nearest = np.abs(shocks[lacking, None] - shocks[~lacking]).argmin(axis=1)
+    completed = errors.copy()
+    completed[lacking] = errors[~lacking][nearest]
+    return completed
+
+
+def _at_most_unit_root(coefficients: Floats) -> Floats:
+    """Shrink all the roots of an explosive estimate by one factor, until the largest is 1."""
+    root = float(largest_root(coefficients[:, None, None])) if len(coefficients) else 0.0
+    shrunk: Floats = coefficients / max(root, 1.0) ** np.arange(1, len(coefficients) + 1)
+    return shrunk
