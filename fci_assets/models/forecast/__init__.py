@@ -1,16 +1,20 @@
 """Forecasting models, the back-test that runs them, and their scores."""
 
 from fci_assets.models.forecast.autoregression import Autoregression, autoregression
-from fci_assets.models.forecast.averaging import DISCOUNTS, ModelAverage, dynamic_model_average
+from fci_assets.models.forecast.averaging import DISCOUNTS, dynamic_model_average
 from fci_assets.models.forecast.backtest import ForecastTable, forecast_each
+from fci_assets.models.forecast.combination import COMBINATIONS, Combination, combine
 from fci_assets.models.forecast.forecasters import ar, ardl, bma, rw
 from fci_assets.models.forecast.interface import LEVELS, Forecast, Forecaster, History
+from fci_assets.models.forecast.model_average import ModelAverage
 from fci_assets.models.forecast.scores import score_forecasts
 
 __all__ = [
+    "COMBINATIONS",
     "DISCOUNTS",
     "LEVELS",
     "Autoregression",
+    "Combination",
     "Forecast",
     "ForecastTable",
     "Forecaster",
@@ -20,6 +24,7 @@ __all__ = [
     "ardl",
     "autoregression",
     "bma",
+    "combine",
     "dynamic_model_average",
     "forecast_each",
     "rw",

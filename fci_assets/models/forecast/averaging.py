@@ -1,88 +1,24 @@
 """Dynamic averaging over predictors and discount factors (Byrne, Korobilis and Ribeiro 2014, section 2)."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import gammaln, stdtr, stdtrit
 
 from fci_assets.models.arrays import Floats
-from fci_assets.models.forecast.discounted import filter_quickly
-from fci_assets.models.regression import with_intercept
+from fci_assets.models.forecast.discounted import BEST_CODE, FIELDS, Regressions, average_plainly
+from fci_assets.models.forecast.model_average import Groups, ModelAverage
+
+Subsets: TypeAlias = Literal["single", "all"]
 
 DISCOUNTS = (0.96, 0.97, 0.98, 0.99, 1.00)
-
-
-@dataclass(frozen=True)
-class ModelAverage:
-    """For each row, a mixture of Student-t forecasts made with what was known at that row.
-
-    The arrays are rows by predictors by discounts. Rows before the first forecast hold NaN.
-    """
-
-    means: Floats
-    squared_scales: Floats
-    log_evidence: Floats
-    """The tempered sum of each model's log predictive densities that were known at the row."""
-    degrees_of_freedom: Floats
-    """One for each row."""
-
-    @cached_property
-    def probabilities(self) -> Floats:
-        """Eq. A.30."""
-        return probabilities_from_logs(self.log_evidence.reshape(len(self.means), -1)).reshape(
-            self.means.shape
-        )
-
-    @property
-    def mean(self) -> Floats:
-        """The averaged forecast of each row (eq. A.31)."""
-        mean: Floats = (self.probabilities * self.means).sum(axis=(1, 2))
-        return mean
-
-    def density(self, row: int = -1) -> "StudentMixture":
-        """The whole forecast of one row."""
-        return StudentMixture(
-            weights=probabilities_from_logs(self.log_evidence[row].ravel()),
-            means=self.means[row].ravel(),
-            scales=np.sqrt(self.squared_scales[row].ravel()),
-            degrees_of_freedom=float(self.degrees_of_freedom[row]),
-        )
-
-
-@dataclass(frozen=True)
-class StudentMixture:
-    weights: Floats
-    means: Floats
-    scales: Floats
-    degrees_of_freedom: float
-
-    @property
-    def mean(self) -> float:
-        return float(self.weights @ self.means)
-
-    def quantiles(self, levels: Floats) -> Floats:
-        """Newton's method on the mixture's distribution, kept inside the components' own quantiles."""
-        matters = self.weights > 1e-12
-        weights, means, scales = self.weights[matters], self.means[matters], self.scales[matters]
-        n = self.degrees_of_freedom
-        if not len(weights):
-            return np.full(len(levels), np.nan)
-        own = means + scales * stdtrit(n, levels)[:, None]
-        low, high = own.min(axis=1), own.max(axis=1)
-        guess: Floats = own @ weights / weights.sum()
-        heights = weights / scales * np.exp(_log_t_constant(np.array(n)))
-        for _ in range(100):
-            z = (guess[:, None] - means) / scales
-            excess = stdtr(n, z) @ weights - levels
-            if np.abs(excess).max() < 1e-10:
-                break
-            low, high = np.where(excess < 0, guess, low), np.where(excess > 0, guess, high)
-            step = guess - excess / np.maximum((1 + z * z / n) ** (-(n + 1) / 2) @ heights, 1e-300)
-            guess = np.where((low <= step) & (step <= high), step, (low + high) / 2)
-        return guess
+TRAINING = 24
+G = 10.0
+UPDATES_A_SECOND = 1e8
+"""Roughly, on one core. It only serves to say what a refused model space would cost."""
 
 
 def dynamic_model_average(
@@ -91,89 +27,193 @@ def dynamic_model_average(
     *,
     horizon: int = 1,
     discounts: Sequence[float] = DISCOUNTS,
+    subsets: Subsets = "single",
     forced: ArrayLike | None = None,
-    g: float = 10.0,
-    training: int = 24,
+    forgetting: float = 1.0,
+    variance_discount: float = 1.0,
+    g: float = G,
+    training: int = TRAINING,
+    max_models: int = 2**20,
+    threads: int | None = None,
+    compiled: bool = True,
 ) -> ModelAverage:
-    """Average over regressions of `y` on an intercept, the `forced` columns and one column of `X` each.
+    """Average over regressions of `y` on an intercept, the `forced` columns, and one column of `X` each
+    (`subsets="single"`) or any subset of them, the empty one too (`"all"`).
 
     Row t of `y` is the outcome of the forecast made from row t of `X`. It is known `horizon` rows later
     and is not used before then, so the last `horizon` outcomes may be NaN. The g-prior comes from the first
     `training` rows, and the first forecast is made once their outcomes are known.
+
+    Each model is run with each of the `discounts`, of which 1 keeps its coefficients constant. Below 1,
+    `forgetting` lets old evidence on the models fade (Raftery, Karny and Ettler 2010), and
+    `variance_discount` lets the noise's variance move (West and Harrison 1997, section 10.8).
+
+    The result does not depend on `threads`, by default one for each core. `compiled=False` runs the
+    kernel's plain NumPy twin.
     """
-    outcomes = np.asarray(y, dtype=float)
-    designs = _designs(outcomes, X, forced, horizon, training)
-    if not len(discounts) or not all(0 < discount <= 1 for discount in discounts):
-        raise ValueError("discounts must lie above 0 and at most at 1")
-    rows, _, predictors = designs.shape
-    covariance, variance = _g_prior(outcomes[:training], designs[:training], g)
-    means, scales = filter_quickly(
-        outcomes,
-        np.repeat(designs, len(discounts), axis=-1),
-        np.repeat(covariance, len(discounts), axis=-1),
-        np.repeat(variance, len(discounts)),
-        np.tile(np.asarray(discounts, dtype=float), predictors),
-        horizon,
+    outcomes, grid = np.asarray(y, dtype=float), np.asarray(discounts, dtype=float)
+    candidates = _columns(X, "X", outcomes)
+    always = np.empty((len(outcomes), 0)) if forced is None else _columns(forced, "forced", outcomes)
+    _check_settings(grid, subsets, forgetting, variance_discount, g, threads)
+    _check_rows(outcomes, horizon, training)
+    if not candidates.shape[1]:
+        raise ValueError("X has no column. Give at least one predictor")
+    check_model_space(candidates.shape[1], subsets, len(grid), len(outcomes), max_models)
+    if training <= (largest := 1 + always.shape[1] + (candidates.shape[1] if subsets == "all" else 1)):
+        raise ValueError(f"training must be more than the {largest} regressors of the largest model")
+    space = ModelSpace(always, candidates, subsets, grid, forgetting, variance_discount, g, training)
+    return space.average(outcomes, horizon, threads=threads, compiled=compiled)
+
+
+def check_model_space(predictors: int, subsets: Subsets, discounts: int, rows: int, most: int) -> None:
+    models = 2**predictors if subsets == "all" else predictors
+    if models <= most:
+        return
+    updates = min(models, 2**200) * discounts * rows
+    units = {"years": 31_557_600, "days": 86_400, "hours": 3_600, "minutes": 60, "seconds": 1}
+    seconds = updates / UPDATES_A_SECOND
+    unit = next((name for name, length in units.items() if seconds >= 2 * length), "seconds")
+    raise ValueError(
+        f"{predictors} predictors give {f'{models:,}' if models < 1e15 else f'2^{predictors}'} models, and "
+        f"the limit is {most:,}. With {discounts} discounts and {rows} rows they would take "
+        f"{'over' if models > 2**200 else 'about'} {seconds / units[unit]:.3g} {unit} of one core. "
+        'Drop or force some predictors, use subsets="single", or raise max_models'
     )
-    first = training - 1 + horizon
-    means[:first] = scales[:first] = np.nan
-    freedom = np.arange(rows) - horizon + 2.0
-
-    # Eq. A.25 to A.29. Overlapping outcomes repeat each month's evidence `horizon` times, so it is tempered.
-    scored = slice(first, max(first, rows - horizon))
-    n = freedom[scored, None]
-    surprise = (outcomes[scored, None] - means[scored]) ** 2 / scales[scored]
-    log_densities = _log_t_constant(n) - (np.log(scales[scored]) + (n + 1) * np.log1p(surprise / n)) / 2
-    evidence = np.full_like(means, np.nan)
-    evidence[first:] = 0.0
-    evidence[first + horizon :] = log_densities.cumsum(axis=0) / horizon
-
-    shape = (rows, predictors, len(discounts))
-    return ModelAverage(means.reshape(shape), scales.reshape(shape), evidence.reshape(shape), freedom)
 
 
-def probabilities_from_logs(logs: Floats) -> Floats:
-    """Normalise along the last axis, however small the likelihoods are."""
-    relative = np.exp(logs - logs.max(axis=-1, keepdims=True))
-    probabilities: Floats = relative / relative.sum(axis=-1, keepdims=True)
-    return probabilities
+class ModelSpace:
+    """Regressors and settings that have been checked, ready for any outcome and horizon."""
+
+    def __init__(
+        self,
+        forced: Floats,
+        candidates: Floats,
+        subsets: Subsets,
+        discounts: Floats,
+        forgetting: float,
+        variance_discount: float,
+        g: float,
+        training: int,
+    ) -> None:
+        self.common, self.single, self.training = 1 + forced.shape[1], subsets == "single", int(training)
+        self.discounts = np.array(discounts, dtype=float)
+        self.forgetting, self.variance_discount = float(forgetting), float(variance_discount)
+        # Measuring from the first row changes no forecast, and keeps the normal equations well conditioned.
+        design = np.vstack([np.zeros(len(forced)), forced.T, candidates.T])
+        self.centres = design[:, 0].copy()
+        design = np.ascontiguousarray(design - self.centres[:, None])
+        design[0] = 1.0
+        # A regressor that is still constant gets the prior of a well-measured one, not an infinite variance.
+        trained = design[:, :training]
+        unseen = ~trained.any(axis=1) * training * np.where(self.centres == 0, 1.0, self.centres**2)
+        self.groups = [
+            (
+                columns,
+                common,
+                design[columns],
+                (trained[columns] @ trained[columns].T + np.diag(unseen[columns])) / g,
+            )
+            for columns, common in self._split(len(design))
+        ]
+        self.freedom = np.cumsum(self.variance_discount ** np.arange(len(forced) + 1))[training:]
+
+    def _split(self, size: int) -> list[tuple[list[int], int]]:
+        """Each group's regressors, and how many of them all its models have. Threads share out the groups."""
+        common, free = list(range(self.common)), list(range(self.common, size))
+        if self.single:
+            return [(common + free[at : at + 16], self.common) for at in range(0, len(free), 16)]
+        settled = min(max(len(free) - 8, 0), 4)
+        choices = ([free[at] for at in range(settled) if code >> at & 1] for code in range(1 << settled))
+        return [(common + chosen + free[settled:], self.common + len(chosen)) for chosen in choices]
+
+    def average(
+        self,
+        y: Floats,
+        horizon: int,
+        *,
+        kept: int | None = None,
+        threads: int | None = 1,
+        compiled: bool = True,
+    ) -> ModelAverage:
+        """With `kept`, only that many of the last rows are filled in."""
+        known = np.where(np.isfinite(y), y, 0.0)
+        freedom = self.freedom[: len(y) - horizon - self.training + 1]
+        least = 1e-14 * (known[: self.training] @ known[: self.training] / self.training or 1.0)
+        settings = (self.single, self.discounts, int(horizon), self.training, self.forgetting)
+        variance = (self.variance_discount, freedom, float(least), min(kept or len(y), len(freedom)))
+        work = [
+            Regressions(known, x, prior, common, *settings, *variance) for _, common, x, prior in self.groups
+        ]
+        count = min(threads or _cores(), len(work))
+        if count == 1 or self.single:
+            results = list(map(_engine(compiled), work))
+        else:
+            with ThreadPoolExecutor(count) as pool:
+                results = list(pool.map(_engine(compiled), work))
+        return ModelAverage(self._gathered(results), y, self.discounts, freedom, self.centres)
+
+    def _gathered(self, results: list[tuple[Floats, Floats]]) -> Groups:
+        size, (discounts, _, kept) = len(self.centres), results[0][0].shape
+        summaries = np.zeros((len(results), discounts, FIELDS + 2 * size, kept))
+        selected = np.zeros((len(results), discounts, kept, size), bool)
+        for at, ((columns, common, _, _), (summary, _)) in enumerate(zip(self.groups, results, strict=True)):
+            places = FIELDS + np.array(columns)
+            summaries[at][:, np.concatenate([np.arange(FIELDS), places, places + size])] = summary
+            codes = (summary[:, BEST_CODE, :, None].astype(np.int64) + 1 << common) - 1
+            selected[at][..., columns] = codes >> np.arange(len(columns)) & 1
+        return Groups(summaries, selected[..., self.common :], [last for _, last in results])
 
 
-def _designs(y: Floats, X: ArrayLike, forced: ArrayLike | None, horizon: int, training: int) -> Floats:
-    """Rows by regressors by models."""
-    candidates = np.column_stack([np.asarray(X, dtype=float)])
-    always = np.empty((len(y), 0)) if forced is None else np.asarray(forced, dtype=float)
-    if y.ndim != 1 or not len(y) == len(candidates) == len(always):
-        raise ValueError("y must be one-dimensional, with as many rows as the predictors")
-    common = with_intercept(always)
-    if horizon < 1 or training <= common.shape[1] + 1:
-        raise ValueError("the horizon must be at least 1, and training must have more rows than regressors")
+def _engine(compiled: bool) -> Callable[[Regressions], tuple[Floats, Floats]]:
+    if not compiled:
+        return average_plainly
+    from fci_assets.models.forecast.kernels.subsets import average_quickly
+
+    return average_quickly
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _columns(values: ArrayLike, name: str, y: Floats) -> Floats:
+    matrix = np.asarray(values, dtype=float)
+    if y.ndim != 1 or matrix.ndim not in (1, 2) or len(matrix) != len(y):
+        raise ValueError(f"y must be a vector and {name} have as many rows, not {y.shape} and {matrix.shape}")
+    matrix = matrix[:, None] if matrix.ndim == 1 else matrix
+    if len(faults := np.argwhere(~np.isfinite(matrix))):
+        raise ValueError(f"{name} is missing or infinite in row {faults[0, 0]}, column {faults[0, 1]}")
+    return matrix
+
+
+def _check_rows(y: Floats, horizon: int, training: int) -> None:
+    if not all(isinstance(number, int | np.integer) and number >= 1 for number in (horizon, training)):
+        raise ValueError(f"horizon and training must be whole numbers from 1, not {horizon} and {training}")
     if len(y) < training + horizon:
         raise ValueError(f"a forecast needs {training + horizon} rows, and there are {len(y)}")
-    if not all(np.isfinite(part).all() for part in (y[:-horizon], candidates, common)):
-        raise ValueError(f"only the last {horizon} of y may be missing, and no value may be infinite")
-    designs = np.empty((len(y), common.shape[1] + 1, candidates.shape[1]))
-    designs[:, :-1], designs[:, -1] = common[:, :, None], candidates
-    return designs
+    if len(faults := np.flatnonzero(~np.isfinite(y[:-horizon]))):
+        raise ValueError(
+            f"only the last {horizon} of y may be missing, and row {faults[0]} is {y[faults[0]]}"
+        )
 
 
-def _g_prior(y: Floats, designs: Floats, g: float) -> tuple[Floats, Floats]:
-    """C* and S of eq. 6 and 7, for each model.
-
-    A direction that the training rows say nothing about (a predictor still constant, or repeated) gets the
-    prior of a well-measured one, in place of an infinite variance.
-    """
-    x = designs.transpose(2, 0, 1)
-    norms = np.sqrt((x * x).sum(axis=1, keepdims=True))
-    norms[norms == 0] = np.sqrt(len(y))
-    unit = x / norms
-    roots, vectors = np.linalg.eigh(unit.transpose(0, 2, 1) @ unit)
-    inverse = vectors / np.where(roots > 1e-10, roots, 1.0)[:, None, :] @ vectors.transpose(0, 2, 1)
-    residuals = y - (unit @ (inverse @ (y @ unit)[:, :, None]))[:, :, 0]
-    variance = np.maximum((residuals**2).sum(axis=1) / (len(y) - 1), 1e-12 * (np.mean(y**2) or 1.0))
-    return (g * inverse / (norms * norms.transpose(0, 2, 1))).transpose(1, 2, 0), variance
-
-
-def _log_t_constant(n: Floats) -> Floats:
-    constant: Floats = gammaln((n + 1) / 2) - gammaln(n / 2) - np.log(n * np.pi) / 2
-    return constant
+def _check_settings(
+    discounts: Floats,
+    subsets: str,
+    forgetting: float,
+    variance_discount: float,
+    g: float,
+    threads: int | None,
+) -> None:
+    if subsets not in ("single", "all"):
+        raise ValueError(f'subsets must be "single" or "all", not {subsets!r}')
+    if discounts.ndim != 1 or not len(discounts) or not ((discounts > 0) & (discounts <= 1)).all():
+        raise ValueError("discounts must be a list of numbers above 0 and at most 1")
+    if not 0 < forgetting <= 1:
+        raise ValueError(f"forgetting must lie above 0 and at most at 1, not at {forgetting}")
+    if not 0.75 <= variance_discount <= 1:
+        raise ValueError(f"variance_discount must lie from 0.75 to 1, not at {variance_discount}")
+    if not 0 < g < np.inf:
+        raise ValueError(f"g must be positive, not {g}")
+    if threads is not None and threads < 1:
+        raise ValueError(f"threads must be at least 1, not {threads}")

@@ -1,81 +1,111 @@
-"""Discounted dynamic regressions, many at once (Byrne, Korobilis and Ribeiro 2014, appendix A.1).
+"""Discounted dynamic regressions (Byrne, Korobilis and Ribeiro 2014, appendix A), as the paper writes them.
 
-Covariances are held divided by the observation variance (the paper's C*), and that variance as a sum of
-squares, so that S = squares / n. This is West and Harrison's update, in which A.16 divides by the updated
-degrees of freedom. The regressions lie along the last axis of every array, so that the loops vectorise.
+This is the plain twin of `kernels.subsets`. Covariances are held divided by the observation variance (the
+paper's C*), and that variance as a sum of squares, so that S = squares / n. This is West and Harrison's
+update, in which A.16 divides by the updated degrees of freedom.
 
 A row's outcome is known `horizon` rows later. So after learning from row t the filter forecasts row
 t + horizon, and by then the coefficients have drifted for `horizon` steps of A.20.
 """
 
-import numba
+from typing import NamedTuple
+
 import numpy as np
+from scipy.special import logsumexp
 
 from fci_assets.models.arrays import Floats
 
+# What is kept of a group of models, for each discount and forecast. After these fields come each
+# regressor's inclusion probability, and then each one's coefficient. All but the first two and those of
+# the best model are means under the models' probabilities.
+EVIDENCE, JOINT, MEAN, DISAGREEMENT, NOISE, ESTIMATION, BEST, BEST_MEAN, BEST_DENSITY, BEST_CODE = range(10)
+FIELDS = 10
 
-def filter_plainly(
-    y: Floats, x: Floats, covariance: Floats, squares: Floats, discount: Floats, horizon: int
-) -> tuple[Floats, Floats]:
-    """Each regression's forecast of each row, and that forecast's squared scale. The kernel's plain twin.
+COLLINEAR = 1e-10
+"""A regressor is redundant where those before it leave less than this share of its sum of squares."""
 
-    `x` is rows by regressors by regressions. `covariance` and `squares` are the prior's C* and S.
+
+class Regressions(NamedTuple):
+    """A group of models: the `common` regressors, with one or with any subset of the others."""
+
+    y: Floats
+    """Zero where it is not known."""
+    design: Floats
+    """Regressors by rows."""
+    precision: Floats
+    """The inverse of the prior's C* (eq. 6). A model's own is the part that its regressors span."""
+    common: int
+    single: bool
+    discounts: Floats
+    horizon: int
+    training: int
+    forgetting: float
+    variance_discount: float
+    freedom: Floats
+    """The degrees of freedom of each forecast (A.15)."""
+    least_variance: float
+    kept: int
+    """How many of the last forecasts are summarised."""
+
+
+def average_plainly(group: Regressions) -> tuple[Floats, Floats]:
+    """The summary (discounts by fields by forecasts), and every model's last forecast (discounts by log
+    evidence, mean and squared scale by models).
+
+    A model's code has one bit for each regressor after the common ones. Log densities lack the Student-t's
+    constant, which all models share.
     """
-    rows, size, count = x.shape
-    means, scales = np.full((2, rows, count), np.nan)
-    coefficients = np.zeros((size, count))
-    drift = 1 + horizon * (1 / discount - 1)
-    for t in range(rows - horizon):
-        covariance = covariance / discount  # A.21
-        gain = np.einsum("ijl,jl->il", covariance, x[t])
-        q = 1 + (gain * x[t]).sum(axis=0)  # A.12
-        error = y[t] - (coefficients * x[t]).sum(axis=0)  # A.14
-        squares = squares + error**2 / q  # A.16
-        coefficients = coefficients + gain * error / q  # A.17, A.18
-        covariance = covariance - gain[:, None] * gain[None, :] / q  # A.19
+    size, horizon = len(group.design), group.horizon
+    free = np.arange(size - group.common)
+    codes = 1 << free if group.single else np.arange(1 << len(free))
+    has = np.hstack([np.ones((len(codes), group.common)), codes[:, None] >> free & 1])
+    covariance, squares = _prior(group, has)
+    discount = group.discounts[:, None]
+    coefficients = np.zeros((len(discount), *has.shape))
+    evidence, densities, summaries = np.zeros(coefficients.shape[:2]), [], []
+    for t in range(len(group.y) - horizon):
+        x = group.design[:, t]
+        covariance = covariance / discount[..., None, None]  # A.21
+        gain = covariance @ x
+        q = 1 + gain @ x  # A.12
+        error = group.y[t] - coefficients @ x  # A.14
+        squares = group.variance_discount * squares + error**2 / q  # A.16
+        coefficients = coefficients + gain * (error / q)[..., None]  # A.17, A.18
+        covariance = covariance - gain[..., None] * gain[..., None, :] / q[..., None, None]  # A.19
+        if t + 1 < group.training:
+            continue
 
-        ahead = x[t + horizon]
-        means[t + horizon] = (coefficients * ahead).sum(axis=0)  # A.11
-        spread = np.einsum("il,ijl,jl->l", ahead, covariance, ahead)
-        scales[t + horizon] = squares / (t + 2) * (1 + drift * np.maximum(spread, 0))
-    return means, scales
+        ahead, n = group.design[:, t + horizon], group.freedom[t + 1 - group.training]
+        mean = coefficients @ ahead  # A.11
+        noise = np.maximum(squares / n, group.least_variance)
+        estimation = noise * (1 + horizon * (1 / discount - 1)) * np.maximum(covariance @ ahead @ ahead, 0)
+        scale = noise + estimation
+        surprise = (group.y[t + horizon] - mean) ** 2 / scale
+        densities.append(-(np.log(scale) + (n + 1) * np.log1p(surprise / n)) / 2)  # A.27
+        if len(densities) > horizon:
+            # A.25. Overlapping outcomes repeat each month's evidence `horizon` times, so it is tempered.
+            evidence = group.forgetting * (evidence + densities.pop(0) / horizon)
+
+        total = logsumexp(evidence, axis=1)
+        p = np.exp(evidence - total[:, None])
+        average = (p * mean).sum(axis=1)  # A.28
+        best = np.arange(len(discount)), evidence.argmax(axis=1)
+        fields = [total, logsumexp(evidence + densities[-1], axis=1), average]
+        fields += [(p * part).sum(axis=1) for part in ((mean - average[:, None]) ** 2, noise, estimation)]
+        fields += [evidence[best], mean[best], densities[-1][best], codes[best[1]]]
+        summaries.append(np.column_stack([*fields, p @ has, np.einsum("dm,dmi->di", p, coefficients)]))
+    return np.stack(summaries[-group.kept :], axis=-1), np.stack([evidence, mean, scale], axis=1)
 
 
-@numba.njit(cache=True, nogil=True, error_model="numpy")
-def filter_quickly(
-    y: Floats, x: Floats, covariance: Floats, squares: Floats, discount: Floats, horizon: int
-) -> tuple[Floats, Floats]:
-    """`filter_plainly`, compiled."""
-    rows, size, count = x.shape
-    means, scales = np.full((rows, count), np.nan), np.full((rows, count), np.nan)
-    covariance, squares = covariance.copy(), squares.copy()
-    coefficients, gain = np.zeros((size, count)), np.empty((size, count))
-    q, error, mean, spread = np.empty(count), np.empty(count), np.empty(count), np.empty(count)
-    growth = 1 / discount
-    for t in range(rows - horizon):
-        now, ahead = x[t], x[t + horizon]
-        q[:], error[:], mean[:], spread[:], gain[:] = 1.0, y[t], 0.0, 0.0, 0.0
-        for i in range(size):
-            for j in range(size):
-                for m in range(count):
-                    gain[i, m] += covariance[i, j, m] * growth[m] * now[j, m]
-            for m in range(count):
-                q[m] += gain[i, m] * now[i, m]
-                error[m] -= coefficients[i, m] * now[i, m]
-        for m in range(count):
-            q[m] = 1 / q[m]
-            squares[m] += error[m] ** 2 * q[m]
-        for i in range(size):
-            for m in range(count):
-                coefficients[i, m] += gain[i, m] * error[m] * q[m]
-                mean[m] += coefficients[i, m] * ahead[i, m]
-            for j in range(size):
-                for m in range(count):
-                    updated = covariance[i, j, m] * growth[m] - gain[i, m] * gain[j, m] * q[m]
-                    covariance[i, j, m] = updated
-                    spread[m] += ahead[i, m] * updated * ahead[j, m]
-        for m in range(count):
-            drift = 1 + horizon * (growth[m] - 1)
-            means[t + horizon, m] = mean[m]
-            scales[t + horizon, m] = squares[m] / (t + 2) * (1 + drift * max(spread[m], 0.0))
-    return means, scales
+def _prior(group: Regressions, has: Floats) -> tuple[Floats, Floats]:
+    """Each model's C* and S (eq. 6 and 7). Where it lacks a regressor, C* is zero."""
+
+    def inverses(matrix: Floats) -> Floats:
+        norms = np.sqrt(np.where(matrix.diagonal() > 0, matrix.diagonal(), 1.0))
+        scales = (has / norms)[:, :, None] * (has / norms)[:, None, :]
+        inverse: Floats = np.linalg.pinv(matrix * scales, rtol=COLLINEAR, hermitian=True) * scales
+        return inverse
+
+    x, y = group.design[:, : group.training], group.y[: group.training]
+    residuals = y - inverses(x @ x.T) @ (x @ y) @ x
+    return inverses(group.precision), (residuals**2).sum(axis=1) / (group.training - 1)

@@ -78,7 +78,7 @@ def bma(history: History, horizons: Sequence[int], *, discounts: Sequence[float]
     densities = [
         dynamic_model_average(
             history.outcomes(h), candidates, horizon=h, discounts=discounts, forced=own
-        ).density()
+        ).density
         for h in horizons
     ]
     return Forecast(np.array([d.mean for d in densities]), np.array([d.quantiles(LEVELS) for d in densities]))

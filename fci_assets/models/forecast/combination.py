@@ -1,0 +1,75 @@
+"""Combinations of forecasts (Byrne, Korobilis and Ribeiro 2014, eq. 15)."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fci_assets.models.arrays import Flags, Floats
+
+Method: TypeAlias = Literal["mean", "median", "trimmed", "dmspe"]
+COMBINATIONS: tuple[Method, ...] = get_args(Method)
+
+
+@dataclass(frozen=True)
+class Combination:
+    mean: Floats
+    """The combined forecast of each row. NaN where no model has one."""
+    weights: Floats
+    """Rows by models. They sum to one in each row that has a forecast."""
+
+
+def combine(
+    forecasts: ArrayLike,
+    outcomes: ArrayLike,
+    *,
+    method: Method = "dmspe",
+    horizon: int = 1,
+    discount: float = 0.9,
+) -> Combination:
+    """Combine `forecasts` (rows by models, NaN where a model has none) of `outcomes`, row by row.
+
+    `trimmed` leaves out the lowest and the highest of three or more. `dmspe` weighs each model by the
+    inverse of its discounted mean squared error, over the outcomes known by then: that of row t is known in
+    row t + `horizon`. Until every model has such an error, the weights are equal.
+
+    Any axes before the rows hold separate problems.
+    """
+    values, actual = np.asarray(forecasts, dtype=float), np.asarray(outcomes, dtype=float)
+    if method not in COMBINATIONS:
+        raise ValueError(f"the method must be one of {', '.join(COMBINATIONS)}, not {method!r}")
+    if values.ndim < 2 or values.shape[:-1] != actual.shape or not values.shape[-1]:
+        raise ValueError(f"forecasts of shape {values.shape} need a row for each outcome, and a column")
+    if horizon < 1 or not 0 < discount <= 1:
+        raise ValueError("the horizon must be at least 1, and the discount above 0 and at most 1")
+    present = np.isfinite(values)
+    values = np.where(present, values, np.nan)
+    if method == "dmspe":
+        shares = _inverse_losses((values - actual[..., None]) ** 2, present, horizon, discount)
+    else:
+        count, rank = present.sum(axis=-1, keepdims=True), values.argsort(kind="stable").argsort()
+        cut = {"mean": 0 * count, "median": (count - 1) // 2, "trimmed": 1 * (count > 2)}[method]
+        shares = 1.0 * (present & (cut <= rank) & (rank < count - cut))
+    total = shares.sum(axis=-1, keepdims=True)
+    weights = shares / np.where(total > 0, total, np.nan)
+    return Combination((weights * np.where(present, values, 0.0)).sum(axis=-1), weights)
+
+
+def _inverse_losses(squares: Floats, present: Flags, horizon: int, discount: float) -> Floats:
+    known = np.isfinite(squares[..., :-horizon, :])
+    sums = np.zeros((2, *squares.shape))
+    sums[0, ..., horizon:, :], sums[1, ..., horizon:, :] = (
+        np.where(known, squares[..., :-horizon, :], 0),
+        known,
+    )
+    reach = 1
+    while reach < squares.shape[-2]:  # each pass doubles the number of rows that the discounted sums cover
+        sums[..., reach:, :] += discount**reach * sums[..., :-reach, :]
+        reach *= 2
+    judged = present & (sums[1] > 0)
+    losses = np.divide(sums[0], sums[1], out=np.full(squares.shape, np.inf), where=judged)
+    # Relative to the best, so that a model without any error takes all the weight.
+    least = losses.min(axis=-1, keepdims=True)
+    shares = np.divide(least, losses, out=np.ones(squares.shape), where=losses > least)
+    return np.where((judged == present).all(axis=-1, keepdims=True), shares, 1.0) * present

@@ -1,0 +1,86 @@
+"""How kernels are compiled, and the logarithm, exponential and recursion that their loops are made of.
+
+A call to the C library's `log` or `exp` stops a loop from vectorising. These series do not, and are as
+accurate to within a few units in the last place.
+"""
+
+from collections.abc import Callable
+from math import factorial
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+
+from fci_assets.models.arrays import Floats
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_LOG_2_HIGH, _LOG_2_LOW = 0.6931471803691238, 1.9082149292705877e-10
+_BITS_OF_ROOT_HALF = 0x3FE6A09E667F3BCD
+_ATANH_SERIES = tuple(2 / power for power in range(19, 0, -2))
+_EXP_SERIES = tuple(1 / factorial(power) for power in range(12, -1, -1))
+_VANISHING = -200.0
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
+_INNER = _OPTIONS | {"no_cpython_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """Compiled once for each machine, and run without the interpreter's lock."""
+    try:
+        return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+    except RuntimeError:  # no folder can be written to, so each process compiles for itself
+        return cast(Function, numba.njit(nogil=True, **_OPTIONS)(function))
+
+
+def step(function: Function) -> Function:
+    """A part of a kernel. It allocates nothing, so its slices need no reference counts."""
+    return cast(Function, numba.njit(**(_INNER | {"_nrt": False}))(function))
+
+
+def inlined(function: Function) -> Function:
+    """A function of numbers that becomes part of the loop that calls it."""
+    return cast(Function, numba.njit(forceinline=True, **_INNER)(function))
+
+
+@inlined
+def log(x: float) -> float:
+    """Of a positive number: with x = m 2^k and m near 1, log m = 2 atanh((m - 1) / (m + 1))."""
+    bits = np.float64(x).view(np.int64)
+    k = (bits - _BITS_OF_ROOT_HALF) >> 52
+    m = np.int64(bits - (k << 52)).view(np.float64)
+    ratio = (m - 1) / (m + 1)
+    square, c = ratio * ratio, _ATANH_SERIES
+    high = (((c[0] * square + c[1]) * square + c[2]) * square + c[3]) * square + c[4]
+    low = (((c[5] * square + c[6]) * square + c[7]) * square + c[8]) * square + c[9]
+    fourth = square * square
+    return float(np.int32(k) * (_LOG_2_HIGH + _LOG_2_LOW) + ratio * (high * (fourth * fourth * square) + low))
+
+
+@inlined
+def exp(x: float) -> float:
+    """Of a number below 700: e^x = 2^k e^r with r near 0. Below e^-200 it is zero."""
+    bounded = x if x > _VANISHING else _VANISHING
+    k = np.floor(bounded * (1 / _LOG_2_HIGH) + 0.5)
+    r, c = bounded - k * _LOG_2_HIGH - k * _LOG_2_LOW, _EXP_SERIES
+    square = r * r
+    even = ((((c[0] * square + c[2]) * square + c[4]) * square + c[6]) * square + c[8]) * square + c[10]
+    odd = ((((c[1] * square + c[3]) * square + c[5]) * square + c[7]) * square + c[9]) * square + c[11]
+    power = np.int64((np.int64(np.int32(k)) + 1023) << 52).view(np.float64)
+    return float((even * square + odd * r + 1) * power) if x > _VANISHING else 0.0
+
+
+@step
+def accumulate(values: Floats, decay: float, total: float) -> None:
+    """In place, total = decay * total + value. Four at a time, so that few steps wait for the one before."""
+    decay2 = decay * decay
+    whole = len(values) // 4
+    for block in range(whole):
+        t = 4 * block
+        first, third = values[t], values[t + 2]
+        second = decay * first + values[t + 1]
+        values[t] = decay * total + first
+        values[t + 1] = middle = decay2 * total + second
+        values[t + 2] = decay * middle + third
+        values[t + 3] = total = decay2 * decay2 * total + (decay2 * second + (decay * third + values[t + 3]))
+    for t in range(4 * whole, len(values)):
+        values[t] = total = decay * total + values[t]

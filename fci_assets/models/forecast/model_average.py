@@ -1,0 +1,162 @@
+"""What dynamic model averaging gives: the average over discounts of each discount's average over models."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import logsumexp
+
+from fci_assets.models.arrays import Flags, Floats
+from fci_assets.models.forecast import discounted as field
+from fci_assets.models.forecast.mixture import StudentMixture, log_t_constant, probabilities_from_logs
+
+
+@dataclass(frozen=True)
+class Groups:
+    """The summaries of the groups into which the models were split, with the regressors of them all."""
+
+    summaries: Floats
+    """Groups by discounts by fields by forecasts."""
+    selected: Flags
+    """Groups by discounts by forecasts by predictors: those of each group's best model."""
+    last: list[Floats]
+    """For each group, every model's last forecast."""
+
+
+class ModelAverage:
+    """One row for each row of `y`, from what was known at that row. Rows before the first forecast are NaN.
+
+    Equation numbers are those of Byrne, Korobilis and Ribeiro (2014).
+    """
+
+    def __init__(
+        self, groups: Groups, y: Floats, discounts: Floats, freedom: Floats, centres: Floats
+    ) -> None:
+        self.discounts = discounts
+        self._groups, self._y, self._centres = groups, y, centres
+        self._fields = groups.summaries.transpose(2, 3, 0, 1)
+        self._freedom = freedom[-self._fields.shape[1] :]
+        self._weights = _normalised(self._fields[field.EVIDENCE])  # A.30
+
+    @cached_property
+    def mean(self) -> Floats:
+        """The averaged forecast (A.31)."""
+        return self._rows(self._expected(self._fields[field.MEAN]))
+
+    @cached_property
+    def variance(self) -> Floats:
+        """Of the mixture: noise + estimation + predictor_choice + time_variation (eq. 14)."""
+        means = self._fields[field.MEAN]
+        between = self._fields[field.DISAGREEMENT] + (means - self._expected(means)[:, None, None]) ** 2
+        return self.noise + self.estimation + self._rows(self._expected(between))
+
+    @cached_property
+    def noise(self) -> Floats:
+        """The variance that would remain if the model and its coefficients were known."""
+        return self._student_variance(field.NOISE)
+
+    @cached_property
+    def estimation(self) -> Floats:
+        """The variance that comes from not knowing the coefficients."""
+        return self._student_variance(field.ESTIMATION)
+
+    @cached_property
+    def predictor_choice(self) -> Floats:
+        """The variance of the forecasts among models with the same discount."""
+        between = (self._fields[field.MEAN] - self._discount_means[:, None]) ** 2
+        return self._rows(self._expected(self._fields[field.DISAGREEMENT] + between))
+
+    @cached_property
+    def time_variation(self) -> Floats:
+        """The variance of the forecasts among the discounts."""
+        means = self._discount_means[:, None]
+        return self._rows(self._expected((means - self._expected(means)[:, None, None]) ** 2))
+
+    @cached_property
+    def inclusion(self) -> Floats:
+        """Rows by predictors: the probability of the models that have each."""
+        end = field.FIELDS + len(self._centres)
+        return self._rows(self._expected(self._fields[end - self._groups.selected.shape[-1] : end]).T)
+
+    @cached_property
+    def discount_probabilities(self) -> Floats:
+        """Rows by discounts (A.29)."""
+        return self._rows(self._weights.sum(axis=1))
+
+    @cached_property
+    def coefficients(self) -> Floats:
+        """Rows by the intercept, forced columns and predictors. In a model that lacks one, it is zero."""
+        coefficients = self._expected(self._fields[field.FIELDS + len(self._centres) :]).T
+        coefficients[:, 0] -= coefficients @ self._centres
+        return self._rows(coefficients)
+
+    @cached_property
+    def log_score(self) -> Floats:
+        """The log of the mixture's density at the outcome, or NaN where that is not known."""
+        joint, evidence = (logsumexp(self._fields[f], axis=(1, 2)) for f in (field.JOINT, field.EVIDENCE))
+        return self._scored(joint - evidence)
+
+    @property
+    def cumulative_log_score(self) -> Floats:
+        return np.where(np.isnan(self.log_score), np.nan, np.nancumsum(self.log_score))
+
+    @cached_property
+    def selected_mean(self) -> Floats:
+        """The forecast of the most probable model and discount. Before any evidence, that is the first."""
+        return self._rows(self._fields[field.BEST_MEAN][self._best])
+
+    @cached_property
+    def selected(self) -> Flags:
+        """Rows by predictors: those that the most probable model has."""
+        return np.equal(self._rows(self._groups.selected.transpose(2, 0, 1, 3)[self._best].astype(float)), 1)
+
+    @cached_property
+    def selected_discount(self) -> Floats:
+        return self._rows(self.discounts[self._best[2]])
+
+    @cached_property
+    def selected_log_score(self) -> Floats:
+        return self._scored(self._fields[field.BEST_DENSITY][self._best])
+
+    @property
+    def degrees_of_freedom(self) -> Floats:
+        return self._rows(self._freedom)
+
+    @cached_property
+    def density(self) -> StudentMixture:
+        """The last row's whole forecast, with one component for each discount and model."""
+        evidence, means, scales = np.concatenate(self._groups.last, axis=2).transpose(1, 0, 2).reshape(3, -1)
+        return StudentMixture(probabilities_from_logs(evidence), means, np.sqrt(scales), self._freedom[-1])
+
+    @cached_property
+    def _discount_means(self) -> Floats:
+        """A.28."""
+        within = probabilities_from_logs(self._fields[field.EVIDENCE].transpose(0, 2, 1))
+        means: Floats = np.einsum("tdg,tgd->td", within, self._fields[field.MEAN])
+        return means
+
+    @cached_property
+    def _best(self) -> tuple[np.ndarray, ...]:
+        best = self._fields[field.BEST]
+        flat = best.reshape(len(best), -1).argmax(axis=1)
+        return np.arange(len(best)), *np.unravel_index(flat, best.shape[1:])
+
+    def _expected(self, values: Floats) -> Floats:
+        expected: Floats = (self._weights * values).sum(axis=(-2, -1))
+        return expected
+
+    def _student_variance(self, part: int) -> Floats:
+        """Eq. 14 gives squared scales, which n / (n - 2) turns into variances."""
+        return self._rows(self._expected(self._fields[part]) * self._freedom / (self._freedom - 2))
+
+    def _scored(self, densities: Floats) -> Floats:
+        return np.where(np.isfinite(self._y), self._rows(densities + log_t_constant(self._freedom)), np.nan)
+
+    def _rows(self, values: Floats) -> Floats:
+        rows = np.full((len(self._y), *values.shape[1:]), np.nan)
+        rows[-len(values) :] = values
+        return rows
+
+
+def _normalised(logs: Floats) -> Floats:
+    return probabilities_from_logs(logs.reshape(len(logs), -1)).reshape(logs.shape)
