@@ -24,7 +24,15 @@ from fci_assets.models.var.dynamics import (
     simulate,
     variance_shares,
 )
-from fci_assets.models.var.linear import Var, choose_lags, fit_var, lag_criteria, regressors, unstack
+from fci_assets.models.var.linear import (
+    Var,
+    choose_lags,
+    fit_var,
+    lag_criteria,
+    regressors,
+    unstack,
+    usable_rows,
+)
 
 __all__ = [
     "Chunk",
@@ -53,5 +61,6 @@ __all__ = [
     "roots",
     "simulate",
     "unstack",
+    "usable_rows",
     "variance_shares",
 ]

@@ -44,6 +44,11 @@ def resample(
     return drawn
 
 
+def flip_signs(residuals: Floats, count: int, generator: np.random.Generator) -> Floats:
+    """The wild bootstrap: `count` copies in which each row keeps its month and takes a random sign."""
+    return np.asarray(residuals * generator.choice([-1.0, 1.0], size=(count, len(residuals), 1)))
+
+
 def bootstrap_samples(model: Var, count: int, generator: np.random.Generator) -> Floats:
     """`count` samples like the model's own: its first rows, then paths driven by resampled residuals."""
     start = model.values[: model.lags]
@@ -54,6 +59,11 @@ def bootstrap_samples(model: Var, count: int, generator: np.random.Generator) ->
 def bootstrap_fits(model: Var, count: int, generator: np.random.Generator) -> Var:
     """The model re-estimated on `count` bootstrap samples, as one batch."""
     return fit_many(bootstrap_samples(model, count, generator), model.lags)
+
+
+def bootstrap_p_value(statistic: Floats, draws: Floats) -> Floats:
+    """The share of draws (the first axis) at least as large. The sample counts as one, so it is never 0."""
+    return np.asarray((1 + (draws >= statistic).sum(axis=0)) / (1 + len(draws)))
 
 
 def bands(draws: Floats, coverage: float) -> tuple[Floats, Floats]:

@@ -5,7 +5,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from fci_assets.models.arrays import Floats
+from fci_assets.models.arrays import Flags, Floats
 from fci_assets.models.regression import NEGLIGIBLE, least_squares
 
 Criterion: TypeAlias = Literal["aic", "bic", "hqic"]
@@ -19,7 +19,7 @@ class Var:
     intercept: Floats
     coefficients: Floats
     residuals: Floats
-    """One row for each row of `values` after the first `lags`."""
+    """One row for each row of `values` after the first `lags`, less any that were skipped."""
 
     @property
     def lags(self) -> int:
@@ -53,14 +53,30 @@ def unstack(slopes: Floats) -> Floats:
     return slopes.reshape(*slopes.shape[:-2], slopes.shape[-2] // size, size, size).mT
 
 
-def fit_var(values: Floats, lags: int) -> Var:
-    """Regress each column of `values` on a constant and `lags` lags of all the columns."""
-    _check(values, lags)
-    centre = values.mean(axis=0)
-    design, outcome = regressors(values - centre, lags), values[lags:] - centre
+def usable_rows(months: int, lags: int, skip: Flags | None) -> Flags:
+    """The rows of `regressors` that touch no month marked in `skip`, as their outcome or as a lag."""
+    if skip is None:
+        return np.ones(max(months - lags, 0), dtype=bool)
+    marked = np.concatenate([[0], np.cumsum(skip)])
+    usable: Flags = marked[lags + 1 :] == marked[: -lags - 1]
+    return usable
+
+
+def fit_var(values: Floats, lags: int, *, skip: Flags | None = None) -> Var:
+    """Regress each column of `values` on a constant and `lags` lags of all the columns.
+
+    Months marked in `skip` have no influence on the estimates.
+    """
+    _check(values, lags, skip)
+    return _fit(values, lags, usable_rows(len(values), lags, skip))
+
+
+def _fit(values: Floats, lags: int, rows: Flags) -> Var:
+    centre = values[lags:][rows].mean(axis=0)
+    design, outcome = regressors(values - centre, lags)[rows], values[lags:][rows] - centre
     estimates = np.column_stack([least_squares(design, column).coefficients for column in outcome.T])
     residuals = outcome - design @ estimates
-    scaled = residuals / values.std(axis=0)
+    scaled = residuals / outcome.std(axis=0)
     if np.linalg.eigvalsh(scaled.T @ scaled / len(scaled))[0] < NEGLIGIBLE:
         raise ValueError(
             "a variable is an exact combination of the others and the lags, so it has no shock of its own"
@@ -77,12 +93,15 @@ def fit_many(values: Floats, lags: int) -> Var:
     return _uncentred(values, centre, estimates, outcome - design @ estimates)
 
 
-def lag_criteria(values: Floats, max_lags: int) -> dict[Criterion, Floats]:
+def lag_criteria(values: Floats, max_lags: int, *, skip: Flags | None = None) -> dict[Criterion, Floats]:
     """Akaike's, Schwarz's and Hannan and Quinn's criteria for 1 to `max_lags` lags, on one sample."""
-    _check(values, max_lags)
-    rows, size = len(values) - max_lags, values.shape[1]
+    _check(values, max_lags, skip)
+    usable = usable_rows(len(values), max_lags, skip)
+    rows, size = int(usable.sum()), values.shape[1]
     orders = np.arange(1, max_lags + 1)
-    residuals = np.array([fit_var(values[max_lags - lags :], lags).residuals for lags in orders.tolist()])
+    residuals = np.array(
+        [_fit(values[max_lags - lags :], lags, usable).residuals for lags in orders.tolist()]
+    )
     misfit = np.linalg.slogdet(residuals.mT @ residuals / rows).logabsdet
     penalty = size * (size * orders + 1) / rows
     return {
@@ -92,9 +111,11 @@ def lag_criteria(values: Floats, max_lags: int) -> dict[Criterion, Floats]:
     }
 
 
-def choose_lags(values: Floats, max_lags: int, criterion: Criterion = "bic") -> int:
+def choose_lags(
+    values: Floats, max_lags: int, criterion: Criterion = "bic", *, skip: Flags | None = None
+) -> int:
     """The number of lags, from 1 to `max_lags`, that minimises the criterion."""
-    return int(lag_criteria(values, max_lags)[criterion].argmin()) + 1
+    return int(lag_criteria(values, max_lags, skip=skip)[criterion].argmin()) + 1
 
 
 def _uncentred(values: Floats, centre: Floats, estimates: Floats, residuals: Floats) -> Var:
@@ -103,7 +124,7 @@ def _uncentred(values: Floats, centre: Floats, estimates: Floats, residuals: Flo
     return Var(values, intercept, coefficients, residuals)
 
 
-def _check(values: Floats, lags: int) -> None:
+def _check(values: Floats, lags: int, skip: Flags | None) -> None:
     if values.ndim != 2 or lags < 1:
         raise ValueError("a VAR takes an array of months by variables, and at least one lag")
     if not np.isfinite(values).all():
@@ -112,5 +133,11 @@ def _check(values: Floats, lags: int) -> None:
     needed = lags + size * lags + 1 + size
     if months < needed:
         raise ValueError(f"{size} variables and {lags} lags need at least {needed} rows, not {months}")
-    if (np.ptp(values, axis=0) == 0).any():
-        raise ValueError(f"variable {np.ptp(values, axis=0).argmin() + 1} never changes")
+    outcome = values[lags:][usable_rows(months, lags, skip)]
+    if len(outcome) < needed - lags:
+        raise ValueError(
+            f"{size} variables and {lags} lags need at least {needed - lags} rows "
+            f"clear of the skipped months, not {len(outcome)}"
+        )
+    if (np.ptp(outcome, axis=0) == 0).any():
+        raise ValueError(f"variable {np.ptp(outcome, axis=0).argmin() + 1} never changes")

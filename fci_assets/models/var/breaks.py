@@ -1,0 +1,181 @@
+"""Tests of a regression's stability: CUSUM, and Bai and Perron's (1998, 2003) multiple breaks.
+
+`design` is rows by regressors and includes the constant. `outcomes` is rows by equations.
+"""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from scipy.linalg import eigh_tridiagonal, solve_triangular
+from scipy.special import chdtr, chdtrc, gammaln, kolmogorov, ndtr
+
+from fci_assets.models.arrays import Floats
+from fci_assets.models.regression import NEGLIGIBLE
+from fci_assets.models.var.diagnostics import Verdict
+
+CUSUM_5_PERCENT = 0.9479
+
+
+@dataclass(frozen=True)
+class Cusum:
+    path: Floats
+    """The scaled sum of recursive residuals, for the sample's last `len(path)` rows, by equation."""
+    bound: Floats
+    """A stable equation's path stays within plus and minus this, with probability 0.95."""
+    verdict: Verdict
+
+
+@dataclass(frozen=True)
+class Breaks:
+    """One equation's breaks. A break is the number of rows before it."""
+
+    partitions: list[list[int]]
+    """The best 0, 1, 2, ... breaks."""
+    squared_errors: Floats
+    bic: Floats
+    tests: Verdict
+    """Of 0 against 1 break, 1 against 2, and so on, as far as the first that does not reject."""
+    sequential: list[int]
+    """The breaks that these tests find, in the order found."""
+
+    @property
+    def by_bic(self) -> list[int]:
+        return self.partitions[int(self.bic.argmin())]
+
+
+def recursive_cusum(design: Floats, outcomes: Floats) -> Cusum:
+    """Brown, Durbin and Evans's (1975) test, on the errors of forecasts from all the earlier rows."""
+    basis, width = _orthonormal(design), design.shape[1]
+    first = next(
+        n for n in range(width, len(basis) + 1) if np.linalg.matrix_rank(basis[:n], tol=1e-10) == width
+    )
+    if len(basis) - first < 2:
+        raise ValueError("too few rows are left for recursive residuals")
+    both = np.column_stack([basis, outcomes])
+    triangle: Floats = np.asarray(np.linalg.qr(both[:first], mode="r"))[:width]
+    errors = []
+    for row in both[first:]:
+        leverage = solve_triangular(triangle[:, :width], row[:width], trans="T", check_finite=False)
+        errors.append((row[width:] - leverage @ triangle[:, width:]) / np.sqrt(1 + leverage @ leverage))
+        triangle = np.asarray(np.linalg.qr(np.vstack([triangle, row]), mode="r"))[:width]
+    path = np.cumsum(errors, axis=0) / (np.std(errors, axis=0, ddof=1) * np.sqrt(len(errors)))
+    shape = 1 + 2 * np.arange(1, len(path) + 1) / len(path)
+    x = (np.abs(path) / shape[:, None]).max(axis=0)
+    # The chance that Brownian motion leaves +-x(1 + 2t). The series' first terms suffice from x = 0.3.
+    crossing = 2 * (
+        ndtr(-3 * x) + np.exp(-4 * x**2) * (ndtr(x) - ndtr(-5 * x)) - np.exp(-16 * x**2) * ndtr(-x)
+    )
+    return Cusum(path, CUSUM_5_PERCENT * shape, Verdict(x, np.where(x < 0.3, 1 - 0.1465 * x, crossing)))
+
+
+def ols_cusum(design: Floats, outcomes: Floats) -> Verdict:
+    """Ploberger and Krämer's (1992) test, on the least-squares residuals."""
+    basis = _orthonormal(design)
+    residuals = outcomes - basis @ (basis.T @ outcomes)
+    variance = (residuals**2).sum(axis=0) / (len(design) - design.shape[1])
+    statistic = np.abs(residuals.cumsum(axis=0)).max(axis=0) / np.sqrt(variance * len(design))
+    return Verdict(statistic, kolmogorov(statistic))
+
+
+def bai_perron(
+    design: Floats, outcomes: Floats, *, trim: float = 0.15, max_breaks: int = 5, level: float = 0.05
+) -> list[Breaks]:
+    """Breaks in all of each equation's coefficients, with at least `trim` of the rows in every segment."""
+    rows, width = design.shape
+    shortest = int(trim * rows)
+    if not width < shortest <= rows // 2:
+        raise ValueError(
+            f"segments of {shortest} rows out of {rows} cannot test {width} coefficients for breaks"
+        )
+    most, found = min(max_breaks, rows // shortest - 1), []
+    for misfit in _segment_misfits(design, outcomes, shortest):
+        partitions = _best_partitions(misfit, most)
+        errors = np.array([sum(misfit[span] for span in pairwise([0, *cuts, rows])) for cuts in partitions])
+        bic = rows * (np.log(2 * np.pi * errors / rows) + 1) + np.log(rows) * (width + 1) * np.arange(
+            1, most + 2
+        )
+        found.append(Breaks(partitions, errors, bic, *_sequential(misfit, width, most, trim, level)))
+    return found
+
+
+def sup_f_p_value(statistic: float, width: int, trim: float) -> float:
+    """Andrews's (1993) limit: the chance that the Wald statistic for one break ever exceeds `statistic`.
+
+    Its root is the length of a `width`-dimensional Ornstein-Uhlenbeck process over a span of
+    2 log((1 - trim) / trim), so the chance follows from that diffusion's generator, here on 400 cells.
+    """
+    tail = float(chdtrc(width, statistic))
+    if not 1e-14 < tail < 1 - 1e-9:
+        return tail
+    edges = np.linspace(0, np.sqrt(statistic), 401)
+    below, above = chdtr(width, edges**2), chdtrc(width, edges**2)
+    mass = np.where(below[1:] < 0.5, np.diff(below), -np.diff(above))
+    log_density = (width - 1) * np.log(edges[1:]) - edges[1:] ** 2 / 2 - (width / 2 - 1) * np.log(2)
+    flow = np.exp(log_density - gammaln(width / 2)) / (2 * edges[1])
+    flow[-1] *= 2  # the absorbing edge is half a cell away
+    mass, flow = mass[mass > 1e-30], flow[mass > 1e-30]
+    rates, modes = eigh_tridiagonal(
+        (flow + np.append(0, flow[:-1])) / mass, -flow[:-1] / np.sqrt(mass[:-1] * mass[1:])
+    )
+    absorbed = -np.expm1(-rates.clip(min=0) * 2 * np.log((1 - trim) / trim))
+    return float(min(tail + (np.sqrt(mass) @ modes) ** 2 @ absorbed, 1))
+
+
+def _orthonormal(design: Floats) -> Floats:
+    return np.asarray(np.linalg.qr(design).Q, dtype=float)
+
+
+def _segment_misfits(design: Floats, outcomes: Floats, shortest: int) -> Floats:
+    """By equation, [i, j] is the sum of squared errors on rows i to j - 1, or infinite if too few."""
+    (rows, width), basis = design.shape, _orthonormal(design)
+    residuals = outcomes - basis @ (basis.T @ outcomes)
+    scale = (residuals**2).sum(axis=0)
+    both = np.column_stack([basis, residuals / np.sqrt(scale)])
+    sums = np.cumsum(both[:, :, None] * both[:, None, :], axis=0)
+    misfits = np.full((outcomes.shape[1], rows + 1, rows + 1), np.inf)
+    for start in [0, *range(shortest, rows - shortest + 1)]:
+        products = sums[start + shortest - 1 :] - (sums[start - 1] if start else 0)
+        factor = np.linalg.cholesky(products + NEGLIGIBLE * np.eye(both.shape[1]))
+        misfits[:, start, start + shortest :] = ((factor[:, width:, width:] ** 2).sum(axis=2) * scale).T
+    return misfits
+
+
+def _best_partitions(misfit: Floats, most: int) -> list[list[int]]:
+    """Bai and Perron's (2003) dynamic programme."""
+    best, last_breaks = misfit[0], []
+    partitions: list[list[int]] = [[]]
+    for _ in range(most):
+        total = best[:, None] + misfit
+        best = total.min(axis=0)
+        last_breaks.append(total.argmin(axis=0))
+        cuts = [len(misfit) - 1]
+        for before in reversed(last_breaks):
+            cuts.insert(0, int(before[cuts[0]]))
+        partitions.append(cuts[:-1])
+    return partitions
+
+
+def _sequential(
+    misfit: Floats, width: int, most: int, trim: float, level: float
+) -> tuple[Verdict, list[int]]:
+    """Test each segment for one more break. The largest of l + 1 independent statistics sets the p-value."""
+    cuts: list[int] = []
+    statistics, p_values = [], []
+    while len(cuts) < most:
+        splits = []
+        for start, end in pairwise([0, *sorted(cuts), len(misfit) - 1]):
+            split = misfit[start] + misfit[:, end]
+            if np.isfinite(least := split.min()):
+                splits.append(
+                    ((misfit[start, end] / least - 1) * (end - start - 2 * width), int(split.argmin()))
+                )
+        if not splits:
+            break
+        statistic, cut = max(splits)
+        statistics.append(statistic)
+        p_values.append(1 - (1 - sup_f_p_value(statistic, width, trim)) ** (len(cuts) + 1))
+        if p_values[-1] >= level:
+            break
+        cuts.append(cut)
+    return Verdict(np.array(statistics), np.array(p_values)), cuts

@@ -1,0 +1,129 @@
+"""Forecasts conditional on a path (Waggoner and Zha 1999), against the unconditional baseline.
+
+The future is the baseline plus M e, where e stacks the coming orthogonal shocks. A scenario fixes some rows
+of M e, and the likeliest shocks that deliver it are the smallest ones.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from fci_assets.models.arrays import Flags, Floats
+from fci_assets.models.var.bootstrap import Chunk, Mapper, bootstrap_fits, chunks, resample
+from fci_assets.models.var.dynamics import impulse_responses, simulate
+from fci_assets.models.var.linear import Var
+
+CHUNK = 250
+BATCH_CELLS = 2_000_000
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """Arrays run months ahead by variables, and the draws have a leading axis more."""
+
+    baseline: Floats
+    effect: Floats
+    """The scenario's path less the baseline."""
+    shocks: Floats
+    """The orthogonal shocks that deliver it, in standard deviations."""
+    effect_draws: Floats
+    """These differ by the uncertainty of the estimates alone."""
+    baseline_draws: Floats
+    path_draws: Floats
+    """These, like the baseline's, also carry the shocks still to come."""
+
+    @property
+    def path(self) -> Floats:
+        return self.baseline + self.effect
+
+
+@dataclass(frozen=True)
+class _Question:
+    history: Floats
+    fixed: Flags
+    level: Floats
+    gap: Floats
+    drivers: list[int]
+
+
+def conditional_forecast(
+    model: Var,
+    *,
+    change: Floats | None = None,
+    level: Floats | None = None,
+    driven_by: Sequence[int] | None = None,
+    history: Floats | None = None,
+    replications: int = 2000,
+    seed: int = 0,
+    mapper: Mapper = map,
+) -> Scenario:
+    """What follows `history` (by default the model's sample) if some variables take a given path.
+
+    `change` holds distances from the baseline and `level` values. Both run months ahead by variables, with
+    NaN where a variable is free. `driven_by` allows only these variables' shocks, orthogonalised in the
+    variables' order; by default all shocks are allowed, and the order does not matter.
+    """
+    given = change if change is not None else level
+    if given is None or given.ndim != 2 or given.shape[1] != len(model.intercept):
+        raise ValueError("a scenario needs a change or a level, as an array of months ahead by variables")
+    change, level = (np.full(given.shape, np.nan) if part is None else part for part in (change, level))
+    if (~np.isnan(change) & ~np.isnan(level)).any():
+        raise ValueError("a variable cannot have both a change and a level in one month")
+    history = (model.values if history is None else history)[-model.lags :]
+    baseline = simulate(model.coefficients, history, np.broadcast_to(model.intercept, given.shape))
+    gap = np.where(np.isnan(level), change, level - baseline)
+    if np.isnan(gap).all() or np.isinf(gap).any():
+        raise ValueError("a scenario must fix at least one value, and only finite ones")
+    drivers = list(range(given.shape[1]) if driven_by is None else driven_by)
+    question = _Question(history, ~np.isnan(gap), level, gap, drivers)
+
+    reach = _reach(model, question)
+    lengths = np.linalg.norm(reach, axis=1, keepdims=True)
+    if not lengths.all() or np.linalg.matrix_rank(reach / lengths, tol=1e-7) < len(reach):
+        raise ValueError("the allowed shocks cannot deliver this path")
+    shocks = _smallest_shocks(reach, gap[question.fixed], question)
+    parts = mapper(partial(_replicate, model, question), chunks(replications, CHUNK, seed=seed))
+    effects, baselines, paths = np.concatenate(list(parts), axis=1)
+    return Scenario(baseline, _effect(model, shocks), shocks, effects, baselines, paths)
+
+
+def _reach(model: Var, question: _Question) -> Floats:
+    """The rows of M that the scenario fixes: their response to each allowed shock, up to the last of them."""
+    months, variables = np.nonzero(question.fixed)
+    responses = impulse_responses(model.coefficients, model.cholesky[..., question.drivers], int(months[-1]))
+    delay = months[:, None] - np.arange(months[-1] + 1)
+    reach = responses[..., delay.clip(min=0), variables[:, None], :] * (delay >= 0)[..., None]
+    return np.asarray(reach.reshape(*reach.shape[:-2], -1))
+
+
+def _smallest_shocks(reach: Floats, gaps: Floats, question: _Question) -> Floats:
+    """The least-norm solution of reach @ shocks = gaps, as months ahead by variables."""
+    basis, triangle = np.linalg.qr(reach.mT)
+    solution = basis @ np.linalg.solve(triangle.mT, gaps[..., None])
+    solution = solution.reshape(*solution.shape[:-2], -1, len(question.drivers))
+    shocks = np.zeros((*solution.shape[:-2], *question.fixed.shape))
+    shocks[..., : solution.shape[-2], question.drivers] = solution
+    return shocks
+
+
+def _effect(model: Var, shocks: Floats) -> Floats:
+    rest = np.zeros((model.lags, shocks.shape[-1]))
+    return simulate(model.coefficients, rest, shocks @ model.cholesky.mT)
+
+
+def _replicate(model: Var, question: _Question, chunk: Chunk) -> Floats:
+    """Draws of the effect, the baseline and the path. A change shifts each draw; a level pins it."""
+    generator, fixed, parts = chunk.generator(), question.fixed, []
+    batch = int(np.clip(BATCH_CELLS // (fixed.sum() * fixed.size), 1, 50))
+    for done in range(0, chunk.count, batch):
+        count = min(batch, chunk.count - done)
+        fits = bootstrap_fits(model, count, generator)
+        future = fits.intercept[:, None] + resample(model.residuals, count, generator, steps=len(fixed))
+        baseline = simulate(fits.coefficients, question.history, future)
+        own_gap = np.where(np.isnan(question.level), question.gap, question.level - baseline)
+        gaps = np.stack(np.broadcast_arrays(question.gap[fixed], own_gap[:, fixed]))
+        effect, shift = _effect(fits, _smallest_shocks(_reach(fits, question), gaps, question))
+        parts.append(np.stack([effect, baseline, baseline + shift]))
+    return np.concatenate(parts, axis=1)

@@ -1,0 +1,21 @@
+"""The structural VAR identified by the signs of its responses (Metiu 2022, section 4)."""
+
+from fci_assets.models.var.signs.restrictions import RestrictionError, Restrictions, sign_restrictions
+from fci_assets.models.var.signs.structural import (
+    Replications,
+    Svar,
+    bootstrap_svar,
+    historical_decomposition,
+    identify,
+)
+
+__all__ = [
+    "Replications",
+    "RestrictionError",
+    "Restrictions",
+    "Svar",
+    "bootstrap_svar",
+    "historical_decomposition",
+    "identify",
+    "sign_restrictions",
+]

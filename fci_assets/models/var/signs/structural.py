@@ -1,0 +1,130 @@
+"""From accepted rotations to one model: the median target, its bootstrap and its reading of history."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from fci_assets.models.arrays import Floats
+from fci_assets.models.var.bootstrap import Chunk, Mapper, bootstrap_fits, chunks
+from fci_assets.models.var.dynamics import impulse_responses, simulate
+from fci_assets.models.var.linear import Var, regressors
+from fci_assets.models.var.signs.restrictions import RestrictionError, Restrictions, check_each_can_be_met
+from fci_assets.models.var.signs.rotations import find_rotations
+
+ROTATIONS_A_CHUNK = 25
+REPLICATIONS_A_CHUNK = 100
+BATCH = 50
+MOST_FRUITLESS_REPLICATIONS = 5_000
+
+
+@dataclass(frozen=True)
+class Svar:
+    """The accepted models. Shocks are in the restrictions' order, and the residual ones follow."""
+
+    var: Var
+    restrictions: Restrictions
+    rotations: Floats
+    responses: Floats
+    """Rotation by horizon by variable by shock, to shocks of one standard deviation."""
+    target: int
+    """The rotation that is the median target."""
+    tried: int
+
+    @property
+    def impact(self) -> Floats:
+        """The median target's matrix A, with residuals = A @ shocks."""
+        impact: Floats = self.responses[self.target, 0]
+        return impact
+
+
+@dataclass(frozen=True)
+class Replications:
+    responses: Floats
+    """Replication by horizon by variable by shock."""
+    tried: int
+
+
+def identify(
+    model: Var,
+    restrictions: Restrictions,
+    *,
+    horizon: int = 48,
+    rotations: int = 500,
+    max_tries: int = 5_000_000,
+    seed: int = 0,
+    mapper: Mapper = map,
+) -> Svar:
+    """Draw until `rotations` meet the restrictions, or `max_tries` in a row have not."""
+    if horizon < restrictions.months - 1:
+        raise ValueError(f"a horizon of {horizon} ends before the {restrictions.months} restricted months")
+    rows = restrictions.on_rotations(model.coefficients, model.cholesky)
+    check_each_can_be_met(restrictions, rows, f"cannot hold for {restrictions.months} months in this VAR")
+    search = partial(find_rotations, restrictions, rows, max_tries)
+    found, tried = zip(*mapper(search, chunks(rotations, ROTATIONS_A_CHUNK, seed=seed)), strict=True)
+    accepted = np.concatenate(found)
+    responses = impulse_responses(model.coefficients, model.cholesky @ accepted, horizon)
+    target = median_target(responses[..., : len(restrictions.shocks)])
+    return Svar(model, restrictions, accepted, responses, target, sum(tried))
+
+
+def median_target(responses: Floats) -> int:
+    """The draw nearest to the pointwise median, each response in its own deviations (Fry and Pagan 2011)."""
+    spread = responses.std(axis=0)
+    gaps = (responses - np.median(responses, axis=0)) / np.where(spread > 0, spread, 1)
+    return int((gaps**2).reshape(len(gaps), -1).sum(axis=1).argmin())
+
+
+def bootstrap_svar(
+    svar: Svar, *, replications: int = 2000, seed: int = 0, mapper: Mapper = map
+) -> Replications:
+    """Refit the VAR and apply the median target's rotation, until `replications` meet the restrictions."""
+    horizon = svar.responses.shape[1] - 1
+    replicate = partial(_replicate, svar.var, svar.restrictions, svar.rotations[svar.target], horizon)
+    parts = list(mapper(replicate, chunks(replications, REPLICATIONS_A_CHUNK, seed=seed, stream=1)))
+    return Replications(np.concatenate([part.responses for part in parts]), sum(part.tried for part in parts))
+
+
+def _replicate(
+    model: Var, restrictions: Restrictions, rotation: Floats, horizon: int, chunk: Chunk
+) -> Replications:
+    generator, kept, tried, fruitless = chunk.generator(), [], 0, 0
+    missing, failures = chunk.count, np.zeros(len(restrictions.labels))
+    while missing:
+        if fruitless >= MOST_FRUITLESS_REPLICATIONS:
+            worst = int(failures.argmax())
+            shock = restrictions.shocks[restrictions.owners[worst]]
+            raise RestrictionError(
+                f"none of {fruitless:,} bootstrap replications in a row met the restrictions. The one broken "
+                f"most often is {restrictions.labels[worst]} for {shock}"
+            )
+        fits = bootstrap_fits(model, BATCH, generator)
+        impact = fits.cholesky @ rotation
+        met = restrictions.rows_met(impulse_responses(fits.coefficients, impact, restrictions.months - 1))
+        failures += (~met).sum(axis=0)
+        good = np.flatnonzero(met.all(axis=1))[:missing]
+        kept.append(impulse_responses(fits.coefficients[good], impact[good], horizon))
+        missing -= len(good)
+        tried += BATCH if missing else int(good[-1]) + 1
+        fruitless = 0 if len(good) else fruitless + BATCH
+    return Replications(np.concatenate(kept), tried)
+
+
+def historical_decomposition(
+    model: Var, impact: Floats, values: Floats | None = None
+) -> tuple[Floats, Floats]:
+    """Split `values[lags:]` into the path without shocks, and each shock's part (month by variable by shock).
+
+    By default `values` is the model's own sample. It may run on past it.
+    """
+    values = model.values if values is None else values
+    slopes = np.concatenate(list(model.coefficients.mT))
+    residuals = values[model.lags :] - regressors(values, model.lags) @ np.vstack([model.intercept, slopes])
+    shocks = np.linalg.solve(impact, residuals.T)
+    baseline = simulate(
+        model.coefficients, values[: model.lags], np.broadcast_to(model.intercept, residuals.shape)
+    )
+    parts = simulate(
+        model.coefficients, np.zeros_like(values[: model.lags]), shocks[..., None] * impact.T[:, None]
+    )
+    return baseline, parts.transpose(1, 2, 0)

@@ -1,0 +1,110 @@
+"""The first round of linearity tests: Taylor expansions of the transition (equations 30 and 31)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from scipy.special import chdtrc
+
+from fci_assets.models.arrays import Flags, Floats
+from fci_assets.models.regression import NEGLIGIBLE
+from fci_assets.models.var.bootstrap import Chunk, Mapper, bootstrap_p_value, bootstrap_samples, chunks
+from fci_assets.models.var.linear import Var, fit_var, regressors, usable_rows
+from fci_assets.models.var.transition.model import Switch, check_switch
+
+ORDERS = (1, 3)
+CHUNK, BATCH = 100, 10
+
+
+@dataclass(frozen=True)
+class LinearityTests:
+    """Arrays run candidate by order (first, third) by test: each equation's LM, then the system's LR."""
+
+    candidates: tuple[Switch, ...]
+    statistic: Floats
+    freedom: Floats
+    p_value: Floats
+    """From the bootstrap."""
+    p_value_searched: Floats
+    """Against each replication's largest statistic over the candidates, which allows for choosing one."""
+
+    @property
+    def p_value_asymptotic(self) -> Floats:
+        return np.asarray(chdtrc(self.freedom, self.statistic))
+
+    def best(self, equation: int = -1) -> Switch:
+        """The candidate with the largest third-order statistic, for the system or for one equation."""
+        return self.candidates[int(self.statistic[:, -1, equation].argmax())]
+
+
+def linearity_tests(
+    values: Floats,
+    lags: int,
+    candidates: Sequence[Switch] | None = None,
+    *,
+    replications: int = 1000,
+    seed: int = 0,
+    skip: Flags | None = None,
+    mapper: Mapper = map,
+) -> LinearityTests:
+    """Test the linear VAR against a transition in each candidate: by default, every variable at every lag.
+
+    The bootstrap's samples are simulated from the linear VAR, with its residuals resampled.
+    """
+    model, size = fit_var(values, lags, skip=skip), values.shape[1]
+    if candidates is None:
+        candidates = [Switch(variable, lag) for variable in range(size) for lag in range(1, lags + 1)]
+    for candidate in candidates:
+        check_switch(candidate, size, lags)
+    rows = usable_rows(len(values), lags, skip)
+    if rows.sum() <= (needed := 4 * size * lags + 1 + size):
+        raise ValueError(f"the third-order linearity test needs more than {needed} months, not {rows.sum()}")
+    statistic = _statistics(regressors(values, lags)[rows], values[lags:][rows], candidates)
+    parts = mapper(partial(_replicate, model, candidates), chunks(replications, CHUNK, seed=seed))
+    draws = np.concatenate(list(parts))
+    freedom = np.outer(ORDERS, [*[1] * size, size]) * float(size * lags)
+    return LinearityTests(
+        tuple(candidates),
+        statistic,
+        np.broadcast_to(freedom, statistic.shape),
+        bootstrap_p_value(statistic, draws),
+        bootstrap_p_value(statistic, draws.max(axis=1, keepdims=True)),
+    )
+
+
+def _statistics(design: Floats, outcome: Floats, candidates: Sequence[Switch]) -> Floats:
+    """One Cholesky factor of [1, w, zw, z²w, z³w, y] gives the residuals of all three nested regressions."""
+    (rows, size), width = outcome.shape[-2:], design.shape[-1] - 1
+    lagged = _standardised(design[..., 1:]).mT
+    columns = np.ones((*design.shape[:-2], 1 + 4 * width + size, rows))
+    columns[..., 1 : 1 + width, :], columns[..., -size:, :] = lagged, _standardised(outcome).mT
+    statistics = np.empty((*design.shape[:-2], len(candidates), len(ORDERS), size + 1))
+    for at, candidate in enumerate(candidates):
+        z = lagged[..., [candidate.column(size) - 1], :]
+        for start in range(1 + width, 1 + 4 * width, width):
+            np.multiply(columns[..., start - width : start, :], z, out=columns[..., start : start + width, :])
+        products = columns @ columns.mT
+        factor = np.linalg.cholesky(products * (1 + NEGLIGIBLE * np.eye(products.shape[-1])))
+        left = [factor[..., -size:, 1 + (order + 1) * width :] for order in (0, *ORDERS)]
+        linear, *expanded = (part @ part.mT for part in left)
+        for order, errors in enumerate(expanded):
+            ratio = np.diagonal(errors, 0, -2, -1) / np.diagonal(linear, 0, -2, -1)
+            statistics[..., at, order, :-1] = rows * (1 - ratio)
+            statistics[..., at, order, -1] = rows * (
+                np.linalg.slogdet(linear)[1] - np.linalg.slogdet(errors)[1]
+            )
+    return statistics
+
+
+def _standardised(columns: Floats) -> Floats:
+    standard: Floats = (columns - columns.mean(axis=-2, keepdims=True)) / columns.std(axis=-2, keepdims=True)
+    return standard
+
+
+def _replicate(model: Var, candidates: Sequence[Switch], chunk: Chunk) -> Floats:
+    samples = bootstrap_samples(model, chunk.count, chunk.generator())
+    batches = (samples[start : start + BATCH] for start in range(0, chunk.count, BATCH))
+    return np.concatenate(
+        [_statistics(regressors(batch, model.lags), batch[:, model.lags :], candidates) for batch in batches]
+    )

@@ -1,0 +1,97 @@
+"""The model of equations 28 and 29: y = lower'w + F(z) * shift'w + u, where w is a constant and the lags."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import expit
+
+from fci_assets.models.arrays import Flags, Floats
+from fci_assets.models.var.dynamics import largest_root
+from fci_assets.models.var.linear import Var, unstack
+
+
+class Switch(NamedTuple):
+    """The switching variable z: a column of the data, `lag` months earlier."""
+
+    variable: int
+    lag: int
+
+    def column(self, size: int) -> int:
+        """Its place among the regressors of a VAR with `size` variables."""
+        return 1 + (self.lag - 1) * size + self.variable
+
+
+@dataclass(frozen=True)
+class Transition:
+    """F(z) = 1 / (1 + exp(-speed * (z - threshold) / spread)), shared by some equations.
+
+    This is equation 29 without its -1/2, and with gamma per standard deviation of z (`spread`).
+    """
+
+    switch: Switch
+    equations: tuple[int, ...]
+    speed: float
+    threshold: float
+    spread: float
+    converged: bool = True
+    at_limit: tuple[str, ...] = ()
+    """Which of speed and threshold stopped at an end of the range allowed."""
+
+    def weight(self, z: Floats) -> Floats:
+        return np.asarray(expit(self.speed * (z - self.threshold) / self.spread))
+
+
+@dataclass(frozen=True)
+class Lstvar:
+    linear: Var
+    """The linear VAR on the same rows."""
+    design: Floats
+    outcome: Floats
+    transitions: tuple[Transition, ...]
+    lower: Floats
+    """Regressors by equations: the coefficients where F is 0."""
+    shift: Floats
+    """What is added to them where F is 1."""
+    min_share: float
+
+    @property
+    def size(self) -> int:
+        return int(self.outcome.shape[1])
+
+    def weights(self, design: Floats | None = None) -> Floats:
+        """F by row and equation, in the sample or for other rows of `regressors`."""
+        design = self.design if design is None else design
+        weights = np.empty((len(design), self.size))
+        for transition in self.transitions:
+            z = design[:, transition.switch.column(self.size)]
+            weights[:, transition.equations] = transition.weight(z)[:, None]
+        return weights
+
+    def predict(self, design: Floats) -> Floats:
+        return design @ self.lower + self.weights(design) * (design @ self.shift)
+
+    @property
+    def residuals(self) -> Floats:
+        return self.outcome - self.predict(self.design)
+
+    @property
+    def upper_regime(self) -> Flags:
+        """By row and equation, whether the switching variable is above its threshold."""
+        return self.weights() > 0.5
+
+    @property
+    def converged(self) -> bool:
+        return all(transition.converged for transition in self.transitions)
+
+    @property
+    def largest_roots(self) -> Floats:
+        """Of the linear VARs that hold with every F at 0, and with every F at 1."""
+        return largest_root(unstack(np.stack([self.lower, self.lower + self.shift])[:, 1:]))
+
+
+def check_switch(switch: Switch, size: int, lags: int) -> None:
+    if not (0 <= switch.variable < size and 1 <= switch.lag <= lags):
+        raise ValueError(
+            f"a switch must be one of the {size} variables at a lag from 1 to {lags}, not {switch}"
+        )
