@@ -33,7 +33,7 @@ def period_ends(starts: Days, frequency: Frequency) -> Days:
 
 def period_label(start: date | np.datetime64, frequency: Frequency) -> str:
     """A period as users see it: 2024-03-15, 2024-03, 2024Q1 or 2024."""
-    text = str(np.datetime64(start, "D"))
+    text = str(np.datetime64(start).astype("datetime64[D]"))
     if frequency == "quarterly":
         return f"{text[:4]}Q{(int(text[5:7]) + 2) // 3}"
     return text[: {"monthly": 7, "annual": 4}.get(frequency, 10)]
@@ -48,7 +48,7 @@ def first_days(months: NDArray[np.int64]) -> Days:
 
 
 def month_number(day: date | np.datetime64 | str) -> int:
-    return int(np.datetime64(day, "M").astype(np.int64))
+    return int(np.array(day, "datetime64[M]").astype(np.int64))
 
 
 def month_label(month: int) -> str:

@@ -1,11 +1,26 @@
 import os
+import shutil
+import sys
+from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
+from fci_assets.assets.instance import prepare_instance
+from fci_assets.assets.study_run import StudyRun
+from fci_assets.cli import main
+from fci_assets.spec.load import load_spec
+from fci_assets.store.home import Home
+from fci_assets.store.registry import Entry
+from fci_assets_tests.acme import Acme
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+for name in ("FCI_HOME", "FCI_WEBHOOK_URL", "FRED_API_KEY"):
+    os.environ.pop(name, None)
 
 
 @pytest.fixture(scope="session")
@@ -14,3 +29,57 @@ def reference_data():
     if not folder or not Path(folder).is_dir():
         pytest.skip("FCI_REFERENCE_DATA does not name the folder of reference data")
     return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def vintage_of(tmp_path_factory):
+    """vintage_of(spec, as_of, data): what the spec's studies are given, read through a store of its own."""
+
+    def read(spec, as_of, data=None):
+        spec = load_spec(spec) if isinstance(spec, str | Path) else spec
+        home, entry = (
+            Home(tmp_path_factory.mktemp("home")),
+            Entry(spec.id, str(spec.path), data and str(data)),
+        )
+        return StudyRun(home, entry, spec, date.fromisoformat(str(as_of))).vintage
+
+    return read
+
+
+@dataclass
+class Result:
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture(scope="session")
+def empty_run_history(tmp_path_factory):
+    return prepare_instance(Home(tmp_path_factory.mktemp("history")))
+
+
+@pytest.fixture
+def home(tmp_path, empty_run_history):
+    """A new home, spared the second or two that Dagster takes to create its databases."""
+    shutil.copytree(empty_run_history, tmp_path / "home" / "dagster")
+    return Home(tmp_path / "home")
+
+
+@pytest.fixture
+def fci(home, monkeypatch, capsys):
+    """fci("run", ...): the command line, in this process, on the fixture `home`."""
+    monkeypatch.setenv("FCI_HOME", str(home.path))
+
+    def call(*arguments):
+        monkeypatch.setattr(sys, "argv", ["fci", *map(str, arguments)])
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as exit:
+            main()
+        return Result(exit.value.code or 0, *capsys.readouterr())
+
+    return call
+
+
+@pytest.fixture
+def acme(tmp_path, home):
+    return Acme(tmp_path, home)

@@ -57,7 +57,7 @@ def launch_studies(
 
 def _execute(
     job: dg.JobDefinition, home: Home, listener: Listener, lock: str, config: dict[str, Any], **options: Any
-) -> StoreError | None:
+) -> FciError | None:
     settings = {key: value for key, value in config.items() if value is not None}
     try:
         with (

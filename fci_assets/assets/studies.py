@@ -22,7 +22,6 @@ def study_definitions(entry: Entry, spec: Spec) -> dg.Definitions:
     def asset(
         key: list[str], label: str, do: Callable[[StudyRun], Mapping[str, Any]], **options: Any
     ) -> dg.AssetsDefinition:
-        @dg.asset(key=key, group_name=spec.id, required_resource_keys={"warehouse"}, **options)
         def step(context: dg.AssetExecutionContext) -> dg.MaterializeResult[None]:
             run = context.resources.warehouse.study_run(entry, spec)
             try:
@@ -31,7 +30,10 @@ def study_definitions(entry: Entry, spec: Spec) -> dg.Definitions:
             except FciError as error:
                 raise dg.Failure(str(error), allow_retries=False) from None
 
-        return step
+        made: dg.AssetsDefinition = dg.asset(
+            key=key, group_name=spec.id, required_resource_keys={"warehouse"}, **options
+        )(step)
+        return made
 
     data = asset(
         [spec.id, "study_data"],

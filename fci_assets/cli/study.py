@@ -30,7 +30,7 @@ def study(
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
 ) -> None:
-    """The slower analyses that a spec declares. One whose data and settings are unchanged is not run again."""
+    """The slower analyses that a spec declares. Those with nothing new to go on are not run again."""
     from fci_assets.spec.load import load_spec
 
     spec = load_spec(name)

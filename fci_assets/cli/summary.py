@@ -19,9 +19,7 @@ def summarise(home: Home, release: Release, added: int) -> None:
     if release.note:
         say(release.note, "dim")
     if not added:
-        say(
-            f"Nothing is new since release {release.release_id}, as of {release.vintage}. No release was added."
-        )
+        say(f"Nothing is new since release {release.release_id}, as of {release.vintage}, so none was added.")
     elif added == 1:
         say(f"Published release {release.release_id}, as of {release.vintage}.")
     else:
@@ -67,9 +65,8 @@ def _show_files(home: Home, index_id: str) -> None:
 def _show_earlier_vintage(reading: Reading, release: Release) -> None:
     query = "SELECT arg_max(value, month) FROM index_as_of(?, ?)"
     [(value,)] = reading.db.execute(query, [release.index_id, release.vintage]).fetchall()
-    say(
-        f"That vintage reads {value:+.2f} for {release.last_month:%B %Y}. The newest is that of {reading.vintage}:"
-    )
+    say(f"That vintage reads {value:+.2f} for {release.last_month:%B %Y}.")
+    say(f"The newest vintage is that of {reading.vintage}:")
     _show(reading)
 
 

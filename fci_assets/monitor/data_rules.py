@@ -116,7 +116,7 @@ def _jump(situation: Situation, series: KnownSeries, before: KnownSeries | None)
         factor = float(np.exp(changes[1, known + at]))
         if _is_a_power_of_ten(factor) and np.abs(changes[1, :known]).max() < np.log(2):
             power = 10.0 ** round(np.log10(factor))
-            message = f"{series.name} is about {power:g} times its earlier level from {label}. Has its unit changed?"
+            message = f"{series.name} is about {power:g} times its old level from {label}. A new unit?"
             yield Alert("critical", "unit_change", series.name, message)
             return
     at = int(sizes.min(axis=0).argmax())

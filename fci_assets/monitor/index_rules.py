@@ -93,7 +93,7 @@ def _large_revision(situation: Situation) -> Iterator[Alert]:
         return
     revisions = (situation.edition.composite.index - situation.past.index).dropna().iloc[-RECENT_MONTHS:]
     if revisions.abs().max() >= situation.limits.large_revision:
-        month = int(revisions.abs().idxmax())
+        month = revisions.index[revisions.abs().argmax()]
         message = (
             f"The reading for {month_label(month)} was revised by {revisions[month]:+.2f} since the vintage "
             f"of {situation.past.vintage.as_of}. The revisions table says why."
@@ -102,7 +102,7 @@ def _large_revision(situation: Situation) -> Iterator[Alert]:
 
 
 def _loadings(situation: Situation) -> Iterator[Alert]:
-    """A change of sign since the last vintage; or a drift over a year, in the vintage that it passes the limit."""
+    """A change of sign since the last vintage; or a year's drift, when it first passes the limit."""
     if situation.past is None:
         return
     frames = (
@@ -110,7 +110,7 @@ def _loadings(situation: Situation) -> Iterator[Alert]:
         situation.past.loadings,
         situation.past.loadings_a_year_ago,
     )
-    now, last, old = (frame.set_index(["block", "indicator"])["loading"].to_dict() for frame in frames)
+    now, last, old = ({(r.block, r.indicator): r.loading for r in frame.to_records()} for frame in frames)
     for block in situation.edition.spec.blocks:
         flipped, drifted = [], []
         for key in (key for key in now if key[0] == block and key in last):
@@ -141,8 +141,9 @@ def _benchmarks(situation: Situation) -> Iterator[Alert]:
         if len(both) >= FEWEST_INDEX_MONTHS:
             ours, others = ((both - both.mean()) / both.std(ddof=0)).iloc[-3:].mean()
             if abs(ours - others) >= situation.limits.benchmark_drift:
+                side = "above" if ours > others else "below"
                 message = (
                     f"In the three months to {month_label(both.index[-1])} the index stood "
-                    f"{abs(ours - others):.1f} standard deviations {'above' if ours > others else 'below'} {name}."
+                    f"{abs(ours - others):.1f} standard deviations {side} {name}."
                 )
                 yield Alert("warning", "benchmark_drift", name, message)

@@ -1,4 +1,4 @@
-"""One index's releases in the store: reviewing an edition against them, adding it, and keeping their record."""
+"""One index's releases in the store: reviewing an edition against them, adding it, keeping the record."""
 
 from collections.abc import Iterable, Sequence
 from datetime import date
@@ -48,7 +48,7 @@ class Ledger:
     ) -> tuple[Release, bool]:
         """The release that stands for an edition, and whether it is new.
 
-        An earlier vintage's release can stand for it if nothing has changed, unless it needs its `own_vintage`.
+        If nothing has changed an earlier vintage's release will do, unless it needs its `own_vintage`.
         """
         as_of = edition.vintage.as_of
         last = next((release for release in reversed(self.releases()) if release.vintage <= as_of), None)

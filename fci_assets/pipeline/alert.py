@@ -13,7 +13,7 @@ class Alert:
     rule: Rule
     subject: str
     message: str
-    """It holds no private value, and nothing that changes from day to day: a changed alert makes a release."""
+    """It holds no private value, and nothing that changes daily: a changed alert makes a release."""
 
     @property
     def family(self) -> str:

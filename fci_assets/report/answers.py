@@ -75,23 +75,14 @@ def outlook(reading: Reading) -> str:
     if rows.empty:
         return ""
     rows = rows[rows["horizon"] == min(rows["horizon"], key=lambda h: abs(h - QUOTED_HORIZON))]
-    sentences = []
-    for row in rows.to_dict("records"):
-        interval = f"{row['q05']:+.2f} to {row['q95']:+.2f}"
-        if row["target"] == INDEX_TARGET:
-            sentences.append(
-                f"The index is expected at {row['mean']:+.2f} in {row['month']:%B %Y} (90% interval {interval})."
-            )
-    changes = [
-        f"{spoken(row['target'])} {row['mean']:+.2f}"
-        for row in rows.to_dict("records")
-        if row["target"] != INDEX_TARGET
+    sentences = [
+        f"The index is expected at {row['mean']:+.2f} in {row['month']:%B %Y}, with a 90% interval from "
+        f"{row['q05']:+.2f} to {row['q95']:+.2f}."
+        for row in rows[rows["target"] == INDEX_TARGET].to_dict("records")
     ]
-    if changes:
-        months = rows["horizon"].iloc[0]
-        sentences.append(
-            f"Expected changes over {months} month{'s' * (int(months) > 1)}: {listed(changes[:4])}."
-        )
+    others = rows[rows["target"] != INDEX_TARGET].head(4).to_dict("records")
+    if changes := [f"{spoken(row['target'])} {row['mean']:+.2f}" for row in others]:
+        sentences.append(f"Expected {others[0]['horizon']}-month changes: {listed(changes)}.")
     return " ".join(sentences)
 
 
@@ -101,9 +92,6 @@ def doubts(reading: Reading) -> str:
     rules = list(dict.fromkeys(alerts.loc[about_data & (alerts["severity"] != "info"), "rule"].map(spoken)))
     passed = f"{checks['passed'].sum()} of {len(checks)} checks passed"
     filled = reading.latest_moves["filled"].dropna()
-    estimated = ""
-    if filled.any():
-        estimated = f" In the latest month, {filled.sum()} of {len(filled)} indicators are estimates until their data arrive."
-    if rules:
-        return f"The data raise {'alerts' if rules[1:] else 'an alert'} ({', '.join(rules)}); {passed}.{estimated}"
-    return f"No input raises an alert, and {passed}.{estimated}"
+    verdict = f"There are alerts on the data ({', '.join(rules)})" if rules else "No input raises an alert"
+    estimated = f" In the latest month, {filled.sum()} of {len(filled)} indicators are estimated."
+    return f"{verdict}, and {passed}.{estimated if filled.any() else ''}"

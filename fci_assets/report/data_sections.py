@@ -5,13 +5,14 @@ from collections.abc import Iterator
 import pandas as pd
 
 from fci_assets.periods import period_label
+from fci_assets.pipeline.alert import listed
 from fci_assets.report.reading import Reading, spoken
 from fci_assets.report.sections import Listing, Section
 from fci_assets.store import tables
 
 METHOD = (
     "The composite indicator follows Metiu (2022): each block is the first principal component of its "
-    "standardised indicators, and weighs more while it moves with the others. Dynamic model averaging follows "
+    "standardised indicators, and weighs more while it moves with the others. Model averaging follows "
     "Byrne, Korobilis and Ribeiro (2014). Nothing in a release rests on data known after its as-of date."
 )
 ASSUMED = " Some series have no vintages, so their history counts as known a stated lag after each period."
@@ -40,10 +41,10 @@ def data_sections(reading: Reading) -> Iterator[Section]:
     yield Section(
         "Data and checks",
         [Listing("Series", freshness, {"Days overdue": ".0f"}), Listing("Checks", verdicts)],
-        f"{(series['overdue_days'] == 0).sum()} of {len(series)} series were up to date on {reading.vintage}.",
+        f"{(series['overdue_days'] == 0).sum()} of {len(series)} series were up to date at the release.",
     )
     yield Section(
         "Sources and method",
-        finding=f"{reading.release.note} The series come from: {', '.join(sorted(set(series['source'])))}.".strip(),
+        finding=reading.release.note or f"Sources: {listed(sorted(set(series['source'])))}.",
         text=METHOD + ASSUMED * bool(reading.release.assumed_lags),
     )

@@ -42,7 +42,7 @@ def bars(
 
 def ranked(values: pd.Series, unit: str) -> Figure:
     """Horizontal bars in the order given, which leave long names room."""
-    trace = {"type": "bar", "orientation": "h", "x": _numbers(values), "y": _labels(values.index)}
+    trace: Figure = {"type": "bar", "orientation": "h", "x": _numbers(values), "y": _labels(values.index)}
     signs = [COLOURS[5] if value > 0 else COLOURS[0] for value in values]
     trace |= {"marker": {"color": signs if (values < 0).any() else COLOURS[0]}, "name": ""}
     return figure([trace], pd.Index([0.0]), "", unit, yaxis=_rows_axis(), hovermode="y", height=_tall(values))
@@ -85,14 +85,10 @@ def heat_map(frame: pd.DataFrame, unit: str, *, limits: tuple[float, float], x_t
         "ygap": 1,
         "hoverongaps": False,
         "hovertemplate": "%{y}<br>%{x}: %{z:.2f}<extra></extra>",
-        "colorbar": {
-            **{"orientation": "h", "y": 1, "yanchor": "bottom", "x": 1, "xanchor": "right", "xpad": 12},
-            **{"thickness": 8, "len": 180, "lenmode": "pixels", "outlinewidth": 0},
-            "title": {"text": _text(unit), "side": "top"},
-        },
+        "showscale": False,
     }
-    layout = {"yaxis": _rows_axis(), "hovermode": "closest", "height": _tall(frame.columns) + 60}
-    return figure([trace], frame.index, "", x_title, **layout)
+    layout = {"yaxis": _rows_axis(), "hovermode": "closest", "height": _tall(frame.columns)}
+    return figure([trace], frame.index, unit, x_title, **layout)
 
 
 def line(values: pd.Series, *, colour: str = INK, width: float = 1.5, dash: str = "solid") -> Figure:
@@ -109,17 +105,18 @@ def band(name: str, low: pd.Series, high: pd.Series, *, colour: str = COLOURS[0]
 
 
 def figure(traces: list[Figure], x: pd.Index, unit: str, x_title: str = "", **layout: Any) -> Figure:
-    """The page draws the legend itself, from the traces' names, so that it folds on a phone."""
+    """The page itself writes the unit and the legend above the chart, where they fold on a phone."""
     kind = "date" if isinstance(x, pd.DatetimeIndex) else "linear" if x.dtype.kind in "iuf" else "category"
     axis = {"automargin": True, "fixedrange": True, "zerolinecolor": "#9aa3ad"}
     across = {"type": kind, "showgrid": False, "hoverformat": "%B %Y" if kind == "date" else ".4~g"}
     upward = {"gridcolor": "#e8eaed", "hoverformat": ".3~f"}
     return {
+        "unit": unit,
         "data": traces,
         "layout": {
             "hovermode": "x unified",
             "xaxis": axis | across | {"title": {"text": _text(x_title), "standoff": 6}},
-            "yaxis": axis | upward | {"title": {"text": _text(unit), "standoff": 6}},
+            "yaxis": axis | upward,
             **layout,
         },
     }

@@ -75,9 +75,8 @@ def _heat_map(reading: Reading) -> Iterator[Chart]:
     scores = rows.pivot(index="month", columns=["block", "indicator"], values="score").sort_index(axis=1)
     scores = scores.sort_index().iloc[-HEAT_MAP_MONTHS:].dropna(axis=1, how="all")
     scores = scores.loc[:, scores.iloc[-1].abs().fillna(0).rank(ascending=False) <= MOST_INDICATORS_DRAWN]
-    names = pd.Index([spoken(name) for name in scores.columns.get_level_values("indicator")])
-    placed = [f"{name} ({spoken(block)})" for name, (block, _) in zip(names, scores.columns, strict=True)]
-    scores.columns = names.where(~names.duplicated(keep=False), placed)
+    blocks, names = (scores.columns.get_level_values(level).map(spoken) for level in (0, 1))
+    scores.columns = names.where(~names.duplicated(keep=False), names + " (" + blocks + ")")
     yield Chart(
         "The indicators over the last ten years",
         figures.heat_map(scores, UNIT, limits=(-3, 3)),

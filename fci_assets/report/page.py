@@ -94,7 +94,7 @@ def _card(db: DuckDBPyConnection, index_id: str, has_index: bool) -> dict[str, A
 
 
 def _legend(figures: Iterable[Figure]) -> list[tuple[str, str, str]]:
-    """The name, colour and shape of each kind of trace. One alone needs no legend."""
+    """The name, colour and shape of each kind of trace. Traces that all look alike need no legend."""
     keys: dict[str, tuple[str, str]] = {}
     for figure in figures:
         fills = 0
@@ -107,7 +107,7 @@ def _legend(figures: Iterable[Figure]) -> list[tuple[str, str, str]]:
                 colour = f"{colour.rpartition(',')[0]},{1 - 0.82**fills:.2f})"
             is_line = "line" in trace and "fillcolor" not in trace
             keys.setdefault(unescape(trace["name"]), (colour, "line" if is_line else "area"))
-    return [(name, *key) for name, key in keys.items()] if len(keys) > 1 else []
+    return [(name, *key) for name, key in keys.items()] if len(set(keys.values())) > 1 else []
 
 
 @cache

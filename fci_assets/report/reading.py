@@ -9,6 +9,7 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from fci_assets.store import tables
+from fci_assets.store.database import scalar
 from fci_assets.store.declaration import Table
 
 # The model whose forecast is quoted: the first of these that has one.
@@ -38,10 +39,7 @@ class Reading:
 
     @cached_property
     def vintage(self) -> date:
-        newest: date
-        [(newest,)] = self.db.execute(
-            "SELECT max(vintage) FROM releases WHERE index_id = ?", [self.index_id]
-        ).fetchall()
+        newest: date = scalar(self.db, "SELECT max(vintage) FROM releases WHERE index_id = ?", self.index_id)
         return newest
 
     def rows(self, table: Table) -> pd.DataFrame:

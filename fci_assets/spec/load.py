@@ -212,7 +212,8 @@ def _check_names(spec: Spec) -> None:
             raise UsageError(
                 f"{spec.path.name}, studies.{name}: it needs an index, and the spec has no blocks."
             )
-    declared, used = sorted(spec.declared_names()), {}
+    declared = sorted(spec.declared_names())
+    used: dict[str, str] = {}
     for part in (spec, spec.for_studies(spec.studies)):
         used |= part.used_series()
         unknown = part.used_series().keys() - part.sought_series() - set(declared)

@@ -79,7 +79,8 @@ def _store_one(
         # A value cannot have been known before a run that still saw the old one.
         undated_from = max(as_of, *(load.as_of for load in earlier)) if earlier else BEGINNING
 
-    layers, loads = [], []
+    layers: list[Layer] = []
+    loads: list[Load] = []
     if vintages and earlier and not had_vintages:
         layers, loads = _retire_assumed_history(stored, earlier)
     for file in sorted(files, key=lambda file: file.series.vintage or date.max):
@@ -121,8 +122,8 @@ def _layer(file: Found, undated_from: date, today: date) -> Layer:
     known = np.flatnonzero(~np.isnan(series.values))
     withdraws = series.vintage is not None and not file.is_vintage_file
     listed = slice(None) if withdraws else slice(known[0], known[-1] + 1)
-    dates = (series.vintage, None) if series.vintage else (undated_from, today)
-    return Layer(*dates, series.periods[listed], series.values[listed])
+    known_from, seen_on = (series.vintage, None) if series.vintage else (undated_from, today)
+    return Layer(known_from, seen_on, series.periods[listed], series.values[listed])
 
 
 def _spans(loads: list[Load]) -> dict[date, Span]:

@@ -33,8 +33,8 @@ _DERIVED = {
     tables.OBSERVATIONS: f"""
         WITH wanted AS (
             SELECT series_id, index_id, series, frequency, lag_days, batch, vintage
-            FROM series JOIN standing USING (release_id) JOIN "catalog" USING (index_id, series, key, frequency)
-            WHERE newest AND NOT private)
+            FROM series JOIN standing USING (release_id)
+            JOIN "catalog" USING (index_id, series, key, frequency) WHERE newest AND NOT private)
         SELECT * REPLACE (CASE WHEN known_until <= vintage THEN known_until END AS known_until)
         FROM ({INTERVALS}) JOIN wanted USING (series_id) WHERE known_from <= vintage""",
 }
@@ -61,8 +61,8 @@ def _copy(db: DuckDBPyConnection, table: Table) -> int:
     elif table in tables.OF_TWO_RELEASES:
         rows = f"FROM {table.name} JOIN standing USING (release_id, previous_release_id)"
     else:
-        rows = f"""FROM {table.name} JOIN (SELECT release_id, index_id, vintage, newest FROM standing) USING (release_id)
-            WHERE {"vintage" in table.names} OR newest"""
+        rows = f"""FROM {table.name} JOIN (SELECT release_id, index_id, vintage, newest FROM standing)
+            USING (release_id) WHERE {"vintage" in table.names} OR newest"""
     db.execute(table.create("draft"))
     return int(
         scalar(
@@ -85,5 +85,5 @@ def _finish(draft: Path, counts: dict[Table, int]) -> None:
             )
             if distinct != count:
                 raise StoreError(
-                    f"{draft}: {table.name} has {distinct} distinct keys in {count} rows. Nothing was published."
+                    f"{draft}: {table.name} has {distinct} keys in {count} rows. Nothing was published."
                 )

@@ -1,4 +1,4 @@
-"""The slower analyses. The module of each kind has `run(settings, context)`, which returns its tables' rows."""
+"""The slower analyses. The module of each kind has `run(settings, context)`, which returns its rows."""
 
 from importlib import import_module
 

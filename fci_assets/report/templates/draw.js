@@ -3,7 +3,7 @@ const figures = JSON.parse(document.getElementById("figures").textContent);
 const waiting = [...document.querySelectorAll(".chart")];
 const style = {
   font: {family: "system-ui, sans-serif", size: 12, color: "#1b1f24"},
-  margin: {l: 8, r: 18, t: 8, b: 8},
+  margin: {l: 30, r: 26, t: 8, b: 8},
   showlegend: false,
   hoverlabel: {namelength: -1},
 };

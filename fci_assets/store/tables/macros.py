@@ -17,7 +17,8 @@ MACROS = (
         "An index as its latest vintage on or before a date gave it.",
         """SELECT index_id, vintage, "month", "value", provisional FROM index_vintages
         WHERE index_id = wanted_id AND vintage = (
-            SELECT max(vintage) FROM releases WHERE index_id = wanted_id AND vintage <= CAST(as_of_date AS DATE))
+            SELECT max(vintage) FROM releases
+            WHERE index_id = wanted_id AND vintage <= CAST(as_of_date AS DATE))
         ORDER BY 3""",
     ),
 )

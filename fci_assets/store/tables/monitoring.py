@@ -5,7 +5,7 @@ from fci_assets.store.tables.columns import INDEX_ID, MONTH, SERIES_NAME, VINTAG
 
 REVISIONS = Table(
     "revisions",
-    "How each month's reading changed since the vintage before, and why. The three parts sum to the revision.",
+    "How each month's reading changed since the vintage before, and why. The three parts sum to it.",
     (
         INDEX_ID,
         VINTAGE,

@@ -1,0 +1,43 @@
+# `make run` and `make test` create the environment when they need it. ARGS go to the command.
+PYTHON ?= $(shell command -v python3.11 || command -v python3)
+VENV ?= .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+
+.PHONY: run ui test lint bench tables
+
+run: $(VENV)/.product
+	@$(BIN)/fci run $(ARGS)
+
+ui: $(VENV)/.product
+	@$(BIN)/fci ui $(ARGS)
+
+test: $(VENV)/.tools
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+
+lint: $(VENV)/.tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+BENCHMARKS ?= $(filter-out benchmarks/measure.py, $(sort $(wildcard benchmarks/*.py)))
+bench: $(VENV)/.tools
+	@status=0; for each in $(BENCHMARKS); do echo "== $$each"; $(BIN)/python $$each || status=1; done; exit $$status
+
+# The table dictionary, from the tables' declarations.
+tables: $(VENV)/.product
+	$(BIN)/python -m fci_assets.store.dictionary > warehouse/README.md
+
+$(VENV)/pyvenv.cfg:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.product: pyproject.toml constraints.txt | $(VENV)/pyvenv.cfg
+	@echo "Installing into $(VENV). This takes a minute or two, once."
+	@$(INSTALL) -e .
+	@touch $@
+
+$(VENV)/.tools: pyproject.toml constraints.txt | $(VENV)/pyvenv.cfg
+	@echo "Installing the test tools into $(VENV)."
+	@$(INSTALL) -e '.[dev]'
+	@touch $@ $(VENV)/.product
