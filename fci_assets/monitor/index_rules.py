@@ -93,7 +93,7 @@ def _large_revision(situation: Situation) -> Iterator[Alert]:
         return
     revisions = (situation.edition.composite.index - situation.past.index).dropna().iloc[-RECENT_MONTHS:]
     if revisions.abs().max() >= situation.limits.large_revision:
-        month = revisions.index[revisions.abs().argmax()]
+        month = revisions.index[int(revisions.abs().argmax())]
         message = (
             f"The reading for {month_label(month)} was revised by {revisions[month]:+.2f} since the vintage "
             f"of {situation.past.vintage.as_of}. The revisions table says why."

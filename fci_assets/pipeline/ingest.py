@@ -31,6 +31,7 @@ def account_for_series(db: DuckDBPyConnection, spec: Spec, collected: Collected)
     require_series(spec, collected, stored)
     arrived = {found.name for found in collected.found}
     alerts = [Alert("info", "unreadable", path.name, why) for path, why in collected.unreadable.items()]
+    alerts += [Alert("info", "assumed", name, what) for name, what in collected.assumptions.items()]
     for name, why in collected.outages.items():
         sequel = "Its stored history is used." if name in stored else "It is optional, and is left out."
         alerts.append(

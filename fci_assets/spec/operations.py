@@ -13,6 +13,7 @@ from fci_assets.spec.base import Section
 DataRule: TypeAlias = Literal[
     "source_down",
     "unreadable",
+    "assumed",
     "late",
     "frozen",
     "vanished",
