@@ -278,3 +278,17 @@ def test_a_missing_outcome_inside_the_sample_is_refused():
 def test_a_mistaken_setting_is_named(settings, message):
     with pytest.raises(ValueError, match=message):
         dynamic_model_average(*simulated(), **settings)
+
+
+@pytest.mark.parametrize(
+    ("subsets", "model", "columns"), [("single", 9, [9]), ("all", 0b1000000110, [1, 2, 9])]
+)
+def test_each_models_own_forecasts_can_be_kept(subsets, model, columns):
+    y, X = simulated(60, predictors=10)
+    result = dynamic_model_average(y, X, subsets=subsets, horizon=2, each_model=True)
+    alone = dynamic_model_average(y, X[:, 9], forced=X[:, columns[:-1]], horizon=2, discounts=[0.97])
+    np.testing.assert_allclose(result.means[:, model, 1], alone.mean, atol=1e-10)
+    p = softmax(result.log_evidence[25:], axis=(1, 2))
+    np.testing.assert_allclose((p * result.means[25:]).sum(axis=(1, 2)), result.mean[25:], atol=1e-10)
+    with pytest.raises(ValueError, match="only with each_model=True"):
+        _ = alone.means

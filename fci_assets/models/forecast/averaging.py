@@ -1,18 +1,13 @@
 """Dynamic averaging over predictors and discount factors (Byrne, Korobilis and Ribeiro 2014, section 2)."""
 
-import os
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from typing import Literal, TypeAlias
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fci_assets.models.arrays import Floats
-from fci_assets.models.forecast.discounted import BEST_CODE, FIELDS, Regressions, average_plainly
-from fci_assets.models.forecast.model_average import Groups, ModelAverage
-
-Subsets: TypeAlias = Literal["single", "all"]
+from fci_assets.models.forecast.model_average import ModelAverage
+from fci_assets.models.forecast.model_space import ModelSpace, Subsets
 
 DISCOUNTS = (0.96, 0.97, 0.98, 0.99, 1.00)
 TRAINING = 24
@@ -33,6 +28,7 @@ def dynamic_model_average(
     variance_discount: float = 1.0,
     g: float = G,
     training: int = TRAINING,
+    each_model: bool = False,
     max_models: int = 2**20,
     threads: int | None = None,
     compiled: bool = True,
@@ -48,6 +44,7 @@ def dynamic_model_average(
     `forgetting` lets old evidence on the models fade (Raftery, Karny and Ettler 2010), and
     `variance_discount` lets the noise's variance move (West and Harrison 1997, section 10.8).
 
+    Memory does not grow with models times rows, unless `each_model` keeps every model's own forecasts.
     The result does not depend on `threads`, by default one for each core. `compiled=False` runs the
     kernel's plain NumPy twin.
     """
@@ -59,10 +56,18 @@ def dynamic_model_average(
     if not candidates.shape[1]:
         raise ValueError("X has no column. Give at least one predictor")
     check_model_space(candidates.shape[1], subsets, len(grid), len(outcomes), max_models)
+    if (
+        each_model
+        and subsets == "all"
+        and (cells := 2 ** candidates.shape[1] * grid.size * len(outcomes)) > 5e7
+    ):
+        raise ValueError(
+            f"each_model would need {cells * 64 / 1e9:,.0f} GB for all these subsets. Leave it out"
+        )
     if training <= (largest := 1 + always.shape[1] + (candidates.shape[1] if subsets == "all" else 1)):
         raise ValueError(f"training must be more than the {largest} regressors of the largest model")
     space = ModelSpace(always, candidates, subsets, grid, forgetting, variance_discount, g, training)
-    return space.average(outcomes, horizon, threads=threads, compiled=compiled)
+    return space.average(outcomes, horizon, each_model=each_model, threads=threads, compiled=compiled)
 
 
 def check_model_space(predictors: int, subsets: Subsets, discounts: int, rows: int, most: int) -> None:
@@ -79,101 +84,6 @@ def check_model_space(predictors: int, subsets: Subsets, discounts: int, rows: i
         f"{'over' if models > 2**200 else 'about'} {seconds / units[unit]:.3g} {unit} of one core. "
         'Drop or force some predictors, use subsets="single", or raise max_models'
     )
-
-
-class ModelSpace:
-    """Regressors and settings that have been checked, ready for any outcome and horizon."""
-
-    def __init__(
-        self,
-        forced: Floats,
-        candidates: Floats,
-        subsets: Subsets,
-        discounts: Floats,
-        forgetting: float,
-        variance_discount: float,
-        g: float,
-        training: int,
-    ) -> None:
-        self.common, self.single, self.training = 1 + forced.shape[1], subsets == "single", int(training)
-        self.discounts = np.array(discounts, dtype=float)
-        self.forgetting, self.variance_discount = float(forgetting), float(variance_discount)
-        # Measuring from the first row changes no forecast, and keeps the normal equations well conditioned.
-        design = np.vstack([np.zeros(len(forced)), forced.T, candidates.T])
-        self.centres = design[:, 0].copy()
-        design = np.ascontiguousarray(design - self.centres[:, None])
-        design[0] = 1.0
-        # A regressor that is still constant gets the prior of a well-measured one, not an infinite variance.
-        trained = design[:, :training]
-        unseen = ~trained.any(axis=1) * training * np.where(self.centres == 0, 1.0, self.centres**2)
-        self.groups = [
-            (
-                columns,
-                common,
-                design[columns],
-                (trained[columns] @ trained[columns].T + np.diag(unseen[columns])) / g,
-            )
-            for columns, common in self._split(len(design))
-        ]
-        self.freedom = np.cumsum(self.variance_discount ** np.arange(len(forced) + 1))[training:]
-
-    def _split(self, size: int) -> list[tuple[list[int], int]]:
-        """Each group's regressors, and how many of them all its models have. Threads share out the groups."""
-        common, free = list(range(self.common)), list(range(self.common, size))
-        if self.single:
-            return [(common + free[at : at + 16], self.common) for at in range(0, len(free), 16)]
-        settled = min(max(len(free) - 8, 0), 4)
-        choices = ([free[at] for at in range(settled) if code >> at & 1] for code in range(1 << settled))
-        return [(common + chosen + free[settled:], self.common + len(chosen)) for chosen in choices]
-
-    def average(
-        self,
-        y: Floats,
-        horizon: int,
-        *,
-        kept: int | None = None,
-        threads: int | None = 1,
-        compiled: bool = True,
-    ) -> ModelAverage:
-        """With `kept`, only that many of the last rows are filled in."""
-        known = np.where(np.isfinite(y), y, 0.0)
-        freedom = self.freedom[: len(y) - horizon - self.training + 1]
-        least = 1e-14 * (known[: self.training] @ known[: self.training] / self.training or 1.0)
-        settings = (self.single, self.discounts, int(horizon), self.training, self.forgetting)
-        variance = (self.variance_discount, freedom, float(least), min(kept or len(y), len(freedom)))
-        work = [
-            Regressions(known, x, prior, common, *settings, *variance) for _, common, x, prior in self.groups
-        ]
-        count = min(threads or _cores(), len(work))
-        if count == 1 or self.single:
-            results = list(map(_engine(compiled), work))
-        else:
-            with ThreadPoolExecutor(count) as pool:
-                results = list(pool.map(_engine(compiled), work))
-        return ModelAverage(self._gathered(results), y, self.discounts, freedom, self.centres)
-
-    def _gathered(self, results: list[tuple[Floats, Floats]]) -> Groups:
-        size, (discounts, _, kept) = len(self.centres), results[0][0].shape
-        summaries = np.zeros((len(results), discounts, FIELDS + 2 * size, kept))
-        selected = np.zeros((len(results), discounts, kept, size), bool)
-        for at, ((columns, common, _, _), (summary, _)) in enumerate(zip(self.groups, results, strict=True)):
-            places = FIELDS + np.array(columns)
-            summaries[at][:, np.concatenate([np.arange(FIELDS), places, places + size])] = summary
-            codes = (summary[:, BEST_CODE, :, None].astype(np.int64) + 1 << common) - 1
-            selected[at][..., columns] = codes >> np.arange(len(columns)) & 1
-        return Groups(summaries, selected[..., self.common :], [last for _, last in results])
-
-
-def _engine(compiled: bool) -> Callable[[Regressions], tuple[Floats, Floats]]:
-    if not compiled:
-        return average_plainly
-    from fci_assets.models.forecast.kernels.subsets import average_quickly
-
-    return average_quickly
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _columns(values: ArrayLike, name: str, y: Floats) -> Floats:

@@ -8,6 +8,7 @@ A row's outcome is known `horizon` rows later. So after learning from row t the 
 t + horizon, and by then the coefficients have drifted for `horizon` steps of A.20.
 """
 
+from collections import deque
 from typing import NamedTuple
 
 import numpy as np
@@ -46,11 +47,13 @@ class Regressions(NamedTuple):
     least_variance: float
     kept: int
     """How many of the last forecasts are summarised."""
+    itemised: int
+    """How many of the last forecasts are also given model by model."""
 
 
 def average_plainly(group: Regressions) -> tuple[Floats, Floats]:
-    """The summary (discounts by fields by forecasts), and every model's last forecast (discounts by log
-    evidence, mean and squared scale by models).
+    """The summary (discounts by fields by forecasts), and the models' own forecasts (log evidence, mean
+    and squared scale by discounts by models by forecasts).
 
     A model's code has one bit for each regressor after the common ones. Log densities lack the Student-t's
     constant, which all models share.
@@ -63,6 +66,7 @@ def average_plainly(group: Regressions) -> tuple[Floats, Floats]:
     discount = group.discounts[:, None]
     coefficients = np.zeros((len(discount), *has.shape))
     evidence, densities, summaries = np.zeros(coefficients.shape[:2]), [], []
+    own: deque[list[Floats]] = deque(maxlen=group.itemised)
     for t in range(len(group.y) - horizon):
         x = group.design[:, t]
         covariance = covariance / discount[..., None, None]  # A.21
@@ -94,7 +98,8 @@ def average_plainly(group: Regressions) -> tuple[Floats, Floats]:
         fields += [(p * part).sum(axis=1) for part in ((mean - average[:, None]) ** 2, noise, estimation)]
         fields += [evidence[best], mean[best], densities[-1][best], codes[best[1]]]
         summaries.append(np.column_stack([*fields, p @ has, np.einsum("dm,dmi->di", p, coefficients)]))
-    return np.stack(summaries[-group.kept :], axis=-1), np.stack([evidence, mean, scale], axis=1)
+        own.append([evidence, mean, scale])
+    return np.stack(summaries[-group.kept :], axis=-1), np.stack(list(own), axis=-1)
 
 
 def _prior(group: Regressions, has: Floats) -> tuple[Floats, Floats]:

@@ -1,5 +1,6 @@
 """What dynamic model averaging gives: the average over discounts of each discount's average over models."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -17,10 +18,12 @@ class Groups:
 
     summaries: Floats
     """Groups by discounts by fields by forecasts."""
-    selected: Flags
-    """Groups by discounts by forecasts by predictors: those of each group's best model."""
-    last: list[Floats]
-    """For each group, every model's last forecast."""
+    own: Floats
+    """Log evidence, mean and squared scale by discounts by models by the last forecasts."""
+    common: int
+    """The number of regressors that every model has."""
+    predictors_of: Callable[[int, int], list[int]]
+    """Of the model with a code in a group."""
 
 
 class ModelAverage:
@@ -75,8 +78,8 @@ class ModelAverage:
     @cached_property
     def inclusion(self) -> Floats:
         """Rows by predictors: the probability of the models that have each."""
-        end = field.FIELDS + len(self._centres)
-        return self._rows(self._expected(self._fields[end - self._groups.selected.shape[-1] : end]).T)
+        included = self._fields[field.FIELDS :][self._groups.common : len(self._centres)]
+        return self._rows(self._expected(included).T.clip(max=1))
 
     @cached_property
     def discount_probabilities(self) -> Floats:
@@ -108,7 +111,11 @@ class ModelAverage:
     @cached_property
     def selected(self) -> Flags:
         """Rows by predictors: those that the most probable model has."""
-        return np.equal(self._rows(self._groups.selected.transpose(2, 0, 1, 3)[self._best].astype(float)), 1)
+        selected = np.zeros((len(self._y), len(self._centres) - self._groups.common), bool)
+        codes = self._fields[field.BEST_CODE][self._best]
+        for row, group, code in zip(selected[-len(codes) :], self._best[1], codes, strict=True):
+            row[self._groups.predictors_of(group, int(code))] = True
+        return selected
 
     @cached_property
     def selected_discount(self) -> Floats:
@@ -125,8 +132,26 @@ class ModelAverage:
     @cached_property
     def density(self) -> StudentMixture:
         """The last row's whole forecast, with one component for each discount and model."""
-        evidence, means, scales = np.concatenate(self._groups.last, axis=2).transpose(1, 0, 2).reshape(3, -1)
+        evidence, means, scales = self._groups.own[..., -1].reshape(3, -1)
         return StudentMixture(probabilities_from_logs(evidence), means, np.sqrt(scales), self._freedom[-1])
+
+    @cached_property
+    def means(self) -> Floats:
+        """Rows by models by discounts: each model's own forecast (A.22). It needs `each_model=True`.
+
+        Among all subsets, model m has predictor j if bit j of m is set.
+        """
+        return self._itemised(1)
+
+    @cached_property
+    def log_evidence(self) -> Floats:
+        """Like `means`: each model's log probability, up to a constant in each row (A.30)."""
+        return self._itemised(0)
+
+    def _itemised(self, part: int) -> Floats:
+        if self._groups.own.shape[-1] < len(self._freedom):
+            raise ValueError("each model's own forecasts are kept only with each_model=True")
+        return self._rows(self._groups.own[part].T)
 
     @cached_property
     def _discount_means(self) -> Floats:

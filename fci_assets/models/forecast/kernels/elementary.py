@@ -20,26 +20,35 @@ _BITS_OF_ROOT_HALF = 0x3FE6A09E667F3BCD
 _ATANH_SERIES = tuple(2 / power for power in range(19, 0, -2))
 _EXP_SERIES = tuple(1 / factorial(power) for power in range(12, -1, -1))
 _VANISHING = -200.0
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
-_INNER = _OPTIONS | {"no_cpython_wrapper": True}
+
+
+def _compiled(function: Function, **options: Any) -> Function:
+    usual: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
+    usual.update(options)
+    return cast(Function, numba.njit(**usual)(function))
 
 
 def kernel(function: Function) -> Function:
     """Compiled once for each machine, and run without the interpreter's lock."""
     try:
-        return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+        return _compiled(function, cache=True, nogil=True)
     except RuntimeError:  # no folder can be written to, so each process compiles for itself
-        return cast(Function, numba.njit(nogil=True, **_OPTIONS)(function))
+        return _compiled(function, nogil=True)
 
 
 def step(function: Function) -> Function:
     """A part of a kernel. It allocates nothing, so its slices need no reference counts."""
-    return cast(Function, numba.njit(**(_INNER | {"_nrt": False}))(function))
+    return _compiled(function, no_cpython_wrapper=True, _nrt=False)
+
+
+def summing_step(function: Function) -> Function:
+    """A step whose sums may be taken in any order, so that they vectorise."""
+    return _compiled(function, no_cpython_wrapper=True, _nrt=False, fastmath={"contract", "reassoc"})
 
 
 def inlined(function: Function) -> Function:
     """A function of numbers that becomes part of the loop that calls it."""
-    return cast(Function, numba.njit(forceinline=True, **_INNER)(function))
+    return _compiled(function, no_cpython_wrapper=True, forceinline=True)
 
 
 @inlined
@@ -84,3 +93,11 @@ def accumulate(values: Floats, decay: float, total: float) -> None:
         values[t + 3] = total = decay2 * decay2 * total + (decay2 * second + (decay * third + values[t + 3]))
     for t in range(4 * whole, len(values)):
         values[t] = total = decay * total + values[t]
+
+
+@summing_step
+def dot(left: Floats, right: Floats) -> float:
+    total = 0.0
+    for t in range(len(left)):
+        total += left[t] * right[t]
+    return total

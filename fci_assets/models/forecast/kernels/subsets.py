@@ -34,15 +34,15 @@ def average_quickly(group: Regressions) -> tuple[Floats, Floats]:
     free, times = size - group.common, rows - group.horizon + 1
     levels = 1 + (group.common + 1 if group.single else size)
     summary = np.empty((len(group.discounts), FIELDS + 2 * size, group.kept))
-    last = np.empty((len(group.discounts), 3, free if group.single else 1 << free))
+    own = np.empty((3, len(group.discounts), free if group.single else 1 << free, group.itemised))
     tree, inverses = np.empty((levels, size + 2, size + 2, times)), np.empty((levels, times))
     # For the models under each node of the path: their weighted coefficients, and last their weight.
     below = np.empty((levels, size + 1, group.kept))
     work, path = np.empty((8, times)), np.empty((2, levels + 1), np.int64)
     for d in range(len(group.discounts)):
         _cross_products(group, group.discounts[d], tree[0])
-        _walk(group, group.discounts[d], tree, inverses, below, work, path, summary[d], last[d])
-    return summary, last
+        _walk(group, group.discounts[d], tree, inverses, below, work, path, summary[d], own[:, d])
+    return summary, own
 
 
 @step
@@ -55,7 +55,7 @@ def _walk(
     work: Floats,
     path: NDArray[np.int64],
     summary: Floats,
-    last: Floats,
+    own: Floats,
 ) -> None:
     size, common, count = len(group.design), group.common, len(group.freedom)
     pivots, codes, kept = path[0], path[1], slice(count - group.kept, count)
@@ -75,7 +75,8 @@ def _walk(
                 raise_references(summary, below, evidence, density, seen == 0)
                 add_model(summary, below[level, size], evidence, density, mean, noise, scale, code)
                 at = seen if group.single else code
-                last[0, at], last[1, at], last[2, at] = evidence[-1], mean[-1], scale[-1]
+                for t in range(-group.itemised, 0):
+                    own[0, at, t], own[1, at, t], own[2, at, t] = evidence[t], mean[t], scale[t]
                 seen += 1
             pivot = rest
         else:  # up, and on to the next regressor unless every model must have this one
