@@ -128,7 +128,7 @@ def choose_lags(regressors: Floats, outcome: Floats) -> tuple[int, int]:
     best, lowest = (0, 0), np.inf
     for own in range(max_lags + 1):
         design = regressors[:, columns_of(own, max_lags, max_lags)]
-        triangle = np.linalg.qr(np.column_stack([design, outcome]), mode="r")
+        triangle = np.asarray(np.linalg.qr(np.column_stack([design, outcome]), mode="r"))
         usable = np.logical_and.accumulate(
             triangle.diagonal()[:-1] ** 2 > COLLINEAR * (design**2).sum(axis=0)
         )

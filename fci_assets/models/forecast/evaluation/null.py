@@ -10,7 +10,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 from scipy.signal import lfilter
 
-from fci_assets.models.arrays import Flags, Floats, lag_matrix
+from fci_assets.models.arrays import Floats, lag_matrix
 from fci_assets.models.forecast.autoregression import autoregression
 from fci_assets.models.regression import least_squares, nested_aic, with_intercept
 from fci_assets.models.var.dynamics import largest_root
@@ -50,7 +50,7 @@ class NullModel:
             drawn[:, -known:], signs = np.arange(known), generator.choice([-1.0, 1.0], drawn.shape)
         samples = np.zeros((len(self.equations), *drawn.shape))
         for at, (equation, residuals) in enumerate(zip(self.equations, self.residuals, strict=True)):
-            impulses = signs * residuals[drawn] + lfilter(np.append(0.0, equation.target), 1.0, samples[0])
+            impulses = signs * residuals[drawn] + lfilter(np.append(0.0, equation.target), [1.0], samples[0])
             samples[at] = lfilter([1.0], np.append(1.0, -equation.own), impulses)
         return samples[:, :, BURN_IN:] + np.array([equation.path for equation in self.equations])[:, None]
 
@@ -63,7 +63,7 @@ def fit_null(changes: Floats, predictors: Floats, max_lags: int, *, random_walk:
     """
     centred = changes - changes.mean()
     own = np.empty(0) if random_walk else autoregression(changes, max_lags=max_lags).coefficients
-    shocks = lfilter(np.append(1.0, -own), 1.0, centred)[max_lags:]
+    shocks = lfilter(np.append(1.0, -own), [1.0], centred)[max_lags:]
     drift = np.full(len(changes), 0.0 if random_walk else changes.mean())
     equations, residuals = [Equation(_at_most_unit_root(own), np.empty(0), drift)], [shocks]
     for predictor in predictors.T:
@@ -84,7 +84,7 @@ def _predictor_equation(
 ) -> tuple[Equation, Floats]:
     months, present = np.arange(len(predictor), dtype=float), ~np.isnan(predictor)
     rows = lag_matrix(predictor - predictor[present].mean(), max_lags + 1)
-    used: Flags = ~np.isnan(rows).any(axis=1)
+    used = ~np.isnan(rows).any(axis=1)
     outcome, own_lags = rows[used, 0], rows[used, 1:]
     target_lags, time = lag_matrix(changes, max_lags + 1)[used, 1:], months[max_lags:][used, None]
 

@@ -1,0 +1,152 @@
+"""Whether the index, and each of its indicators, helps to forecast the targets."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fci_assets.errors import DataError, UsageError
+from fci_assets.models.forecast.evaluation import PredictivePower, predictive_power
+from fci_assets.periods import MONTHS_IN, first_days, month_label, month_number
+from fci_assets.pipeline.forecasts import SHORTEST_WARM_UP
+from fci_assets.pipeline.studies._context import Context
+from fci_assets.pipeline.studies._readings import first_readings, first_values, latest_readings
+from fci_assets.spec.fields import ParsedFormula
+from fci_assets.spec.studies import THE_INDEX
+from fci_assets.spec.studies.predictive_power import Settings
+from fci_assets.store.declaration import Table
+from fci_assets.store.tables.columns import PRIVATE_INDICATORS
+from fci_assets.store.tables.studies._omissions import STUDY_OMISSIONS
+from fci_assets.store.tables.studies.predictive_power import (
+    PREDICTIVE_GAINS,
+    PREDICTIVE_POWER,
+    PREDICTIVE_TESTS,
+)
+
+Omissions = list[tuple[str, str, str]]
+
+
+def run(settings: Settings, context: Context) -> dict[Table, pd.DataFrame]:
+    omitted: Omissions = []
+    targets = _targets(settings, context, omitted)
+    months, origin = _calendar(settings, context)
+    predictors, blocks = _predictors(settings, context, months, origin, omitted)
+    labels = pd.Index([month_label(month) for month in months])
+    levels = context.monthly(targets, under="targets").reindex(months).set_axis(labels)
+
+    results: dict[str, PredictivePower] = {}
+    for number, name in enumerate(targets):
+        try:
+            results[name] = predictive_power(
+                levels[name],
+                predictors.set_axis(labels),
+                horizons=settings.horizons,
+                first_origin=month_label(origin),
+                max_lags=settings.max_lags,
+                replications=settings.replications,
+                resampling=settings.resampling,
+                seed=settings.seed,
+                mapper=partial(_spread, context, number, len(targets)),
+            )
+        except ValueError as error:
+            omitted.append((name, name, str(error)))
+        else:
+            omitted += [(name, str(predictor), why) for predictor, why in results[name].left_out.items()]
+    if not results:
+        target, _, why = omitted[-1]
+        raise DataError(
+            f"{context.place()}: for {target}, {why}. "
+            "Try fewer max_lags, shorter horizons or another first_origin."
+        )
+
+    power, tests, errors = (
+        pd.concat({name: getattr(result, part) for name, result in results.items()}, names=["target"])
+        for part in ("accuracy", "tests", "errors")
+    )
+    errors = errors.reset_index().rename(columns={"ar": "error_ar", "ardl": "error"})
+    errors["origin"] = first_days(errors["origin"].to_numpy("datetime64[M]").astype(np.int64))
+    power["first_origin"] = errors.groupby(list(power.index.names))["origin"].first()
+    public = [name for name, formula in targets.items() if not context.is_private(formula)]
+    of_index = errors[(errors["predictor"] == THE_INDEX) & errors["target"].isin(public)]
+    return {
+        PREDICTIVE_POWER: power.reset_index().assign(block=lambda rows: rows["predictor"].map(blocks.get)),
+        PREDICTIVE_TESTS: tests.reset_index(),
+        PREDICTIVE_GAINS: of_index.drop(columns="predictor"),
+        STUDY_OMISSIONS: pd.DataFrame(omitted, columns=STUDY_OMISSIONS.names[2:]),
+    }
+
+
+def _targets(settings: Settings, context: Context, omitted: Omissions) -> dict[str, ParsedFormula]:
+    known, usable = context.vintage.series, {}
+    for name, formula in (settings.targets or context.spec.forecast.targets).items():
+        if why := _unknown(formula, context):
+            omitted.append((name, name, why))
+        elif any(MONTHS_IN[known[series].frequency] > 1 for series in formula.series):
+            omitted.append((name, name, "is not monthly, and interpolated months would give its future away"))
+        else:
+            usable[name] = formula
+    if not usable:
+        cause = f"{omitted[0][0]} {omitted[0][2]}" if omitted else "there is nothing to forecast"
+        raise UsageError(
+            f"{context.place('targets')}: {cause}. Give a monthly target here or under [forecast]."
+        )
+    return usable
+
+
+def _calendar(settings: Settings, context: Context) -> tuple[range, int]:
+    """The index's months up to the study's end, and the first origin."""
+    panel = context.edition.panel
+    months = range(panel.start, min(panel.end, month_number(settings.end) if settings.end else panel.end) + 1)
+    origin = month_number(settings.first_origin) if settings.first_origin else months.start + len(months) // 2
+    if origin not in months:
+        key = "first_origin" if settings.first_origin else "end"
+        raise DataError(
+            f"{context.place(key)}: {getattr(settings, key)} lies outside the index's sample, "
+            f"{month_label(panel.start)} to {month_label(panel.end)}."
+        )
+    return months, origin
+
+
+def _predictors(
+    settings: Settings, context: Context, months: range, origin: int, omitted: Omissions
+) -> tuple[pd.DataFrame, dict[str, str]]:
+    """A column for each, and the blocks of those that are indicators."""
+    edition = context.edition
+    indicators = [i for i in edition.panel.indicators if settings.indicators and not edition.is_private(i)]
+    if settings.indicators and len(indicators) < len(edition.panel.indicators):
+        omitted.append(("all", PRIVATE_INDICATORS, "private indicators are tested only as part of the index"))
+    uses = Counter([THE_INDEX, *settings.predictors, *(i.name for i in indicators)])
+    named = {f"{i.block}.{i.name}" if uses[i.name] > 1 else i.name: i for i in indicators}
+    omitted += [
+        ("all", name, why) for name, f in settings.predictors.items() if (why := _unknown(f, context))
+    ]
+    further = {name: f for name, f in settings.predictors.items() if not _unknown(f, context)}
+
+    if settings.readings == "latest":
+        readings = latest_readings(context)
+        values = context.monthly(further, under="predictors")
+    else:
+        warm = min(months.start + SHORTEST_WARM_UP - 1, origin)
+        readings = first_readings(context, range(warm, months.stop), history_by=origin)
+        places = {context.place("predictors", name): formula for name, formula in further.items()}
+        values = first_values(context, places, months).set_axis(list(further), axis=1)
+    columns = {name: readings.get(key, np.nan) for name, key in ({THE_INDEX: THE_INDEX} | named).items()}
+    frame = pd.DataFrame(columns | {name: values[name] for name in further}, months)
+    return frame, {name: indicator.block for name, indicator in named.items()}
+
+
+def _unknown(formula: ParsedFormula, context: Context) -> str:
+    lacking = [name for name in formula.series if name not in context.vintage.series]
+    return f"needs {lacking[0]}, of which nothing was known on {context.vintage.as_of}" if lacking else ""
+
+
+def _spread(
+    context: Context, number: int, count: int, function: Callable[[Any], Any], items: Sequence[Any]
+) -> Iterator[Any]:
+    """Map over the workers for the `number`th of `count` targets, and tell how far the study has come."""
+    for done, result in enumerate(context.workers.map(function, items), start=1):
+        context.progress(number * len(items) + done, count * len(items))
+        yield result

@@ -1,0 +1,16 @@
+"""The table of what a study left out."""
+
+from fci_assets.report.sections import Listing
+from fci_assets.report.studies import PublishedStudy
+from fci_assets.store.tables.studies._omissions import STUDY_OMISSIONS
+
+
+def omissions(study: PublishedStudy, subject: str) -> list[Listing]:
+    """One row for each reason, or no table if nothing was left out."""
+    rows = study.rows(STUDY_OMISSIONS)
+    if rows.empty:
+        return []
+    by_subject = rows.groupby(["subject", "reason"])["omitted"].agg(", ".join).reset_index()
+    merged = by_subject.groupby(["omitted", "reason"])["subject"].agg(", ".join).reset_index()
+    headings = {"subject": subject, "omitted": "Left out", "reason": "Why"}
+    return [Listing("Left out", merged[list(headings)].rename(columns=headings))]
