@@ -1,13 +1,15 @@
 """Bringing one series onto the monthly calendar: days are aggregated, quarters interpolated, gaps filled."""
 
+from bisect import bisect_right
 from dataclasses import dataclass
-from typing import Literal, Self
+from functools import cached_property
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fci_assets.models.arrays import Floats
-from fci_assets.models.index import cubic_convolution, extend_by_ar1
+from fci_assets.models.index import cubic_convolution, extend_by_ar
 from fci_assets.periods import MONTHS_IN, Days, first_days, month_number, month_numbers
 from fci_assets.pipeline.signal import EDGE, HOLE, Signal
 from fci_assets.pipeline.vintage import KnownSeries
@@ -16,6 +18,41 @@ OVERDUE_MONTHS = 6
 LONGEST_HOLE_MONTHS = 6
 # Days that reach into a month's last week make it complete; holidays and weekly series stop that early.
 WEEK = np.timedelta64(7, "D")
+
+
+@dataclass(frozen=True)
+class Fill:
+    """How the ragged edge is filled: an autoregression in changes, with or without a common factor."""
+
+    lags: int = 1
+    """In months."""
+    factor: Floats | None = None
+    first: int = 0
+    """The factor's first month. Outside its span it stands at its mean, zero."""
+
+    def extend(self, observed: Floats, steps: int, *, opens: int, step: int, logs: bool) -> Floats:
+        factor = None
+        if self.factor is not None:
+            ends = opens - self.first + 1 + step * np.arange(-1, len(observed) + steps)
+            totals = np.append(0, self.factor.cumsum())[ends.clip(0, len(self.factor))]
+            factor = np.where(ends[1:] > 0, np.diff(totals), np.nan)
+        return extend_by_ar(observed, steps, lags=-(-self.lags // step), factor=factor, logs=logs)
+
+
+AR1 = Fill()
+
+
+class _Whole(NamedTuple):
+    """A series from its first value to its last, of which each origin sees a beginning."""
+
+    known: list[int]
+    """The positions that have a value."""
+    usable_from: list[int]
+    knots: Floats
+    """With straight lines across the holes."""
+    values: Floats
+    """Month by month."""
+    state: NDArray[np.int8]
 
 
 @dataclass(frozen=True)
@@ -61,47 +98,57 @@ class Regular:
         positive = logs and bool((spaced[~np.isnan(spaced)] > 0).all())
         return cls(months, step, spaced, np.maximum(months, out - 1), fill_until, positive, limits)
 
-    def on(self, first: int, last: int, origin: int | None = None) -> Signal:
+    def on(self, first: int, last: int, origin: int | None = None, fill: Fill | None = AR1) -> Signal:
         """On the months `first` to `last`. With an origin, from the values usable in that month alone."""
         signal = Signal.real(np.full(last - first + 1, np.nan))
-        count = (
-            len(self.values) if origin is None else np.searchsorted(self.usable_from, origin, side="right")
-        )
-        known = np.flatnonzero(~np.isnan(self.values[:count]))
-        if not len(known):
+        whole = self._whole
+        count = len(whole.known) if origin is None else bisect_right(whole.usable_from, origin)
+        if not count:
             return signal
-        observed, opens = self.values[known[0] : known[-1] + 1], int(self.months[known[0]])
-        knots, holes = self._bridged(observed, known - known[0])
-        body = self._monthly(knots)
-        state = np.zeros(len(body), np.int8)
-        for before, after in holes:
-            inside = slice(before * self.step + 1, after * self.step)
-            state[inside] = HOLE
-            if (after - before - 1) * self.step > LONGEST_HOLE_MONTHS:
-                body[inside] = np.nan
+        opening, closing = whole.known[0], whole.known[count - 1]
+        opens, closes = int(self.months[opening]), int(self.months[closing])
 
-        missing = min(last, int(self.fill_until[known[-1]])) - int(self.months[known[-1]])
-        if missing > 0:
-            ahead = extend_by_ar1(observed, -(-missing // self.step), logs=self.logs)
-            edge = self._monthly(np.append(knots[-3:], ahead))[-len(ahead) * self.step :][:missing]
-            body, state = np.append(body, edge.clip(*self.limits)), np.append(state, np.full(missing, EDGE))
+        def put(month: int, values: Floats, state: NDArray[np.int8] | int | None = None) -> None:
+            begin, end = max(first, month), min(last + 1, month + len(values))
+            if begin < end:
+                source, target = slice(begin - month, end - month), slice(begin - first, end - first)
+                signal.values[target] = values[source]
+                if state is not None:
+                    signal.state[target] = state if isinstance(state, int) else state[source]
 
-        begin, end = max(first, opens), min(last + 1, opens + len(body))
-        if begin < end:
-            signal.values[begin - first : end - first] = body[begin - opens : end - opens]
-            signal.state[begin - first : end - first] = state[begin - opens : end - opens]
+        put(opens, whole.values[: closes - opens + 1], whole.state)
+        knots = whole.knots[: closing - opening + 1][-3:]
+        if self.step > 1 and len(knots) > 1 and count < len(whole.known):
+            # The last stretch of the whole curve leans on the value after it, which was not yet known.
+            stretch = self._monthly(knots)[-self.step - 1 : -1]
+            put(closes - self.step, stretch + 0 * whole.values[closes - opens - self.step : closes - opens])
+
+        missing = min(last, int(self.fill_until[closing])) - closes
+        if fill and missing > 0:
+            steps, observed = -(-missing // self.step), self.values[opening : closing + 1]
+            ahead = fill.extend(observed, steps, opens=opens, step=self.step, logs=self.logs)
+            edge = self._monthly(np.concatenate([knots, ahead]))[-steps * self.step :][:missing]
+            put(closes + 1, np.minimum(np.maximum(edge, self.limits[0]), self.limits[1]), EDGE)
         return signal
 
     def _monthly(self, knots: Floats) -> Floats:
-        return knots.copy() if self.step == 1 else cubic_convolution(knots, self.step)
+        return knots if self.step == 1 else cubic_convolution(knots, self.step)
 
-    @staticmethod
-    def _bridged(observed: Floats, known: NDArray[np.intp]) -> tuple[Floats, list[tuple[int, int]]]:
-        """The values with straight lines across the holes, and the known positions either side of each."""
-        if len(known) == len(observed):
-            return observed, []
-        holes = [(int(known[at]), int(known[at + 1])) for at in np.flatnonzero(np.diff(known) > 1)]
-        return np.interp(np.arange(len(observed)), known, observed[known]), holes
+    @cached_property
+    def _whole(self) -> _Whole:
+        known = np.flatnonzero(~np.isnan(self.values))
+        if not len(known):
+            return _Whole([], [], self.values, self.values, np.zeros(0, np.int8))
+        knots = np.interp(np.arange(known[0], known[-1] + 1), known, self.values[known])
+        values = self._monthly(knots).copy()
+        state = np.zeros(len(values), np.int8)
+        for at in np.flatnonzero(np.diff(known) > 1):
+            before, after = known[at : at + 2] - known[0]
+            inside = slice(before * self.step + 1, after * self.step)
+            state[inside] = HOLE
+            if (after - before - 1) * self.step > LONGEST_HOLE_MONTHS:
+                values[inside] = np.nan
+        return _Whole(known.tolist(), self.usable_from[known].tolist(), knots, values, state)
 
 
 def by_month(

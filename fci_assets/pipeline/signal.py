@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -10,11 +9,25 @@ from numpy.typing import NDArray
 
 from fci_assets.errors import DataError
 from fci_assets.models.arrays import Flags, Floats
+from fci_assets.models.index.filling import extend_by_ar
+from fci_assets.models.index.seasonal import FEWEST_SEASONAL_MONTHS, adjust_by_stl, adjust_by_x13
 from fci_assets.models.regression import least_squares, with_intercept
 from fci_assets.spec.formula import Call, Name, Node, series_in, walk
 
 REAL, HOLE, EDGE = 0, 1, 2
-CORRELATION_MONTHS = 12
+# The window or lag of each function where none is written. For the seasonal adjustments, how much history
+# before the index's start they are given.
+MONTHS = {
+    "yoy": 12,
+    "diff": 1,
+    "lag": 1,
+    "realised_vol": 1,
+    "moving_average": 3,
+    "correlation": 12,
+    "stl": 60,
+    "x13": 60,
+}
+OVER_DAYS = ("realised_vol", "correlation")
 
 POINTWISE: dict[str, Callable[..., Any]] = {
     "+": np.add,
@@ -50,7 +63,12 @@ class Signal:
 
     def summed(self, steps: int) -> "Signal":
         """Over this step and those before it."""
-        return reduce(lambda a, b: _combine(np.add, a, b), map(self.lagged, range(1, steps)), self)
+        values, state = self.values.copy(), self.state.copy()
+        values[: steps - 1] = np.nan
+        for lag in range(1, steps):
+            values[lag:] += self.values[:-lag]
+            np.maximum(state[lag:], self.state[:-lag], out=state[lag:])
+        return Signal(values, state)
 
 
 @dataclass(frozen=True)
@@ -66,7 +84,7 @@ class Evaluator:
 
     def evaluate(self, node: Node, place: str) -> Signal:
         try:
-            with np.errstate(all="ignore"):
+            with np.errstate(all="raise", under="ignore"):
                 return self._value(node)
         except ArithmeticError as fault:
             raise DataError(
@@ -76,44 +94,50 @@ class Evaluator:
     def _value(self, node: Node) -> Signal:
         if isinstance(node, float):
             return Signal.real(np.full(self.length, node))
-        if isinstance(node, Name) or node in self.leaves:
+        if isinstance(node, Name) or (node.function in OVER_DAYS and node in self.leaves):
             return self.leaves[node]
         x, *others = arguments = [self._value(argument) for argument in node.arguments]
-        steps = node.months or 1
+        steps = node.months or MONTHS.get(node.function, 0)
         match node.function:
             case "lag":
                 return x.lagged(steps)
             case "diff":
                 return _difference(x, steps)
             case "yoy":
-                return _difference(self._pointwise("log", node, [x]), 12)
+                return _difference(self._pointwise("log", node, [x]), steps)
             case "moving_average":
-                return _combine(lambda total: total / (node.months or 3), x.summed(node.months or 3))
+                return _combine(lambda total: total / steps, x.summed(steps))
             case "realised_vol":
                 return _combine(np.square, _difference(x, 1)).summed(steps)
             case "correlation":
-                window = node.months or CORRELATION_MONTHS
-                sums = [Signal.real(m).summed(window).values for m in moments(x.values, others[0].values)]
-                return Signal(correlation(*sums), _combine(np.add, x, others[0]).summed(window).state)
+                sums = [Signal.real(m).summed(steps).values for m in moments(x.values, others[0].values)]
+                return Signal(correlation(*sums), _combine(np.add, x, others[0]).summed(steps).state)
             case "detrend":
                 return self._detrended(x)
+            case "stl":
+                return _adjusted(x, adjust_by_stl)
+            case "x13":
+                return _adjusted(x, adjust_by_x13)
         return self._pointwise(node.function, node, arguments)
 
     def _pointwise(self, function: str, node: Call, arguments: list[Signal]) -> Signal:
-        """A fault in real data stops the run. A fill that strays out of a function's domain is just missing."""
-        result = _combine(POINTWISE[function], *arguments)
+        """A fault in real data stops the run. A fill that leaves a function's domain is just missing."""
+        try:
+            return _combine(POINTWISE[function], *arguments)
+        except FloatingPointError:
+            with np.errstate(all="ignore"):
+                result = _combine(POINTWISE[function], *arguments)
         faulty = ~np.isfinite(result.values)
         for argument in arguments:
             faulty &= ~np.isnan(argument.values)
-        if faulty.any():
-            real: Flags = faulty & (result.state == REAL)
-            if real.any():
-                culprit = node.arguments[-1] if function in _FAULTS else node
-                names = " and ".join(series_in(culprit)) or "a number"
-                subject = names if isinstance(culprit, Name | float) else f"the expression in {names}"
-                fault = _FAULTS.get(function, "is too large in {}").format(self.label(int(real.argmax())))
-                raise ArithmeticError(f"{subject} {fault}")
-            result.values[faulty] = np.nan
+        real: Flags = faulty & (result.state == REAL)
+        if real.any():
+            culprit = node.arguments[-1] if function in _FAULTS else node
+            names = " and ".join(series_in(culprit)) or "a number"
+            subject = names if isinstance(culprit, Name | float) else f"the expression in {names}"
+            fault = _FAULTS.get(function, "is too large in {}").format(self.label(int(real.argmax())))
+            raise ArithmeticError(f"{subject} {fault}")
+        result.values[faulty] = np.nan
         return result
 
     def _detrended(self, x: Signal) -> Signal:
@@ -123,13 +147,27 @@ class Evaluator:
         return Signal(x.values - intercept - slope * time, x.state)
 
 
+def _adjusted(x: Signal, adjust: Callable[[Floats], Floats]) -> Signal:
+    """Seasonally adjusted. The raw series' fill knows no seasons, so the adjusted one is filled afresh."""
+    present = ~np.isnan(x.values)
+    known = np.flatnonzero(present & (x.state != EDGE))
+    values = np.full(len(present), np.nan)
+    if len(known) >= FEWEST_SEASONAL_MONTHS:
+        first, end = known[0], known[-1] + 1
+        try:
+            with np.errstate(all="ignore"):
+                values[first:end] = adjust(np.interp(np.arange(first, end), known, x.values[known]))
+        except ValueError as error:
+            raise ArithmeticError(error) from None
+        values[end:] = extend_by_ar(values[first:end], len(values) - end)
+    return Signal(np.where(present, values, np.nan), x.state)
+
+
 def months_looked_back(node: Node) -> int:
     """How many months before a value the data behind it can lie."""
     if not isinstance(node, Call):
         return 0
-    window = {"yoy": 12, "diff": 1, "lag": 1, "realised_vol": 1, "moving_average": 3}
-    own = node.months or (window | {"correlation": CORRELATION_MONTHS}).get(node.function, 0)
-    return own + max(map(months_looked_back, node.arguments))
+    return (node.months or MONTHS.get(node.function, 0)) + max(map(months_looked_back, node.arguments))
 
 
 def series_in_logs(node: Node) -> set[str]:
@@ -150,8 +188,10 @@ def correlation(n: Floats, x: Floats, y: Floats, xx: Floats, yy: Floats, xy: Flo
     return ratio.clip(-1, 1)
 
 
-def _combine(operation: Callable[..., Floats], *signals: Signal) -> Signal:
-    return Signal(operation(*(s.values for s in signals)), reduce(np.maximum, (s.state for s in signals)))
+def _combine(operation: Callable[..., Floats], x: Signal, y: Signal | None = None) -> Signal:
+    if y is None:
+        return Signal(operation(x.values), x.state)
+    return Signal(operation(x.values, y.values), np.maximum(x.state, y.state))
 
 
 def _difference(x: Signal, steps: int) -> Signal:

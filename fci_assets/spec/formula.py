@@ -43,6 +43,8 @@ FUNCTIONS = {
     "abs": Signature(1),
     "yoy": Signature(1),
     "detrend": Signature(1),
+    "stl": Signature(1),
+    "x13": Signature(1),
     "diff": Signature(1, takes_months=True),
     "lag": Signature(1, takes_months=True),
     "moving_average": Signature(1, takes_months=True),

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from statsmodels.tsa.ar_model import AutoReg
 
-from fci_assets.models.index import cubic_convolution, extend_by_ar1
+from fci_assets.models.index import cubic_convolution, extend_by_ar
 
 
 def test_cubic_convolution_reproduces_a_quadratic_to_its_ends():
@@ -23,8 +23,8 @@ def test_the_edge_fill_equals_statsmodels(logs):
     levels = 5 + np.random.default_rng(0).normal(0.01, 0.05, 90).cumsum()
     expected = levels[-1] + AutoReg(np.diff(levels), 1).fit().forecast(4).cumsum()
     back = np.exp if logs else np.asarray
-    np.testing.assert_allclose(extend_by_ar1(back(levels), 4, logs=logs), back(expected))
+    np.testing.assert_allclose(extend_by_ar(back(levels), 4, logs=logs), back(expected))
 
 
 def test_a_short_series_is_carried_forward():
-    assert extend_by_ar1(np.array([1.0, 5.0, 2.0]), 2).tolist() == [2.0, 2.0]
+    assert extend_by_ar(np.array([1.0, 5.0, 2.0]), 2).tolist() == [2.0, 2.0]

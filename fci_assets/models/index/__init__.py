@@ -2,7 +2,7 @@
 
 from fci_assets.models.index.composite import Block, Composite, composite_index, correlation_weights
 from fci_assets.models.index.factor import Factor, first_factor
-from fci_assets.models.index.filling import cubic_convolution, extend_by_ar1
+from fci_assets.models.index.filling import cubic_convolution, extend_by_ar
 
 __all__ = [
     "Block",
@@ -11,6 +11,6 @@ __all__ = [
     "composite_index",
     "correlation_weights",
     "cubic_convolution",
-    "extend_by_ar1",
+    "extend_by_ar",
     "first_factor",
 ]

@@ -25,14 +25,28 @@ class Factor:
     """Months by indicators: the parts that add up to the factor, zero where an indicator is absent."""
 
 
+def standardise(values: Floats) -> tuple[Floats, Floats]:
+    """Each column over its own values, dividing by T; and the standard deviations."""
+    absent = np.isnan(values)
+    counts = np.maximum(len(values) - absent.sum(axis=0), 1)
+    centred = values - np.where(absent, 0.0, values).sum(axis=0) / counts
+    observed = np.where(absent, 0.0, centred)
+    deviations = np.sqrt(np.einsum("ti,ti->i", observed, observed) / counts)
+    return centred / np.where(deviations > 0, deviations, 1.0), deviations
+
+
 def first_factor(standardised: Floats, *, anchor: int = 0, sign: int = 1) -> Factor:
     """The first principal component, turned so that column `anchor` loads with `sign` (Metiu 2022, eq. 1).
 
-    Missing values are NaN. With any, the estimate is the fixed point of Stock and Watson's (2002) EM
-    algorithm, reached by alternating least squares on the observed cells. Without, it is plain PCA.
+    Columns have mean zero and unit variance, and missing values are NaN. With any, the estimate is the fixed
+    point of Stock and Watson's (2002) EM algorithm, reached by alternating least squares on the observed
+    cells. Without, it is plain PCA.
     """
-    live = ~np.isnan(standardised).all(axis=1)
-    seen = (~np.isnan(standardised[live])).astype(float)
+    absent = np.isnan(standardised)
+    if not absent.any():
+        return _balanced(standardised, anchor, sign)
+    live = ~absent.all(axis=1)
+    seen = (~absent[live]).astype(float)
     data = np.where(seen, standardised[live], 0.0)
 
     roots, vectors = np.linalg.eigh(data.T @ data / np.maximum(seen.T @ seen, 1))
@@ -59,6 +73,16 @@ def first_factor(standardised: Floats, *, anchor: int = 0, sign: int = 1) -> Fac
         coefficients=in_every_month(coefficients, 0.0),
         terms=in_every_month(terms, 0.0),
     )
+
+
+def _balanced(data: Floats, anchor: int, sign: int) -> Factor:
+    roots, vectors = np.linalg.eigh(data.T @ data / len(data))
+    loadings = vectors[:, -1] * np.sqrt(roots[-1])
+    if loadings[anchor] * sign < 0:
+        loadings = -loadings
+    coefficients = np.empty_like(data)
+    coefficients[:] = loadings / roots[-1]
+    return Factor(data @ coefficients[0], loadings, coefficients, coefficients * data)
 
 
 def _alternate(data: Floats, seen: Floats, loadings: Floats) -> Floats:

@@ -1,12 +1,19 @@
-"""Values that were not observed: the months between quarters, and the ragged edge (Metiu 2022, app. A)."""
+"""Values that were not observed: the months between quarters, the ragged edge (Metiu 2022, app. A), and the
+change across a break."""
+
+from collections.abc import Iterable
+from functools import cache
 
 import numpy as np
 
-from fci_assets.models.arrays import Floats
+from fci_assets.models.arrays import Floats, lag_matrix
+from fci_assets.models.regression import least_squares, with_intercept
 
 # With fewer changes than this, an autoregression is mostly noise and the last value is carried forward.
 FEWEST_CHANGES = 8
+CHANGES_PER_LAG = 4
 LARGEST_ROOT = 0.98
+CHANGES_BEFORE_A_BREAK = 12
 
 
 def cubic_convolution(values: Floats, steps: int) -> Floats:
@@ -20,28 +27,88 @@ def cubic_convolution(values: Floats, steps: int) -> Floats:
     before = 3 * values[0] - 3 * values[1] + values[2]
     after = 3 * values[-1] - 3 * values[-2] + values[-3]
     padded = np.concatenate([[before], values, [after]])
-    neighbours = np.column_stack([padded[:-3], padded[1:-2], padded[2:-1], padded[3:]])
+    neighbours = np.array([padded[:-3], padded[1:-2], padded[2:-1], padded[3:]]).T
+    return np.concatenate([(neighbours @ _keys_weights(steps)).ravel(), values[-1:]])
+
+
+@cache
+def _keys_weights(steps: int) -> Floats:
+    """The weight of each of four neighbours at each step."""
     kernel = np.array([[0, -1, 2, -1], [2, 0, -5, 3], [0, 1, 4, -3], [0, 0, -1, 1]]) / 2
-    powers = (np.arange(steps) / steps) ** np.arange(4)[:, None]
-    return np.append(neighbours @ (kernel @ powers), values[-1])
+    weights: Floats = kernel @ (np.arange(steps) / steps) ** np.arange(4)[:, None]
+    return weights
 
 
-def extend_by_ar1(values: Floats, steps: int, *, logs: bool = False) -> Floats:
-    """The next `steps` values by an AR(1), with an intercept, in first differences or log differences.
+def extend_by_ar(
+    values: Floats, steps: int, *, lags: int = 1, factor: Floats | None = None, logs: bool = False
+) -> Floats:
+    """The next `steps` values by an autoregression, with an intercept, in first or log differences.
 
-    Missing values before the last one are passed over. The root is kept inside the unit circle, so that a
-    fill never explodes.
+    A `factor` has a value for each of `values` and of the steps, and enters without a lag. Missing values
+    before the last one are passed over. A short series gets fewer lags, and the roots are kept inside the
+    unit circle, so that a fill never explodes.
     """
     levels = np.log(values) if logs else values
-    changes = np.diff(levels)
+    changes = levels[1:] - levels[:-1]
+    if lags == 1 and factor is None:
+        ahead = _first_order(changes, steps)
+    else:
+        lags = min(lags, len(changes) // CHANGES_PER_LAG)
+        ahead = _any_order(changes, lags, np.zeros(len(changes) + steps) if factor is None else factor[1:])
+    if ahead is None:
+        return np.full(steps, values[-1])
+    path: Floats = levels[-1] + ahead.cumsum()
+    return np.exp(path) if logs else path
+
+
+def _first_order(changes: Floats, steps: int) -> Floats | None:
+    """`_any_order` in closed form, for the back-test asks for it thousands of times."""
     usable = ~np.isnan(changes[:-1] + changes[1:])
     earlier, later = changes[:-1][usable], changes[1:][usable]
     if len(later) < FEWEST_CHANGES:
-        return np.full(steps, values[-1])
-    centred = earlier - earlier.mean()
+        return None
+    mean = earlier.sum() / len(earlier)
+    centred = earlier - mean
     spread = centred @ centred
     root = min(max(centred @ later / spread, -LARGEST_ROOT), LARGEST_ROOT) if spread > 0 else 0.0
-    drift = (later.mean() - root * earlier.mean()) / (1 - root)
+    drift = (later.sum() / len(later) - root * mean) / (1 - root)
     surprise = 0.0 if np.isnan(changes[-1]) else changes[-1] - drift
-    path: Floats = levels[-1] + np.cumsum(drift + surprise * root ** np.arange(1, steps + 1))
-    return np.exp(path) if logs else path
+    ahead: Floats = drift + surprise * root ** np.arange(1, steps + 1)
+    return ahead
+
+
+def _any_order(changes: Floats, lags: int, factor: Floats) -> Floats | None:
+    count = len(changes)
+    if count < FEWEST_CHANGES:
+        return None
+    rows = np.column_stack([lag_matrix(changes, lags + 1), factor[lags:count]])
+    rows = rows[~np.isnan(rows).any(axis=1)]
+    if len(rows) < FEWEST_CHANGES + lags - 1:
+        return None
+    coefficients = least_squares(with_intercept(rows[:, 1:]), rows[:, 0]).coefficients[1:]
+    root = np.abs(np.roots(np.append(1, -coefficients[:lags]))).max(initial=0)
+    if root > LARGEST_ROOT:
+        coefficients[:lags] *= (LARGEST_ROOT / root) ** np.arange(1, lags + 1)
+    means = rows.mean(axis=0)
+    intercept = means[0] - means[1:] @ coefficients
+    path = np.append(np.where(np.isnan(changes), means[0], changes), factor[count:])
+    for t in range(count, len(path)):
+        path[t] = intercept + path[t - lags : t][::-1] @ coefficients[:lags] + coefficients[-1] * factor[t]
+    return path[count:]
+
+
+def splice(values: Floats, breaks: Iterable[int]) -> Floats:
+    """Carry a series across the positions at which its definition changed.
+
+    The change into a break is replaced by the median of the twelve before it, in proportion if the series
+    has been positive. Later values move to the earlier base, so that no break alters a value before it.
+    """
+    spliced = values.copy()
+    for at in sorted(set(breaks)):
+        if 0 < at < len(values):
+            in_logs = (spliced[: at + 1] > 0).all()
+            recent = spliced[max(at - CHANGES_BEFORE_A_BREAK - 1, 0) : at + 1]
+            *earlier, jump = np.diff(np.log(recent) if in_logs else recent)
+            excess = jump - (np.median(earlier) if earlier else 0.0)
+            spliced[at:] = spliced[at:] / np.exp(excess) if in_logs else spliced[at:] - excess
+    return spliced
