@@ -3,13 +3,16 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import pandas as pd
+
 from fci_assets.models.forecast import ForecastTable, forecast_each
 from fci_assets.models.index import Composite
 from fci_assets.pipeline.forecasts import evaluate_targets, forecasters, histories
 from fci_assets.pipeline.inputs import Inputs, prepare_inputs
 from fci_assets.pipeline.panel import Indicator, Panel, build_panel, estimate_index
-from fci_assets.pipeline.signal import Evaluator, Signal
+from fci_assets.pipeline.signal import EDGE, Evaluator, Signal
 from fci_assets.pipeline.vintage import Vintage
+from fci_assets.spec.fields import ParsedFormula
 from fci_assets.spec.model import Spec
 
 
@@ -43,5 +46,12 @@ class Edition:
         seen = histories(self.composite, self.targets, self.inputs.first)
         return forecast_each(seen, forecasters(self.spec), self.spec.forecast.horizons)
 
-    def is_private(self, indicator: Indicator) -> bool:
-        return any(self.vintage.series[name].options.private for name in indicator.formula.series)
+    def is_private(self, made: Indicator | ParsedFormula) -> bool:
+        formula = made.formula if isinstance(made, Indicator) else made
+        return any(self.vintage.series[name].options.private for name in formula.series)
+
+    def observed(self, formula: ParsedFormula, key: str) -> pd.Series:
+        """A formula of the spec by month number, without any filled edge."""
+        signal = self.evaluator.evaluate(formula.tree, f"{self.spec.path.name}, {key}")
+        months = pd.RangeIndex(self.inputs.first, self.inputs.first + len(signal.values))
+        return pd.Series(signal.values, months).mask(signal.state == EDGE)

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fci_assets.periods import first_days
+from fci_assets.pipeline import comparisons, episodes, variants
 from fci_assets.pipeline.edition import Edition
 from fci_assets.pipeline.signal import REAL
 from fci_assets.store.declaration import Table
@@ -23,7 +24,12 @@ def of_release(edition: Edition) -> dict[Table, pd.DataFrame]:
 
 def beside_release(edition: Edition) -> dict[Table, pd.DataFrame]:
     """What is worked out for a run's last vintage only."""
-    return {}
+    estimates = variants.estimate_variants(edition)
+    return {
+        **variants.rows(edition, estimates),
+        **comparisons.rows(edition, estimates.indices),
+        **episodes.rows(edition, contributions(edition)),
+    }
 
 
 def index_values(edition: Edition) -> pd.DataFrame:
@@ -59,12 +65,15 @@ def contributions(edition: Edition) -> pd.DataFrame:
 
 
 def loadings(edition: Edition) -> pd.DataFrame:
+    composite = edition.composite
     rows = [
-        (indicator.block, indicator.name, loading, indicator.formula.text)
-        for indicator, loading in zip(edition.panel.indicators, edition.composite.loadings, strict=True)
+        (indicator.block, indicator.name, loading, loading**2, correlation, indicator.formula.text)
+        for indicator, loading, correlation in zip(
+            edition.panel.indicators, composite.loadings, composite.correlations, strict=True
+        )
         if not edition.is_private(indicator)
     ]
-    return pd.DataFrame(rows, columns=["block", "indicator", "loading", "formula"])
+    return pd.DataFrame(rows, columns=tables.LOADINGS.names[2:])
 
 
 def _long(edition: Edition, labels: dict[str, list[str]], **matrices: np.ndarray) -> pd.DataFrame:

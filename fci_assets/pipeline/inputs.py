@@ -5,12 +5,14 @@ months. The back-test then cuts these at each origin without going back to the d
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 
 import numpy as np
 
-from fci_assets.periods import MONTHS_IN, first_day, month_label, month_number, month_numbers
+from fci_assets.models.index import splice
+from fci_assets.periods import MONTHS_IN, first_day, month_label, month_number, month_numbers, period_starts
+from fci_assets.pipeline.edge import fills
 from fci_assets.pipeline.monthly import Regular, by_month
 from fci_assets.pipeline.signal import (
     POINTWISE,
@@ -24,6 +26,7 @@ from fci_assets.pipeline.signal import (
 from fci_assets.pipeline.vintage import KnownSeries, Vintage
 from fci_assets.spec.fields import ParsedFormula
 from fci_assets.spec.formula import Call, Name, Node, series_in, walk
+from fci_assets.spec.index import FillName
 from fci_assets.spec.model import Spec
 
 
@@ -35,15 +38,22 @@ class Inputs:
     first: int
     """The first month that any formula can need."""
     start: int | None
+    fill: FillName = "ar1"
+    of_indicators: tuple[Node, ...] = ()
+    """The leaves from which a fill's factor is taken, so that no target or benchmark can move the index."""
 
     def has(self, formula: ParsedFormula) -> bool:
         return self.known.issuperset(formula.series)
 
     def evaluator(self, last: int, origin: int | None = None) -> Evaluator:
         """For the months up to `last`. With an origin, as that month's release could have seen them."""
-        signals = {leaf: regular.on(self.first, last, origin) for leaf, regular in self.leaves.items()}
         sample_from = 0 if self.start is None else self.start - self.first
-        return Evaluator(signals, last - self.first + 1, self.label, sample_from)
+        return Evaluator(self.signals(self.first, last, origin), last - self.first + 1, self.label, sample_from)
+
+    def signals(self, first: int, last: int, origin: int | None = None) -> dict[Node, Signal]:
+        informative = [self.leaves[leaf] for leaf in self.of_indicators]
+        fill = fills([self.fill], informative, self.first if self.start is None else self.start, last, origin)
+        return {leaf: regular.on(first, last, origin, fill[self.fill]) for leaf, regular in self.leaves.items()}
 
     def label(self, position: int) -> str:
         return month_label(self.first + position)
@@ -51,9 +61,11 @@ class Inputs:
 
 def prepare_inputs(spec: Spec, vintage: Vintage) -> Inputs:
     start = month_number(spec.index.start) if spec.index.start else None
-    return inputs_of(
-        {f"{spec.path.name}, {key}": formula for key, formula in spec.formulas()}, vintage, start
-    )
+    wanted = {f"{spec.path.name}, {key}": formula for key, formula in spec.formulas()}
+    inputs = inputs_of(wanted, vintage, start)
+    formulas = (f for block in spec.blocks.values() for f in block.indicators.values() if inputs.has(f))
+    leaves = dict.fromkeys(leaf for formula in formulas for leaf in _leaves(formula.tree, vintage))
+    return replace(inputs, fill=spec.index.fill, of_indicators=tuple(leaves))
 
 
 def inputs_of(wanted: Mapping[str, ParsedFormula], vintage: Vintage, start: int | None) -> Inputs:
@@ -94,8 +106,16 @@ def _is_taken_over_days(call: Call, vintage: Vintage) -> bool:
     return counts_days and not any(MONTHS_IN[vintage.series[name].frequency] for name in series_in(call))
 
 
+def _spliced(series: KnownSeries) -> KnownSeries:
+    """Carried across its declared breaks. Each falls on the first value of the period that holds its month."""
+    if not series.options.breaks:
+        return series
+    days = period_starts(np.array(series.options.breaks, "datetime64[D]"), series.frequency)
+    return replace(series, values=splice(series.values, np.searchsorted(series.periods, days).tolist()))
+
+
 def _regular(series: KnownSeries, logs: bool, last_month: int) -> Regular:
-    options = series.options
+    series, options = _spliced(series), series.options
     if MONTHS_IN[series.frequency]:
         starts = month_numbers(series.periods)
         # A quarter that has begun may be known, as a survey round is. A month must have ended.
@@ -110,7 +130,7 @@ def _regular(series: KnownSeries, logs: bool, last_month: int) -> Regular:
 
 def _from_days(call: Call, vintage: Vintage, first: int, place: str) -> Regular:
     """Worked out on the days that all of its series share."""
-    inputs = [vintage.series[name] for name in series_in(call)]
+    inputs = [_spliced(vintage.series[name]) for name in series_in(call)]
     days = reduce(lambda a, b: np.intersect1d(a, b, assume_unique=True), (s.periods for s in inputs))
     days = days[days >= np.datetime64(first_day(first))]
     leaves: dict[Node, Signal] = {

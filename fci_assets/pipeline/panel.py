@@ -1,7 +1,7 @@
 """The monthly panel of indicators: where it starts and ends, and which indicators are in it."""
 
-from dataclasses import dataclass
-from itertools import compress
+from dataclasses import dataclass, replace
+from itertools import compress, groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from fci_assets.errors import DataError
 from fci_assets.models.arrays import Flags, Floats
-from fci_assets.models.index import Block, Composite, composite_index
+from fci_assets.models.index import Block, Composite, IndexMethods
 from fci_assets.periods import month_label
 from fci_assets.pipeline.inputs import Inputs
-from fci_assets.pipeline.signal import EDGE, Evaluator
+from fci_assets.pipeline.signal import EDGE, Evaluator, Signal
 from fci_assets.spec.fields import ParsedFormula
 from fci_assets.spec.model import Spec
 
@@ -40,6 +40,8 @@ class Panel:
     state: NDArray[np.int8]
     left_out: dict[Indicator, str]
     """Indicators that have data but cannot be used, and why."""
+    macro: Signal | None = None
+    """Months by the variables of [index.purge], for a method that is purged of them."""
 
     @property
     def end(self) -> int:
@@ -51,7 +53,8 @@ class Panel:
 
     @property
     def provisional(self) -> Flags:
-        return np.asarray(((self.state == EDGE) & ~np.isnan(self.values)).any(axis=1))
+        inputs = [Signal(self.values, self.state), *filter(None, [self.macro])]
+        return np.asarray(np.hstack([(x.state == EDGE) & ~np.isnan(x.values) for x in inputs]).any(axis=1))
 
 
 def build_panel(spec: Spec, inputs: Inputs, evaluator: Evaluator) -> Panel:
@@ -83,20 +86,49 @@ def build_panel(spec: Spec, inputs: Inputs, evaluator: Evaluator) -> Panel:
             f"{spec.path.name}, index.start: no indicator has a value in {month}, and the gap is too long "
             "to fill. Start the index after it."
         )
-    return Panel(start, list(compress(indicators, used)), values[kept, used], state[kept, used], left_out)
+    panel = Panel(start, list(compress(indicators, used)), values[kept, used], state[kept, used], left_out)
+    return with_macro(spec, inputs, evaluator, panel) if spec.index.purges(spec.index.method) else panel
+
+
+def with_macro(spec: Spec, inputs: Inputs, evaluator: Evaluator, panel: Panel) -> Panel:
+    """An index that cannot be purged of each variable is not published as if it had been."""
+    rows, signals = panel.months - inputs.first, []
+    for name, formula in spec.index.purge.items():
+        place = f"{spec.path.name}, index.purge.{name}"
+        if not inputs.has(formula):
+            unknown = " or ".join(series for series in formula.series if series not in inputs.known)
+            raise DataError(f"{place}: nothing of {unknown} is known, so the index cannot be purged of it.")
+        signals.append(evaluator.evaluate(formula.tree, place))
+        if np.count_nonzero(~np.isnan(signals[-1].values[rows])) < FEWEST_INDICATOR_MONTHS:
+            raise DataError(f"{place}: it has fewer than {FEWEST_INDICATOR_MONTHS} months in the sample.")
+    values, state = np.array([s.values[rows] for s in signals]).T, np.array([s.state[rows] for s in signals]).T
+    return replace(panel, macro=Signal(values, state))
+
+
+def index_methods(spec: Spec, panel: Panel) -> IndexMethods:
+    """Rows are month numbers, and columns positions in `panel.indicators`."""
+    blocks, index = {}, spec.index
+    for name, members in groupby(enumerate(panel.indicators), key=lambda member: member[1].block):
+        positions, block = {indicator.name: at for at, indicator in members}, spec.blocks[name]
+        blocks[name] = Block(list(positions.values()), positions[block.anchor_name], block.sign)
+    months = pd.RangeIndex(panel.start, panel.end + 1)
+    return IndexMethods(
+        pd.DataFrame(panel.values, months, copy=False),
+        blocks,
+        macro=pd.DataFrame(panel.macro.values, months, list(index.purge)) if panel.macro else None,
+        decay=index.decay,
+        window=index.window,
+        first_window=index.first_window,
+        var_lags=index.var_lags,
+        forgetting=index.forgetting,
+        volatility_decay=index.volatility_decay,
+    )
 
 
 def estimate_index(spec: Spec, panel: Panel) -> Composite:
-    """The composite's rows are month numbers, and its columns positions in `panel.indicators`."""
-    positions = {(i.block, i.name): position for position, i in enumerate(panel.indicators)}
-    blocks = {
-        name: Block([at for (of, _), at in positions.items() if of == name], positions[anchor], block.sign)
-        for name, block in spec.blocks.items()
-        if (anchor := (name, block.anchor_name)) in positions
-    }
+    """The headline, labelled as in `index_methods`."""
     try:
-        frame = pd.DataFrame(panel.values, pd.RangeIndex(panel.start, panel.end + 1))
-        return composite_index(frame, blocks, decay=spec.index.decay)
+        return index_methods(spec, panel).estimate(spec.index.method)
     except ValueError as error:
         raise DataError(f"{spec.path.name}, blocks: {error}.") from None
 

@@ -2,7 +2,7 @@
 
 Between the old vintage and the new stands a third: the old one's periods with the new one's values. Going
 from the old to it is revised data, and from it to the new is new data. Both steps are taken with the old
-means, loadings and weights, under which the index is linear in the indicators. The rest is re-estimation.
+means, loadings and weights, under which the index is linear in its inputs. The rest is re-estimation.
 """
 
 from collections.abc import Callable
@@ -72,9 +72,13 @@ def data_effects(old: Edition, new: Edition) -> tuple[pd.DataFrame, pd.DataFrame
     revised = _signals(old, prepare_inputs(old.spec, _with_later_values(old.vintage, new.vintage)))
     latest = _signals(old, new.inputs)
     months = pd.Index(first_days(old.panel.months), name="month")
+    made_from = {leaf: (None, *series_in(leaf)) for leaf in revised | latest}
 
     def effects(series: str | None) -> tuple[Floats, Floats]:
-        of_revisions, of_both = _effect(old, revised, series), _effect(old, latest, series)
+        of_revisions, of_both = (
+            _effect(old, {leaf: signals[leaf] for leaf in signals if series in made_from[leaf]})
+            for signals in (revised, latest)
+        )
         return of_both - of_revisions, of_revisions
 
     new_data, revised_data = effects(None)
@@ -103,26 +107,28 @@ def _with_later_values(old: Vintage, new: Vintage) -> Vintage:
 
 def _signals(old: Edition, inputs: Inputs) -> dict[Node, Signal]:
     """Other inputs on the old edition's calendar, where they differ from its own."""
-    changed = {}
-    for leaf, before in old.evaluator.leaves.items():
-        if leaf in inputs.leaves:
-            signal = inputs.leaves[leaf].on(old.inputs.first, old.vintage.last_month)
-            if not np.array_equal(signal.values, before.values, equal_nan=True):
-                changed[leaf] = signal
-    return changed
+    signals = inputs.signals(old.inputs.first, old.vintage.last_month)
+    return {
+        leaf: signals[leaf]
+        for leaf, before in old.evaluator.leaves.items()
+        if leaf in signals and not np.array_equal(signals[leaf].values, before.values, equal_nan=True)
+    }
 
 
-def _effect(old: Edition, signals: dict[Node, Signal], series: str | None) -> Floats:
-    """What the old index does when it is given these signals: all, or those made from one series."""
-    swapped = {leaf: signal for leaf, signal in signals.items() if series in (None, *series_in(leaf))}
-    touched = {name for leaf in swapped for name in series_in(leaf)}
-    evaluator = replace(old.evaluator, leaves={**old.evaluator.leaves, **swapped})
-    panel, effect = old.panel, np.zeros(len(old.panel.values))
-    for column, indicator in enumerate(panel.indicators):
-        if touched.intersection(indicator.formula.series):
-            values = evaluator.evaluate(indicator.formula.tree, indicator.key).values[
-                panel.months - old.inputs.first
-            ]
-            change = np.nan_to_num(values - panel.values[:, column])
-            effect += old.composite.sensitivities.to_numpy()[:, column] * change
-    return effect
+def _effect(old: Edition, signals: dict[Node, Signal]) -> Floats:
+    """What the old index does when it is given these signals in place of its own."""
+    panel = old.panel
+    if not signals:
+        return np.zeros(len(panel.values))
+    touched = {name for leaf in signals for name in series_in(leaf)}
+    evaluator = replace(old.evaluator, leaves={**old.evaluator.leaves, **signals})
+    formulas, before = [(i.key, i.formula) for i in panel.indicators], [*panel.values.T]
+    if panel.macro:
+        formulas += [(f"index.purge.{name}", formula) for name, formula in old.spec.index.purge.items()]
+        before += [*panel.macro.values.T]
+    changes, rows = np.zeros((len(formulas), len(panel.values))), panel.months - old.inputs.first
+    for at, (key, formula) in enumerate(formulas):
+        if touched.intersection(formula.series):
+            change = evaluator.evaluate(formula.tree, key).values[rows] - before[at]
+            changes[at] = np.where(np.isnan(change), 0.0, change)
+    return old.composite.response(changes.T)

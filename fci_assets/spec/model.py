@@ -58,6 +58,7 @@ class Spec(Section):
         for block_name, block in self.blocks.items():
             for name, formula in block.indicators.items():
                 yield f"blocks.{block_name}.indicators.{name}", formula
+        yield from self.index.formulas()
         for name, formula in self.forecast.targets.items():
             yield f"forecast.targets.{name}", formula
         for name, formula in self.benchmarks.items():

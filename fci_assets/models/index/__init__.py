@@ -1,16 +1,30 @@
-"""Indices of financial conditions, and the steps that bring series onto one monthly calendar."""
+"""Financial conditions indices, and the filling and adjustment of the panels that they are made from."""
 
-from fci_assets.models.index.composite import Block, Composite, composite_index, correlation_weights
+from fci_assets.models.index.blocks import Block
+from fci_assets.models.index.composite import composite_index, correlation_weights
+from fci_assets.models.index.episodes import area_under_roc, tight_episodes
 from fci_assets.models.index.factor import Factor, first_factor
-from fci_assets.models.index.filling import cubic_convolution, extend_by_ar
+from fci_assets.models.index.filling import cubic_convolution, extend_by_ar, splice
+from fci_assets.models.index.methods import METHODS, IndexMethods, Method, WindowEstimates
+from fci_assets.models.index.result import Composite
+from fci_assets.models.index.seasonal import adjust_by_stl, adjust_by_x13
 
 __all__ = [
+    "METHODS",
     "Block",
     "Composite",
     "Factor",
+    "IndexMethods",
+    "Method",
+    "WindowEstimates",
+    "adjust_by_stl",
+    "adjust_by_x13",
+    "area_under_roc",
     "composite_index",
     "correlation_weights",
     "cubic_convolution",
     "extend_by_ar",
     "first_factor",
+    "splice",
+    "tight_episodes",
 ]

@@ -1,39 +1,15 @@
-"""The composite indicator of financial conditions (Metiu 2022, section 2)."""
+"""The composite indicator of financial conditions, and its other weightings (Metiu 2022, sections 2, 3.3)."""
 
-from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 import pandas as pd
-from scipy.signal import lfilter
 
 from fci_assets.models.arrays import Floats
-from fci_assets.models.index.factor import first_factor
-
-
-@dataclass(frozen=True)
-class Block:
-    """Some columns of the panel. The anchor rises as conditions tighten or, with sign -1, falls."""
-
-    indicators: Sequence[Hashable]
-    anchor: Hashable
-    sign: Literal[1, -1] = 1
-
-
-@dataclass(frozen=True)
-class Composite:
-    """The index and its parts. Frames have the panel's rows, and NaN where a column has no value."""
-
-    index: pd.Series
-    subindices: pd.DataFrame
-    weights: pd.DataFrame
-    contributions: pd.DataFrame
-    """By indicator. Each row adds up to the index."""
-    loadings: pd.Series
-    """Each indicator's correlation with its subindex."""
-    sensitivities: pd.DataFrame
-    """The index's response to one unit of each indicator, with every estimated parameter held fixed."""
+from fci_assets.models.index.blocks import Block, BlockedPanel
+from fci_assets.models.index.factor import first_factor, standardise
+from fci_assets.models.index.result import Composite, Parts
 
 
 def composite_index(panel: pd.DataFrame, blocks: Mapping[str, Block], *, decay: float = 0.90) -> Composite:
@@ -42,44 +18,8 @@ def composite_index(panel: pd.DataFrame, blocks: Mapping[str, Block], *, decay: 
     Each block's first principal component is its subindex, and the subindices are summed with
     `correlation_weights` (eq. 2). Missing values are NaN, and each month needs at least one indicator.
     """
-    names = [name for block in blocks.values() for name in block.indicators]
-    panel = panel if list(panel.columns) == names else panel[names]
-    values = panel.to_numpy(dtype=float)
-    _require_variation(panel, values)
-    deviations = np.nanstd(values, axis=0)
-    standardised = (values - np.nanmean(values, axis=0)) / deviations
-
-    block_of = np.repeat(np.arange(len(blocks)), [len(block.indicators) for block in blocks.values()])
-    factors = [
-        first_factor(
-            standardised[:, block_of == j], anchor=list(block.indicators).index(block.anchor), sign=block.sign
-        )
-        for j, block in enumerate(blocks.values())
-    ]
-    subindices = pd.DataFrame(np.column_stack([f.values for f in factors]), panel.index, list(blocks))
-    weights = correlation_weights(subindices, decay=decay)
-
-    indicator_weights = weights.to_numpy()[:, block_of]
-    terms = indicator_weights * np.hstack([f.terms for f in factors])
-    total = terms.sum(axis=1)
-    spread = total.std()
-    if spread < 1e-9:
-        raise ValueError("the blocks cancel each other exactly, so one of the anchors has the wrong sign")
-
-    # An absent indicator contributes nothing, so the mean taken off its term falls on those present.
-    absent = np.isnan(values)
-    means = terms.mean(axis=0)
-    handed_on = absent @ means / (~absent).sum(axis=1)
-    contributions = np.where(absent, np.nan, terms - means - handed_on[:, None]) / spread
-    sensitivities = indicator_weights * np.hstack([f.coefficients for f in factors]) / deviations / spread
-    return Composite(
-        index=pd.Series((total - total.mean()) / spread, panel.index),
-        subindices=subindices,
-        weights=weights,
-        contributions=pd.DataFrame(contributions, panel.index, panel.columns),
-        loadings=pd.Series(np.concatenate([f.loadings for f in factors]), panel.columns),
-        sensitivities=pd.DataFrame(sensitivities, panel.index, panel.columns),
-    )
+    blocked = BlockedPanel.of(panel, blocks)
+    return weighted_sum(blocked, comovement(blocked.subindices, decay))
 
 
 def correlation_weights(subindices: pd.DataFrame, *, decay: float = 0.90) -> pd.DataFrame:
@@ -88,32 +28,58 @@ def correlation_weights(subindices: pd.DataFrame, *, decay: float = 0.90) -> pd.
     Each month's weights sum to the number of blocks. A block without a value has weight zero.
     """
     values = subindices.to_numpy(dtype=float)
-    present = ~np.isnan(values)
-    correlations = _ewma_correlations(values, decay).clip(0, 1)
-    comovement = present * np.einsum("tjk,tk->tj", correlations, present)
-    weights = comovement / comovement.mean(axis=1, keepdims=True)
-    return pd.DataFrame(weights, subindices.index, subindices.columns)
+    return pd.DataFrame(_scaled(comovement(values, decay), values), subindices.index, subindices.columns)
 
 
-def _ewma_correlations(values: Floats, decay: float) -> Floats:
-    """Start from the sample covariance, which also stands in for a month that one of a pair lacks."""
-    present = ~np.isnan(values)
-    centred = np.where(present, values - np.nanmean(values, axis=0), 0.0)
-    sample = centred.T @ centred / np.maximum(present.T.astype(float) @ present, 1)
-    both = present[:, :, None] & present[:, None, :]
-    products = np.where(both, centred[:, :, None] * centred[:, None, :], sample)
-    covariances, _ = lfilter([1 - decay], [1, -decay], products, axis=0, zi=decay * sample[None])
-    volatilities = np.sqrt(np.einsum("tjj->tj", covariances))
-    correlations: Floats = covariances / (volatilities[:, :, None] * volatilities[:, None, :])
-    return correlations
+def comovement(subindices: Floats, decay: float) -> Floats:
+    """The row sums of each month's EWMA correlations, without the negative ones (eq. 3-4).
+
+    The covariances start from the sample's, which also stand in for a month that one of a pair lacks.
+    """
+    present = ~np.isnan(subindices.T)
+    centred = np.where(present, standardise(subindices)[0].T, 0.0)
+    sample = (centred @ centred.T / np.maximum(present.astype(float) @ present.T, 1))[:, :, None]
+    surprises = (centred[:, None] * centred - sample) * (present[:, None] & present)
+    covariances = sample + (1 - decay) * discounted_sums(surprises.T, decay).T
+    scale = present / np.sqrt(np.einsum("jjt->jt", covariances))
+    correlations = np.minimum(np.maximum(covariances * scale * scale[:, None], 0), 1)
+    sums: Floats = correlations.sum(axis=0).T
+    return sums
 
 
-def _require_variation(panel: pd.DataFrame, values: Floats) -> None:
-    if np.isinf(values).any():
-        raise ValueError(f"{panel.columns[np.isinf(values).any(axis=0).argmax()]} has an infinite value")
-    empty = np.isnan(values).all(axis=1)
-    if empty.any():
-        raise ValueError(f"no indicator has a value in {panel.index[empty.argmax()]}")
-    flat = ~(np.fmax.reduce(values, axis=0) > np.fmin.reduce(values, axis=0))
-    if flat.any():
-        raise ValueError(f"{panel.columns[flat.argmax()]} never varies, so it cannot be standardised")
+def component_weights(subindices: Floats) -> Floats:
+    """The blocks' loadings on their own first principal component, signed so that their sum is positive."""
+    loadings = first_factor(subindices).loadings
+    return loadings if loadings.sum() >= 0 else -loadings
+
+
+def weighted_sum(panel: BlockedPanel, importance: Floats) -> Composite:
+    """Equation 2, standardised. `importance` is by block, or by month and block, on any scale."""
+    weights = _scaled(importance, panel.subindices)
+    total = np.where(np.isnan(panel.subindices), 0.0, weights * panel.subindices).sum(axis=1)
+    spread = float(total.std())
+    if spread < 1e-9:
+        raise ValueError("the blocks cancel each other exactly, so one of the anchors has the wrong sign")
+    return Composite(panel, (total - total.mean()) / spread, partial(_parts, panel, weights, spread))
+
+
+def discounted_sums(values: Floats, decay: float) -> Floats:
+    """Each row plus `decay` times the result for the row before, by doubling the reach."""
+    sums, reach = values.copy(), 1
+    while reach < len(sums) and decay**reach > 1e-17:
+        sums[reach:] += decay**reach * sums[:-reach]
+        reach *= 2
+    return sums
+
+
+def _scaled(importance: Floats, subindices: Floats) -> Floats:
+    weights = importance * ~np.isnan(subindices)
+    scaled: Floats = weights / np.maximum(np.abs(weights).mean(axis=1, keepdims=True), 1e-300)
+    return scaled
+
+
+def _parts(panel: BlockedPanel, weights: Floats, spread: float) -> Parts:
+    scale = weights[:, panel.block_of] / spread
+    terms = scale * np.hstack([factor.terms for factor in panel.factors])
+    slopes = scale * np.hstack([factor.coefficients for factor in panel.factors]) / panel.deviations
+    return Parts(weights, terms - terms.mean(axis=0), slopes)

@@ -1,6 +1,7 @@
 """The first principal component of a block, also where indicators start late or stop early."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -17,12 +18,28 @@ MOST_ITERATIONS = 2000
 class Factor:
     values: Floats
     """Mean zero and unit variance; NaN in a month without any indicator."""
-    loadings: Floats
-    """Each indicator's correlation with the factor."""
-    coefficients: Floats
-    """Months by indicators: the factor's response to each standardised indicator, zero where it is absent."""
-    terms: Floats
-    """Months by indicators: the parts that add up to the factor, zero where an indicator is absent."""
+    _standardised: Floats
+    _direction: Floats
+    _scale: Floats | float
+    """A month's coefficients are the direction times its scale."""
+
+    @cached_property
+    def loadings(self) -> Floats:
+        """Each indicator's correlation with the factor."""
+        return correlations_with(self._standardised, self.values)
+
+    @cached_property
+    def coefficients(self) -> Floats:
+        """Months by indicators: the response to each standardised indicator, zero where it is absent."""
+        return np.where(np.isnan(self._standardised), 0.0, np.multiply.outer(self._scale, self._direction))
+
+    @cached_property
+    def terms(self) -> Floats:
+        """Months by indicators: the parts that add up to the factor, zero where an indicator is absent."""
+        seen = ~np.isnan(self._standardised)
+        terms = np.where(seen, self.coefficients * self._standardised, 0.0)
+        rest = (self.values - terms.sum(axis=1)) / np.maximum(seen.sum(axis=1), 1)
+        return np.where(seen, terms + rest[:, None], 0.0)
 
 
 def standardise(values: Floats) -> tuple[Floats, Floats]:
@@ -35,6 +52,15 @@ def standardise(values: Floats) -> tuple[Floats, Floats]:
     return centred / np.where(deviations > 0, deviations, 1.0), deviations
 
 
+def correlations_with(columns: Floats, other: Floats) -> Floats:
+    """Of each column with `other`, over the rows that both have. NaN where either does not vary."""
+    gaps = 0 * columns * other[:, None]
+    (x, x_spread), (y, y_spread) = standardise(columns + gaps), standardise(other[:, None] + gaps)
+    varies = (x_spread > 1e-12 * np.fmax.reduce(np.abs(columns), initial=0)) & (y_spread > 1e-12)
+    correlations: Floats = np.nansum(x * y, axis=0) / np.where(varies, (~np.isnan(gaps)).sum(axis=0), np.nan)
+    return correlations
+
+
 def first_factor(standardised: Floats, *, anchor: int = 0, sign: int = 1) -> Factor:
     """The first principal component, turned so that column `anchor` loads with `sign` (Metiu 2022, eq. 1).
 
@@ -44,60 +70,30 @@ def first_factor(standardised: Floats, *, anchor: int = 0, sign: int = 1) -> Fac
     """
     absent = np.isnan(standardised)
     if not absent.any():
-        return _balanced(standardised, anchor, sign)
+        roots, vectors = np.linalg.eigh(standardised.T @ standardised / len(standardised))
+        direction = vectors[:, -1] if vectors[anchor, -1] * sign >= 0 else -vectors[:, -1]
+        scale = float(roots[-1]) ** -0.5
+        return Factor(standardised @ (direction * scale), standardised, direction, scale)
+
     live = ~absent.all(axis=1)
-    seen = (~absent[live]).astype(float)
-    data = np.where(seen, standardised[live], 0.0)
-
+    seen, data = (~absent).astype(float), np.where(absent, 0.0, standardised)
     roots, vectors = np.linalg.eigh(data.T @ data / np.maximum(seen.T @ seen, 1))
-    loadings = vectors[:, -1] * np.sqrt(roots[-1])
-    if not seen.all():
-        loadings = _alternate(data, seen, loadings)
-    if loadings[anchor] * sign < 0:
-        loadings = -loadings
-
-    coefficients = seen * loadings / np.maximum(seen @ loadings**2, LEAST_SIGNAL)[:, None]
-    terms = coefficients * data
-    scores = terms.sum(axis=1)
-    mean, deviation = scores.mean(), scores.std()
-    terms -= mean * seen / seen.sum(axis=1, keepdims=True)
-
-    def in_every_month(rows: Floats, elsewhere: float) -> Floats:
-        full = np.full((len(live), *rows.shape[1:]), elsewhere)
-        full[live] = rows / deviation
-        return full
-
-    return Factor(
-        values=in_every_month(scores - mean, np.nan),
-        loadings=_correlations(data, seen, scores),
-        coefficients=in_every_month(coefficients, 0.0),
-        terms=in_every_month(terms, 0.0),
-    )
+    direction = _alternate(data, seen, vectors[:, -1] * np.sqrt(roots[-1]), int(live.sum()))
+    if direction[anchor] * sign < 0:
+        direction = -direction
+    scales = 1 / np.maximum(seen @ direction**2, LEAST_SIGNAL)
+    scores = data @ direction * scales
+    mean, deviation = scores[live].mean(), scores[live].std()
+    values = np.where(live, (scores - mean) / deviation, np.nan)
+    return Factor(values, standardised, direction, scales / deviation)
 
 
-def _balanced(data: Floats, anchor: int, sign: int) -> Factor:
-    roots, vectors = np.linalg.eigh(data.T @ data / len(data))
-    loadings = vectors[:, -1] * np.sqrt(roots[-1])
-    if loadings[anchor] * sign < 0:
-        loadings = -loadings
-    coefficients = np.empty_like(data)
-    coefficients[:] = loadings / roots[-1]
-    return Factor(data @ coefficients[0], loadings, coefficients, coefficients * data)
-
-
-def _alternate(data: Floats, seen: Floats, loadings: Floats) -> Floats:
+def _alternate(data: Floats, seen: Floats, loadings: Floats, months: int) -> Floats:
     for _ in range(MOST_ITERATIONS):
-        scores = data @ loadings / np.maximum(seen @ loadings**2, LEAST_SIGNAL)
-        scores *= np.sqrt(len(scores) / (scores @ scores))
-        previous, loadings = loadings, scores @ data / np.maximum(scores**2 @ seen, TOLERANCE)
-        if np.abs(loadings - previous).max() < TOLERANCE:
+        scores = data @ loadings / np.maximum(seen @ (loadings * loadings), LEAST_SIGNAL)
+        squares = scores * scores
+        size = (squares.sum() / months) ** 0.5
+        previous, loadings = loadings, size * (scores @ data) / np.maximum(squares @ seen, TOLERANCE)
+        if abs(loadings - previous).max() < TOLERANCE:
             break
     return loadings
-
-
-def _correlations(data: Floats, seen: Floats, scores: Floats) -> Floats:
-    count = seen.sum(axis=0)
-    x = seen * (data - data.sum(axis=0) / count)
-    f = seen * (scores[:, None] - scores @ seen / count)
-    correlations: Floats = (x * f).sum(axis=0) / np.sqrt((x * x).sum(axis=0) * (f * f).sum(axis=0))
-    return correlations

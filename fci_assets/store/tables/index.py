@@ -32,7 +32,12 @@ SUBINDICES = Table(
         MONTH,
         BLOCK,
         READING,
-        Column("weight", "DOUBLE", "A month's weights sum to the number of blocks."),
+        Column(
+            "weight",
+            "DOUBLE",
+            "A month's absolute weights sum to the number of blocks. Where the method pools the indicators, "
+            "it is the block's share of their absolute coefficients.",
+        ),
     ),
     ("index_id", "month", "block"),
 )
@@ -76,11 +81,160 @@ LOADINGS = Table(
         BLOCK,
         INDICATOR,
         Column("loading", "DOUBLE", "Their correlation. Positive means that a rise tightens."),
+        Column("variance_share", "DOUBLE", "The share of its variance that the subindex explains, 0 to 1."),
+        Column("index_correlation", "DOUBLE", "Its correlation with the index itself."),
         Column("formula", "VARCHAR", "The indicator's formula."),
     ),
     ("index_id", "vintage", "block", "indicator"),
 )
 
+METHOD = Column("method", "VARCHAR", "The way of making the index, as the spec's index.method names it.")
+BENCHMARK = Column("benchmark", "VARCHAR", "The benchmark's name in the spec.")
+FIRST_MONTH = Column("first_month", "DATE", "The first month.")
+LAST_MONTH = Column("last_month", "DATE", "The last month.")
+MONTHS = Column("months", "INTEGER", "The number of months.")
+
+INDEX_VARIANTS = Table(
+    "index_variants",
+    "The index by each method, the headline's among them, from the same indicators.",
+    (
+        INDEX_ID,
+        METHOD,
+        MONTH,
+        Column(
+            "value",
+            "DOUBLE",
+            "Standard deviations from the mean of the sample or, if recursive or rolling, of the month's "
+            "window. Higher is tighter.",
+        ),
+    ),
+    ("index_id", "method", "month"),
+)
+INDEX_METHODS = Table(
+    "index_methods",
+    "The methods of index_variants, and how close each is to the headline.",
+    (
+        INDEX_ID,
+        METHOD,
+        Column("headline", "BOOLEAN", "True for the method of index_values."),
+        Column("description", "VARCHAR", "What the method does, with the spec's settings."),
+        Column("correlation", "DOUBLE", "With the headline."),
+        Column("failure", "VARCHAR", "Why the method has no rows in index_variants, if it has none."),
+    ),
+    ("index_id", "method"),
+)
+BLOCK_CHANGES = Table(
+    "block_changes",
+    "Each month in which a block joins or leaves the index, and what that does to the reading.",
+    (
+        INDEX_ID,
+        MONTH,
+        BLOCK,
+        Column("change", "VARCHAR", "joins in its first month, or leaves in the first month without it."),
+        Column(
+            "effect",
+            "DOUBLE",
+            "The step that it makes. For joins, the reading less what it would be had the block joined a "
+            "month later. For leaves, the reading of the month before had the block left then, less what it is.",
+        ),
+        Column("move", "DOUBLE", "The index's whole change on the month before."),
+    ),
+    ("index_id", "month", "block"),
+)
+EPISODES = Table(
+    "episodes",
+    "Spells in which the index reached the spec's monitor.tight, for as long as it stayed within 0.5 of it. "
+    "Spells two months apart or less count as one.",
+    (
+        INDEX_ID,
+        FIRST_MONTH,
+        LAST_MONTH,
+        MONTHS,
+        Column("peak_month", "DATE", "The tightest month."),
+        Column("peak", "DOUBLE", "The index in that month."),
+        Column("mean", "DOUBLE", "The mean of the index over the episode."),
+        Column("driver", "VARCHAR", "The block with the largest mean contribution."),
+        Column("ongoing", "BOOLEAN", "True if it reaches the index's last month."),
+    ),
+    ("index_id", "first_month"),
+)
+EPISODE_DRIVERS = Table(
+    "episode_drivers",
+    "What each indicator added to each episode. A block's private indicators share one row.",
+    (
+        INDEX_ID,
+        Column("first_month", "DATE", "The episode's first month."),
+        BLOCK,
+        INDICATOR,
+        Column("mean", "DOUBLE", "Its mean contribution. An episode's rows sum to the episode's mean."),
+        Column("peak", "DOUBLE", "Its contribution in the tightest month. An episode's rows sum to the peak."),
+    ),
+    ("index_id", "first_month", "block", "indicator"),
+)
+BENCHMARK_VALUES = Table(
+    "benchmark_values",
+    "The spec's benchmarks in the index's months. Those made from a private series are left out.",
+    (
+        INDEX_ID,
+        BENCHMARK,
+        MONTH,
+        Column("value", "DOUBLE", "The formula's value."),
+        Column("scaled", "DOUBLE", "The same, given the index's mean and variance over the months they share."),
+    ),
+    ("index_id", "benchmark", "month"),
+)
+BENCHMARK_CORRELATIONS = Table(
+    "benchmark_correlations",
+    "Each method against each benchmark with which it shares 24 months or more.",
+    (
+        INDEX_ID,
+        METHOD,
+        BENCHMARK,
+        FIRST_MONTH,
+        LAST_MONTH,
+        MONTHS,
+        Column("correlation", "DOUBLE", "Of their levels."),
+        Column("change_correlation", "DOUBLE", "Of their changes on the month."),
+    ),
+    ("index_id", "method", "benchmark"),
+)
+RECESSIONS = Table(
+    "recessions",
+    "The spec's index.recessions within the index's months, unless they are made from a private series.",
+    (INDEX_ID, FIRST_MONTH, LAST_MONTH),
+    ("index_id", "first_month"),
+)
+RECESSION_SCORES = Table(
+    "recession_scores",
+    "How well each method and benchmark tells months of recession from the others, within the sample.",
+    (
+        INDEX_ID,
+        Column("kind", "VARCHAR", "method or benchmark."),
+        Column("name", "VARCHAR", "The method's or the benchmark's."),
+        Column("horizon", "INTEGER", "Months from the reading to the month that it classifies: 0, 3, 6 or 12."),
+        MONTHS,
+        Column("recession_months", "INTEGER", "How many of those are in a recession."),
+        Column(
+            "auc",
+            "DOUBLE",
+            "The area under the ROC curve: the chance that a month of recession has the higher reading. "
+            "0.5 is a guess, and 1 is perfect.",
+        ),
+        Column("gap", "DOUBLE", "The mean reading for recessions less that for the rest, in standard deviations."),
+    ),
+    ("index_id", "kind", "name", "horizon"),
+)
+
 OF_A_RELEASE = (INDEX_VALUES, SUBINDICES, INDICATORS, CONTRIBUTIONS, LOADINGS)
-BESIDE_A_RELEASE: tuple[Table, ...] = ()
+BESIDE_A_RELEASE = (
+    INDEX_VARIANTS,
+    INDEX_METHODS,
+    BLOCK_CHANGES,
+    EPISODES,
+    EPISODE_DRIVERS,
+    BENCHMARK_VALUES,
+    BENCHMARK_CORRELATIONS,
+    RECESSIONS,
+    RECESSION_SCORES,
+)
 DERIVED = (INDEX_VINTAGES, MOVES)

@@ -1,0 +1,87 @@
+"""A panel of indicators in blocks, and each block's subindex (Metiu 2022, eq. 1). Every method starts here."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from fci_assets.models.arrays import Floats
+from fci_assets.models.index.factor import Factor, first_factor, standardise
+
+
+@dataclass(frozen=True)
+class Block:
+    """Some columns of the panel. The anchor rises as conditions tighten or, with sign -1, falls."""
+
+    indicators: Sequence[Hashable]
+    anchor: Hashable
+    sign: Literal[1, -1] = 1
+
+
+@dataclass(frozen=True)
+class BlockedPanel:
+    months: pd.Index
+    indicators: pd.Index
+    blocks: list[str]
+    block_of: NDArray[np.intp]
+    anchors: Floats
+    """For each indicator, its sign if it is its block's anchor, and otherwise zero."""
+    standardised: Floats
+    deviations: Floats
+    factors: list[Factor]
+    subindices: Floats
+
+    @classmethod
+    def of(cls, panel: pd.DataFrame, blocks: Mapping[str, Block]) -> Self:
+        """Missing values are NaN, and each month needs at least one indicator."""
+        names = [name for block in blocks.values() for name in block.indicators]
+        panel = panel if list(panel.columns) == names else panel[names]
+        values = np.asfortranarray(panel.to_numpy(dtype=float))
+        _require_variation(panel, values)
+        standardised, deviations = standardise(values)
+        factors, anchors, first = [], np.zeros(len(names)), 0
+        for name, block in blocks.items():
+            if block.anchor not in block.indicators:
+                raise ValueError(f"the anchor of {name}, {block.anchor}, is not among its indicators")
+            anchor, end = list(block.indicators).index(block.anchor), first + len(block.indicators)
+            factors.append(first_factor(standardised[:, first:end], anchor=anchor, sign=block.sign))
+            anchors[first + anchor], first = block.sign, end
+        block_of = np.repeat(np.arange(len(blocks)), [len(block.indicators) for block in blocks.values()])
+        subindices = np.array([factor.values for factor in factors]).T
+        return cls(
+            panel.index,
+            panel.columns,
+            list(blocks),
+            block_of,
+            anchors,
+            standardised,
+            deviations,
+            factors,
+            subindices,
+        )
+
+    @property
+    def loadings(self) -> Floats:
+        return np.concatenate([factor.loadings for factor in self.factors])
+
+    def block_shares(self, coefficients: Floats) -> Floats:
+        """Each block's share of a month's absolute coefficients, times the number of blocks."""
+        membership = self.block_of[:, None] == np.arange(len(self.blocks))
+        sizes = (np.abs(coefficients) + 1e-300 * ~np.isnan(self.standardised)) @ membership
+        shares: Floats = sizes / sizes.mean(axis=1, keepdims=True)
+        return shares
+
+
+def _require_variation(panel: pd.DataFrame, values: Floats) -> None:
+    if not values.size:
+        raise ValueError("the panel is empty")
+    low, high = np.fmin.reduce(values, axis=0), np.fmax.reduce(values, axis=0)
+    if (infinite := np.isinf(low) | np.isinf(high)).any():
+        raise ValueError(f"{panel.columns[infinite.argmax()]} has an infinite value")
+    if (empty := np.isnan(values).all(axis=1)).any():
+        raise ValueError(f"no indicator has a value in {panel.index[empty.argmax()]}")
+    if (flat := ~(high > low)).any():
+        raise ValueError(f"{panel.columns[flat.argmax()]} never varies, so it cannot be standardised")

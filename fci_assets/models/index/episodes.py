@@ -1,0 +1,35 @@
+"""Judging an index by its history: when it was tight, and how well it tells recessions from other times."""
+
+import numpy as np
+
+from fci_assets.models.arrays import Flags, Floats
+
+
+def runs(flags: Flags) -> list[range]:
+    """The positions of each unbroken stretch of true values."""
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
+    return [range(start, stop) for start, stop in zip(edges[::2], edges[1::2], strict=True)]
+
+
+def tight_episodes(index: Floats, *, threshold: float = 1.0, margin: float = 0.5, pause: int = 2) -> list[range]:
+    """The positions of each spell in which the index reaches `threshold`.
+
+    A spell lasts while the index is within `margin` below the threshold, so that a reading which hovers
+    there makes one episode. Spells that are `pause` months apart or less are joined.
+    """
+    spells: list[range] = []
+    for run in runs(index >= threshold - margin):
+        if spells and run.start - spells[-1].stop <= pause:
+            spells[-1] = range(spells[-1].start, run.stop)
+        else:
+            spells.append(run)
+    return [spell for spell in spells if np.nanmax(index[spell.start : spell.stop]) >= threshold]
+
+
+def area_under_roc(values: Floats, events: Flags) -> float:
+    """The chance that a month with the event reads higher than one without. A tie counts half."""
+    inside, outside = values[events], np.sort(values[~events])
+    if not len(inside) or not len(outside):
+        raise ValueError("there must be months with the event and months without")
+    below = np.searchsorted(outside, inside, "left") + np.searchsorted(outside, inside, "right")
+    return float(below.mean() / 2 / len(outside))

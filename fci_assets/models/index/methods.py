@@ -1,0 +1,153 @@
+"""Every method of making an index, on one panel."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, TypeAlias, get_args
+
+import numpy as np
+import pandas as pd
+
+from fci_assets.models.arrays import Floats
+from fci_assets.models.index.blocks import Block, BlockedPanel
+from fci_assets.models.index.composite import comovement, component_weights, weighted_sum
+from fci_assets.models.index.pooled import Pooled
+from fci_assets.models.index.result import Composite
+from fci_assets.models.index.tvp_favar import TvpFavar
+from fci_assets.models.index.windows import Components, Windows, principal_components, simple_average
+
+Method: TypeAlias = Literal[
+    "composite",
+    "equal_weights",
+    "pc_weights",
+    "average",
+    "average_purged",
+    "pca",
+    "pca_purged",
+    "recursive_pca",
+    "recursive_pca_purged",
+    "rolling_pca",
+    "rolling_pca_purged",
+    "tvp_favar",
+    "tvp_favar_smoothed",
+]
+METHODS: tuple[Method, ...] = get_args(Method)
+
+
+@dataclass(frozen=True)
+class WindowEstimates:
+    """Each window of a method. Rows are labelled by the window's last month."""
+
+    indices: pd.DataFrame
+    """The window's own index in each month, and NaN outside it."""
+    loadings: pd.DataFrame
+    """By indicator, before any purge. NaN for one that the window leaves out."""
+
+
+class IndexMethods:
+    """A panel, ready for any of `METHODS`. Methods share the work that they have in common.
+
+    `macro` has the panel's rows and holds what an index is purged of. `decay` belongs to the composite's
+    weights, `window` to rolling PCA, `first_window` to recursive PCA, and the rest to the TVP-FAVAR.
+    """
+
+    def __init__(
+        self,
+        panel: pd.DataFrame,
+        blocks: Mapping[str, Block],
+        *,
+        macro: pd.DataFrame | None = None,
+        decay: float = 0.90,
+        window: int = 120,
+        first_window: int = 60,
+        var_lags: int = 4,
+        forgetting: float = 0.99,
+        volatility_decay: float = 0.96,
+    ) -> None:
+        if not (0 < decay < 1 and 0 < volatility_decay < 1 and 0 < forgetting <= 1):
+            raise ValueError("decay, volatility_decay and forgetting must lie between 0 and 1")
+        if min(window, first_window) < 12 or var_lags < 1:
+            raise ValueError("a window needs 12 months or more, and the VAR at least one lag")
+        self._panel = BlockedPanel.of(panel, blocks)
+        self._macro = _macro_values(macro, panel.index)
+        self._decay, self._lags = decay, var_lags
+        self._forgetting, self._volatility_decay = forgetting, volatility_decay
+        self._lengths = {"pca": len(panel), "recursive_pca": first_window, "rolling_pca": window}
+        self._components: dict[str, Components] = {}
+
+    def estimate(self, method: Method) -> Composite:
+        """The index with its contributions and other parts."""
+        subindices = self._panel.subindices
+        match method:
+            case "composite":
+                return weighted_sum(self._panel, comovement(subindices, self._decay))
+            case "equal_weights":
+                return weighted_sum(self._panel, np.ones(subindices.shape[1]))
+            case "pc_weights":
+                return weighted_sum(self._panel, component_weights(subindices))
+            case "tvp_favar":
+                return self._tvp_favar.filtered()
+            case "tvp_favar_smoothed":
+                raise ValueError("tvp_favar_smoothed has no parts: ask for its index")
+        return self._pooled(method).composite()
+
+    def index(self, method: Method) -> pd.Series:
+        """The index alone. Higher is tighter."""
+        if method == "tvp_favar_smoothed":
+            return pd.Series(self._tvp_favar.smoothed(), self._panel.months)
+        return self.estimate(method).index
+
+    def windows(self, method: Method) -> WindowEstimates:
+        """For the average and the PCA methods. The static ones have a single window."""
+        pooled = self._pooled(method)
+        components, months = pooled.components, self._panel.months
+        ends = months[components.windows.stops - 1]
+        loadings = np.where(components.indicators.scales > 0, components.loadings, np.nan)
+        return WindowEstimates(
+            pd.DataFrame(np.where(components.windows.inside, pooled.paths, np.nan), ends, months),
+            pd.DataFrame(loadings, ends, self._panel.indicators),
+        )
+
+    def _pooled(self, method: Method) -> Pooled:
+        family = method.removesuffix("_purged")
+        if family != "average" and family not in self._lengths:
+            raise ValueError(
+                f"{method} is not estimated in windows"
+                if method in METHODS
+                else f'no method is named "{method}". Use one of {", ".join(METHODS)}'
+            )
+        if family != method and not self._macro.size:
+            raise ValueError(f"{method} needs macro variables to be purged of")
+        if family not in self._components:
+            self._components[family] = self._factors(family)
+        return Pooled.of(self._panel, self._components[family], self._macro if family != method else None)
+
+    def _factors(self, family: str) -> Components:
+        if family == "average":
+            return simple_average(self._panel)
+        windows = Windows.over(len(self._panel.months), self._lengths[family], rolling=family == "rolling_pca")
+        return principal_components(self._panel, windows)
+
+    @cached_property
+    def _tvp_favar(self) -> TvpFavar:
+        """The filter returns a factor much like its guess, so the guess must be the purged one."""
+        guess = self._pooled("pca_purged" if self._macro.size else "pca").values
+        return TvpFavar.of(
+            self._panel,
+            guess,
+            self._macro,
+            lags=self._lags,
+            forgetting=self._forgetting,
+            decay=self._volatility_decay,
+        )
+
+
+def _macro_values(macro: pd.DataFrame | None, months: pd.Index) -> Floats:
+    if macro is None:
+        return np.empty((len(months), 0))
+    if not macro.index.equals(months):
+        raise ValueError("the macro variables must have the panel's rows")
+    values = macro.to_numpy(dtype=float)
+    if (infinite := np.isinf(values).any(axis=0)).any():
+        raise ValueError(f"{macro.columns[infinite.argmax()]} has an infinite value")
+    return values
