@@ -21,7 +21,7 @@ HORIZONS = (0, 3, 6, 12)
 def rows(edition: Edition, indices: pd.DataFrame) -> dict[Table, pd.DataFrame]:
     """`indices` has a column for each method, the headline first."""
     benchmarks, recession = _benchmarks(edition), _recession_months(edition)
-    readings = {("method", name): indices[name].to_numpy() for name in indices}
+    readings = {("method", str(name)): indices[name].to_numpy() for name in indices}
     readings |= {("benchmark", name): values for name, values in benchmarks.items()}
     given, start = edition.spec.index.recessions, edition.panel.start
     is_private = isinstance(given, ParsedFormula) and edition.inputs.has(given) and edition.is_private(given)
@@ -64,7 +64,9 @@ def _values(edition: Edition, benchmarks: dict[str, Floats]) -> Iterator[tuple[o
             shared = ~np.isnan(values)
             index, months = edition.composite.index.to_numpy()[shared], edition.panel.months[shared]
             scaled = index.mean() + index.std() * standardise(values[shared, None])[0][:, 0]
-            yield from zip([name] * len(months), first_days(months).tolist(), values[shared], scaled, strict=True)
+            yield from zip(
+                [name] * len(months), first_days(months).tolist(), values[shared], scaled, strict=True
+            )
 
 
 def _correlations(
@@ -73,7 +75,10 @@ def _correlations(
     ours = indices.to_numpy()
     for name, theirs in benchmarks.items():
         shared = (start + np.flatnonzero(~np.isnan(theirs))).tolist()
-        levels, changes = correlations_with(ours, theirs), correlations_with(np.diff(ours, axis=0), np.diff(theirs))
+        levels, changes = (
+            correlations_with(ours, theirs),
+            correlations_with(np.diff(ours, axis=0), np.diff(theirs)),
+        )
         for method, level, change in zip(indices, levels, changes, strict=True):
             yield method, name, first_day(shared[0]), first_day(shared[-1]), len(shared), level, change
 
@@ -86,4 +91,12 @@ def _scores(readings: dict[tuple[str, str], Floats], recession: Floats) -> Itera
             earlier, events = earlier[known], later[known] == 1
             if events.any() and not events.all() and earlier.std():
                 gap = (earlier[events].mean() - earlier[~events].mean()) / earlier.std()
-                yield kind, name, horizon, len(events), int(events.sum()), area_under_roc(earlier, events), gap
+                yield (
+                    kind,
+                    name,
+                    horizon,
+                    len(events),
+                    int(events.sum()),
+                    area_under_roc(earlier, events),
+                    gap,
+                )

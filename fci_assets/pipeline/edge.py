@@ -1,4 +1,4 @@
-"""The ways of filling the ragged edge, and the common factor that some of them lean on (Metiu 2022, app. A)."""
+"""The ways of filling the ragged edge, and the common factor that some lean on (Metiu 2022, app. A)."""
 
 from collections.abc import Sequence
 from typing import Literal, TypeAlias

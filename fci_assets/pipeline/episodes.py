@@ -20,24 +20,28 @@ def rows(edition: Edition, contributions: pd.DataFrame) -> dict[Table, pd.DataFr
     """`contributions` holds the rows of that table, in which private indicators are already pooled."""
     index, start = edition.composite.index.to_numpy(), edition.panel.start
     positions = month_numbers(contributions["month"].to_numpy()) - start
-    wide = contributions.assign(at=positions).pivot(index="at", columns=["block", "indicator"], values="contribution")
-    parts, labels = wide.fillna(0).to_numpy(), list(wide.columns)
-    episodes, drivers = [], []
+    episodes: list[tuple[object, ...]] = []
+    drivers: list[tuple[object, ...]] = []
     for spell in tight_episodes(index, threshold=edition.spec.monitor.tight):
         peak, first = spell[index[spell].argmax()], first_day(start + spell[0])
-        means = pd.Series(parts[spell].mean(axis=0), [block for block, _ in labels])
-        driver = means.groupby(level=0).sum().idxmax()
-        span = first, first_day(start + spell[-1]), len(spell)
-        episodes.append(
-            (*span, first_day(start + peak), index[peak], index[spell].mean(), driver, spell.stop == len(index))
+        parts = contributions[["block", "indicator"]].assign(
+            mean=contributions["contribution"] / len(spell),
+            peak=contributions["contribution"] * (positions == peak),
         )
-        present = wide.iloc[spell.start : spell.stop].notna().any()
-        drivers += [
-            (first, *label, mean, at_peak)
-            for label, mean, at_peak, there in zip(labels, means, parts[peak], present, strict=True)
-            if there
-        ]
-    found = {tables.EPISODES: episodes, tables.EPISODE_DRIVERS: drivers, tables.BLOCK_CHANGES: list(_block_changes(edition))}
+        parts = (
+            parts[(positions >= spell.start) & (positions < spell.stop)].groupby(["block", "indicator"]).sum()
+        )
+        drivers += [(first, *row) for row in parts.reset_index().itertuples(index=False)]
+        span = first, first_day(start + spell[-1]), len(spell)
+        height = first_day(start + peak), index[peak], index[spell].mean()
+        episodes.append(
+            (*span, *height, parts["mean"].groupby("block").sum().idxmax(), spell.stop == len(index))
+        )
+    found = {
+        tables.EPISODES: episodes,
+        tables.EPISODE_DRIVERS: drivers,
+        tables.BLOCK_CHANGES: list(_block_changes(edition)),
+    }
     return {table: pd.DataFrame(each, columns=table.names[1:]) for table, each in found.items()}
 
 

@@ -48,12 +48,16 @@ class Inputs:
     def evaluator(self, last: int, origin: int | None = None) -> Evaluator:
         """For the months up to `last`. With an origin, as that month's release could have seen them."""
         sample_from = 0 if self.start is None else self.start - self.first
-        return Evaluator(self.signals(self.first, last, origin), last - self.first + 1, self.label, sample_from)
+        return Evaluator(
+            self.signals(self.first, last, origin), last - self.first + 1, self.label, sample_from
+        )
 
     def signals(self, first: int, last: int, origin: int | None = None) -> dict[Node, Signal]:
         informative = [self.leaves[leaf] for leaf in self.of_indicators]
         fill = fills([self.fill], informative, self.first if self.start is None else self.start, last, origin)
-        return {leaf: regular.on(first, last, origin, fill[self.fill]) for leaf, regular in self.leaves.items()}
+        return {
+            leaf: regular.on(first, last, origin, fill[self.fill]) for leaf, regular in self.leaves.items()
+        }
 
     def label(self, position: int) -> str:
         return month_label(self.first + position)
@@ -107,7 +111,7 @@ def _is_taken_over_days(call: Call, vintage: Vintage) -> bool:
 
 
 def _spliced(series: KnownSeries) -> KnownSeries:
-    """Carried across its declared breaks. Each falls on the first value of the period that holds its month."""
+    """Carried across its declared breaks. Each falls on the first value of its month or quarter."""
     if not series.options.breaks:
         return series
     days = period_starts(np.array(series.options.breaks, "datetime64[D]"), series.frequency)

@@ -101,7 +101,10 @@ def with_macro(spec: Spec, inputs: Inputs, evaluator: Evaluator, panel: Panel) -
         signals.append(evaluator.evaluate(formula.tree, place))
         if np.count_nonzero(~np.isnan(signals[-1].values[rows])) < FEWEST_INDICATOR_MONTHS:
             raise DataError(f"{place}: it has fewer than {FEWEST_INDICATOR_MONTHS} months in the sample.")
-    values, state = np.array([s.values[rows] for s in signals]).T, np.array([s.state[rows] for s in signals]).T
+    values, state = (
+        np.array([s.values[rows] for s in signals]).T,
+        np.array([s.state[rows] for s in signals]).T,
+    )
     return replace(panel, macro=Signal(values, state))
 
 
@@ -118,6 +121,7 @@ def index_methods(spec: Spec, panel: Panel) -> IndexMethods:
         macro=pd.DataFrame(panel.macro.values, months, list(index.purge)) if panel.macro else None,
         decay=index.decay,
         window=index.window,
+        window_signs=index.window_signs,
         first_window=index.first_window,
         var_lags=index.var_lags,
         forgetting=index.forgetting,

@@ -34,6 +34,7 @@ class Variants:
     indices: pd.DataFrame
     """Month numbers by methods, the headline first."""
     failures: dict[Method, str]
+    windows: dict[Method, pd.DataFrame]
 
 
 def methods_of(edition: Edition) -> tuple[IndexMethods, str | None]:
@@ -59,7 +60,8 @@ def estimate_variants(edition: Edition) -> Variants:
                 indices[method] = methods.index(method)
         except ValueError as error:
             failures[method] = f"{edition.spec.path.name}, index.variants: {error}."
-    return Variants(pd.DataFrame(indices), failures)
+    windows = {method: methods.windows(method).diagnostics for method in indices if "pca" in method}
+    return Variants(pd.DataFrame(indices), failures, windows)
 
 
 def rows(edition: Edition, variants: Variants) -> dict[Table, pd.DataFrame]:
@@ -73,6 +75,7 @@ def rows(edition: Edition, variants: Variants) -> dict[Table, pd.DataFrame]:
                 "value": values.T.ravel(),
             }
         ),
+        tables.INDEX_WINDOWS: _window_rows(variants),
         tables.INDEX_METHODS: pd.DataFrame(
             {
                 "method": method,
@@ -84,6 +87,13 @@ def rows(edition: Edition, variants: Variants) -> dict[Table, pd.DataFrame]:
             for method in index.methods
         ),
     }
+
+
+def _window_rows(variants: Variants) -> pd.DataFrame:
+    if not variants.windows:
+        return pd.DataFrame(columns=tables.INDEX_WINDOWS.names[1:])
+    windows = pd.concat(variants.windows, names=["method", "month"]).reset_index()
+    return windows.assign(month=first_days(windows["month"].to_numpy()))
 
 
 def _describe(index: Index, method: Method) -> str:

@@ -68,7 +68,8 @@ def parse(text: str) -> Node:
     for token in _TOKEN.finditer(text):
         if token["stray"]:
             raise ValueError(
-                f'"{token[0]}" has no meaning in a formula. If it is part of a name, put the name in backticks'
+                f'"{token[0]}" has no meaning in a formula. '
+                "If it is part of a name, put the name in backticks"
             )
         words.append(token["symbol"] or f"_{len(leaves)}")
         if not token["symbol"]:

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 from pydantic import Field, PlainValidator, TypeAdapter, ValidationInfo, field_validator, model_validator
 
 from fci_assets.errors import suggestion
-from fci_assets.models.index import METHODS, Method
+from fci_assets.models.index.methods import METHODS, Method, WindowSigns
 from fci_assets.periods import Frequency
 from fci_assets.spec.base import Section
 from fci_assets.spec.fields import Formula, Identifier, Month, ParsedFormula, parse_month
@@ -30,8 +30,10 @@ def parse_span(text: Any) -> tuple[str, str]:
 def _recessions(given: Any) -> ParsedFormula | Spans:
     if isinstance(given, list | tuple):
         return tuple(map(parse_span, given))
-    if not isinstance(given, str) or given[:4].isdigit() and given[4:5] == "-":
-        raise ValueError('give a formula that is above zero in recessions, or a list like ["2008-01/2009-06"]')
+    if not isinstance(given, str) or (given[:4].isdigit() and given[4:5] == "-"):
+        raise ValueError(
+            'give a formula that is above zero in recessions, or a list like ["2008-01/2009-06"]'
+        )
     return _FORMULA.validate_python(given)
 
 
@@ -48,6 +50,7 @@ class Index(Section):
 
     decay: float = Field(default=0.90, gt=0, lt=1)
     window: int = Field(default=120, ge=24, le=1200)
+    window_signs: WindowSigns = "anchored"
     first_window: int = Field(default=60, ge=24, le=1200)
     var_lags: int = Field(default=4, ge=1, le=12)
     forgetting: float = Field(default=0.99, ge=0.9, le=1)

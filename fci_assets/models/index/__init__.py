@@ -5,7 +5,8 @@ from fci_assets.models.index.composite import composite_index, correlation_weigh
 from fci_assets.models.index.episodes import area_under_roc, tight_episodes
 from fci_assets.models.index.factor import Factor, first_factor
 from fci_assets.models.index.filling import cubic_convolution, extend_by_ar, splice
-from fci_assets.models.index.methods import METHODS, IndexMethods, Method, WindowEstimates
+from fci_assets.models.index.methods import METHODS, IndexMethods, Method
+from fci_assets.models.index.pooled import WindowEstimates
 from fci_assets.models.index.result import Composite
 from fci_assets.models.index.seasonal import adjust_by_stl, adjust_by_x13
 

@@ -1,4 +1,4 @@
-"""A panel of indicators in blocks, and each block's subindex (Metiu 2022, eq. 1). Every method starts here."""
+"""Indicators in blocks, and each block's subindex (Metiu 2022, eq. 1). Every method starts here."""
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
@@ -82,6 +82,6 @@ def _require_variation(panel: pd.DataFrame, values: Floats) -> None:
     if (infinite := np.isinf(low) | np.isinf(high)).any():
         raise ValueError(f"{panel.columns[infinite.argmax()]} has an infinite value")
     if (empty := np.isnan(values).all(axis=1)).any():
-        raise ValueError(f"no indicator has a value in {panel.index[empty.argmax()]}")
+        raise ValueError(f"no indicator has a value in {panel.index[int(empty.argmax())]}")
     if (flat := ~(high > low)).any():
         raise ValueError(f"{panel.columns[flat.argmax()]} never varies, so it cannot be standardised")

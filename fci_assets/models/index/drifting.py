@@ -34,12 +34,14 @@ class Drift:
         coefficients = self.coefficients.copy()
         for t in range(len(coefficients) - 2, -1, -1):
             coefficients[t] += self.kept[t + 1][..., None] * (coefficients[t + 1] - coefficients[t])
-        invert = np.linalg.inv if self.variances.ndim == 3 else np.reciprocal
-        precisions = invert(self.variances)[::-1]
+        precisions = _inverse(self.variances)[::-1]
         precisions[1:] *= decay
-        return replace(
-            self, coefficients=coefficients, variances=invert(discounted_sums(precisions, 1 - decay)[::-1])
-        )
+        variances = _inverse(discounted_sums(precisions, 1 - decay)[::-1])
+        return replace(self, coefficients=coefficients, variances=variances)
+
+
+def _inverse(variances: Floats) -> Floats:
+    return np.asarray(np.linalg.inv(variances) if variances.ndim == 3 else 1 / variances, float)
 
 
 def drifting_loadings(indicators: Floats, factors: Floats, forgetting: float, decay: float) -> Drift:

@@ -11,7 +11,9 @@ def runs(flags: Flags) -> list[range]:
     return [range(start, stop) for start, stop in zip(edges[::2], edges[1::2], strict=True)]
 
 
-def tight_episodes(index: Floats, *, threshold: float = 1.0, margin: float = 0.5, pause: int = 2) -> list[range]:
+def tight_episodes(
+    index: Floats, *, threshold: float = 1.0, margin: float = 0.5, pause: int = 2
+) -> list[range]:
     """The positions of each spell in which the index reaches `threshold`.
 
     A spell lasts while the index is within `margin` below the threshold, so that a reading which hovers

@@ -58,7 +58,7 @@ def correlations_with(columns: Floats, other: Floats) -> Floats:
     (x, x_spread), (y, y_spread) = standardise(columns + gaps), standardise(other[:, None] + gaps)
     varies = (x_spread > 1e-12 * np.fmax.reduce(np.abs(columns), initial=0)) & (y_spread > 1e-12)
     correlations: Floats = np.nansum(x * y, axis=0) / np.where(varies, (~np.isnan(gaps)).sum(axis=0), np.nan)
-    return correlations
+    return correlations.clip(-1, 1)
 
 
 def first_factor(standardised: Floats, *, anchor: int = 0, sign: int = 1) -> Factor:

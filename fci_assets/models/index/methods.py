@@ -1,7 +1,6 @@
 """Every method of making an index, on one panel."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, TypeAlias, get_args
 
@@ -11,7 +10,7 @@ import pandas as pd
 from fci_assets.models.arrays import Floats
 from fci_assets.models.index.blocks import Block, BlockedPanel
 from fci_assets.models.index.composite import comovement, component_weights, weighted_sum
-from fci_assets.models.index.pooled import Pooled
+from fci_assets.models.index.pooled import Pooled, WindowEstimates
 from fci_assets.models.index.result import Composite
 from fci_assets.models.index.tvp_favar import TvpFavar
 from fci_assets.models.index.windows import Components, Windows, principal_components, simple_average
@@ -32,23 +31,15 @@ Method: TypeAlias = Literal[
     "tvp_favar_smoothed",
 ]
 METHODS: tuple[Method, ...] = get_args(Method)
-
-
-@dataclass(frozen=True)
-class WindowEstimates:
-    """Each window of a method. Rows are labelled by the window's last month."""
-
-    indices: pd.DataFrame
-    """The window's own index in each month, and NaN outside it."""
-    loadings: pd.DataFrame
-    """By indicator, before any purge. NaN for one that the window leaves out."""
+WindowSigns: TypeAlias = Literal["chained", "anchored"]
 
 
 class IndexMethods:
     """A panel, ready for any of `METHODS`. Methods share the work that they have in common.
 
     `macro` has the panel's rows and holds what an index is purged of. `decay` belongs to the composite's
-    weights, `window` to rolling PCA, `first_window` to recursive PCA, and the rest to the TVP-FAVAR.
+    weights, `window` to rolling PCA, `first_window` to recursive PCA, `window_signs` to both, and the rest to
+    the TVP-FAVAR.
     """
 
     def __init__(
@@ -59,6 +50,7 @@ class IndexMethods:
         macro: pd.DataFrame | None = None,
         decay: float = 0.90,
         window: int = 120,
+        window_signs: WindowSigns = "anchored",
         first_window: int = 60,
         var_lags: int = 4,
         forgetting: float = 0.99,
@@ -68,12 +60,16 @@ class IndexMethods:
             raise ValueError("decay, volatility_decay and forgetting must lie between 0 and 1")
         if min(window, first_window) < 12 or var_lags < 1:
             raise ValueError("a window needs 12 months or more, and the VAR at least one lag")
+        if window_signs not in get_args(WindowSigns):
+            raise ValueError('window_signs is "anchored" or "chained"')
         self._panel = BlockedPanel.of(panel, blocks)
         self._macro = _macro_values(macro, panel.index)
         self._decay, self._lags = decay, var_lags
         self._forgetting, self._volatility_decay = forgetting, volatility_decay
         self._lengths = {"pca": len(panel), "recursive_pca": first_window, "rolling_pca": window}
+        self._anchored = window_signs == "anchored"
         self._components: dict[str, Components] = {}
+        self._pools: dict[Method, Pooled] = {}
 
     def estimate(self, method: Method) -> Composite:
         """The index with its contributions and other parts."""
@@ -99,14 +95,7 @@ class IndexMethods:
 
     def windows(self, method: Method) -> WindowEstimates:
         """For the average and the PCA methods. The static ones have a single window."""
-        pooled = self._pooled(method)
-        components, months = pooled.components, self._panel.months
-        ends = months[components.windows.stops - 1]
-        loadings = np.where(components.indicators.scales > 0, components.loadings, np.nan)
-        return WindowEstimates(
-            pd.DataFrame(np.where(components.windows.inside, pooled.paths, np.nan), ends, months),
-            pd.DataFrame(loadings, ends, self._panel.indicators),
-        )
+        return WindowEstimates(self._pooled(method))
 
     def _pooled(self, method: Method) -> Pooled:
         family = method.removesuffix("_purged")
@@ -120,13 +109,17 @@ class IndexMethods:
             raise ValueError(f"{method} needs macro variables to be purged of")
         if family not in self._components:
             self._components[family] = self._factors(family)
-        return Pooled.of(self._panel, self._components[family], self._macro if family != method else None)
+        if method not in self._pools:
+            macro = self._macro if family != method else None
+            self._pools[method] = Pooled.of(self._panel, self._components[family], macro)
+        return self._pools[method]
 
     def _factors(self, family: str) -> Components:
         if family == "average":
             return simple_average(self._panel)
-        windows = Windows.over(len(self._panel.months), self._lengths[family], rolling=family == "rolling_pca")
-        return principal_components(self._panel, windows)
+        rolling = family == "rolling_pca"
+        windows = Windows.over(len(self._panel.months), self._lengths[family], rolling=rolling)
+        return principal_components(self._panel, windows, anchored=self._anchored)
 
     @cached_property
     def _tvp_favar(self) -> TvpFavar:

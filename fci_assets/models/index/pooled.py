@@ -1,20 +1,22 @@
 """From each window's factor to an index, purged of the economy or not (South Africa thesis, eq. 2)."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
+import pandas as pd
 
 from fci_assets.models.arrays import Floats
 from fci_assets.models.index.blocks import BlockedPanel
 from fci_assets.models.index.factor import standardise
 from fci_assets.models.index.result import Composite, Parts
-from fci_assets.models.index.windows import Components, Scaled
+from fci_assets.models.index.windows import Components, Scaled, anchor_agreement, cosines
 
 
 @dataclass(frozen=True)
 class Pooled:
-    """In each window, the residual of the factor on a constant and the macro variables, with unit variance."""
+    """In each window, the factor's residual on a constant and the macro variables, with unit variance."""
 
     panel: BlockedPanel
     components: Components
@@ -33,15 +35,21 @@ class Pooled:
         windows, scores = components.windows, components.scores
         standardised, deviations = standardise(np.empty((len(panel.months), 0)) if macro is None else macro)
         scaled = Scaled.of(standardised, windows)
-        inverse = np.linalg.pinv(scaled.products, rtol=1e-10, hermitian=True)
+        inverse = np.asarray(np.linalg.pinv(scaled.products, rtol=1e-10, hermitian=True), float)
         purge = np.einsum("wjk,wk->wj", inverse, scaled.summed(scores))
         means = scores.sum(axis=1) / windows.lengths
         residuals = (scores - means[:, None] - scaled.combined(purge)) * windows.inside
         spreads = np.sqrt(np.einsum("wt,wt->w", residuals, residuals) / windows.lengths)
         if (flat := spreads < 1e-7).any():
-            cause = "the macro variables explain all of the index" if purge[flat].any() else "the index is flat"
-            raise ValueError(f"{cause} over months {windows.starts[flat][0] + 1} to {windows.stops[flat][0]} of the sample")
-        return cls(panel, components, scaled, deviations, inverse, purge, spreads, residuals / spreads[:, None])
+            cause = (
+                "the macro variables explain all of the index" if purge[flat].any() else "the index is flat"
+            )
+            raise ValueError(
+                f"{cause} over months {windows.starts[flat][0] + 1} to {windows.stops[flat][0]} of the sample"
+            )
+        return cls(
+            panel, components, scaled, deviations, inverse, purge, spreads, residuals / spreads[:, None]
+        )
 
     @property
     def values(self) -> Floats:
@@ -70,3 +78,47 @@ class Pooled:
         spreads = self.spreads[which, None]
         slopes = np.hstack([on_indicators, on_macro]) / np.where(deviations > 0, deviations, 1) / spreads
         return Parts(self.panel.block_shares(coefficients), terms / spreads, slopes)
+
+
+@dataclass(frozen=True)
+class WindowEstimates:
+    """Each window of a method. Rows are labelled by the window's last month."""
+
+    _pooled: Pooled
+
+    @cached_property
+    def indices(self) -> pd.DataFrame:
+        """The window's own index in each month, and NaN outside it."""
+        paths = np.where(self._pooled.components.windows.inside, self._pooled.paths, np.nan)
+        return pd.DataFrame(paths, self._ends, self._pooled.panel.months)
+
+    @cached_property
+    def loadings(self) -> pd.DataFrame:
+        """By indicator, before any purge. NaN for one that the window leaves out."""
+        components = self._pooled.components
+        loadings = np.where(components.indicators.scales > 0, components.loadings, np.nan)
+        return pd.DataFrame(loadings, self._ends, self._pooled.panel.indicators)
+
+    @cached_property
+    def diagnostics(self) -> pd.DataFrame:
+        """`variance_share` is the mean squared loading. `continuity` and `anchor_agreement` are the cosines
+        of the loadings with the window before's and with the anchors' direction. `macro_correlation` is the
+        index's largest absolute correlation with a variable that it was purged of."""
+        pooled, components = self._pooled, self._pooled.components
+        loadings, macro = components.loadings, pooled.macro
+        sizes = np.sqrt(
+            np.maximum(np.einsum("wjj->wj", macro.counts), 1) * components.windows.lengths[:, None]
+        )
+        columns = {
+            "variance_share": (self.loadings**2).mean(axis=1),
+            "continuity": np.append(np.nan, cosines(loadings[1:], loadings[:-1])),
+            "anchor_agreement": anchor_agreement(pooled.panel, components.indicators, loadings),
+            "macro_correlation": np.fmax.reduce(
+                np.abs(macro.summed(pooled.paths)) / sizes, axis=1, initial=np.nan
+            ),
+        }
+        return pd.DataFrame(columns, self._ends)
+
+    @property
+    def _ends(self) -> pd.Index:
+        return self._pooled.panel.months[self._pooled.components.windows.stops - 1]

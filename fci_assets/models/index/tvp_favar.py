@@ -111,7 +111,9 @@ class TvpFavar:
         scales = ~np.isnan(macro) / np.where(deviations > 0, deviations, np.inf)
         factors = np.column_stack([np.nan_to_num(standardised), guess])
         loadings = drifting_loadings(panel.standardised, factors, forgetting, decay)
-        return cls(panel, factors[:, :-1], scales, loadings, drifting_var(factors, lags, forgetting, decay), decay)
+        return cls(
+            panel, factors[:, :-1], scales, loadings, drifting_var(factors, lags, forgetting, decay), decay
+        )
 
     def filtered(self) -> Composite:
         """Each month from the parameters and the data up to it."""

@@ -18,6 +18,8 @@ from fci_assets.models.index.factor import LEAST_SIGNAL
 FEWEST_WINDOW_MONTHS = 12
 """A variable with fewer months in a window is left out of it."""
 LEAST_VARIANCE = 1e-10
+CLEAR_AGREEMENT = 0.5
+"""The cosine with the anchors' direction beyond which loadings clearly measure tightening, or loosening."""
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,8 @@ class Windows:
 
     @cached_property
     def of_month(self) -> NDArray[np.intp]:
-        return np.maximum(np.arange(self.stops[-1]) + 1 - self.stops[0], 0)
+        which: NDArray[np.intp] = np.maximum(np.arange(self.stops[-1]) + 1 - self.stops[0], 0)
+        return which
 
     @property
     def lengths(self) -> NDArray[np.intp]:
@@ -82,6 +85,10 @@ class Scaled:
         scales = usable / np.sqrt(np.maximum(variances, LEAST_VARIANCE))
         return cls(data, seen, means, scales, products * scales[:, :, None] * scales[:, None, :], counts)
 
+    @cached_property
+    def correlations(self) -> Floats:
+        return self.products / np.maximum(self.counts, 1)
+
     def combined(self, coefficients: Floats) -> Floats:
         """Windows by months: the variables summed with each window's coefficients."""
         slopes = coefficients * self.scales
@@ -112,19 +119,37 @@ class Components:
         return self.indicators.combined(self.loadings) * self.gains
 
 
-def principal_components(panel: BlockedPanel, windows: Windows) -> Components:
+def principal_components(panel: BlockedPanel, windows: Windows, *, anchored: bool) -> Components:
     """Equation 1 in each window, from the correlations of each pair over the months that they share.
 
-    The blocks' anchors vote on the first window's sign. Each later window takes the sign that agrees with
-    the loadings before it, because an anchor's own loading can pass through zero.
+    The anchors sign the first window on which they are clear. Its neighbours take the sign that agrees with
+    its loadings, and so on, because an anchor's own loading can pass through zero. Step by step, that can
+    turn the index upside down: if `anchored`, it is turned back wherever the anchors clearly say so.
     """
     indicators = Scaled.of(panel.standardised, windows)
-    roots, vectors = np.linalg.eigh(indicators.products / np.maximum(indicators.counts, 1))
+    roots, vectors = np.linalg.eigh(indicators.correlations)
     loadings = vectors[:, :, -1] * np.sqrt(np.maximum(roots[:, -1:], 0))
-    agreement = np.einsum("wi,wi->w", loadings, np.vstack([panel.anchors, loadings[:-1]]))
-    loadings *= np.cumprod(np.where(agreement < 0, -1, 1))[:, None]
+    loadings[1:] *= np.cumprod(np.where(cosines(loadings[1:], loadings[:-1]) < 0, -1, 1))[:, None]
+    votes = anchor_agreement(panel, indicators, loadings)
+    clear = np.abs(votes) >= min(CLEAR_AGREEMENT, np.abs(votes).max())
+    deciding = np.full(len(votes), clear.argmax())
+    if anchored:
+        deciding = np.maximum.accumulate(np.where(clear, np.arange(len(votes)), deciding))
+    loadings *= np.where(votes[deciding] < 0, -1, 1)[:, None]
     signal = np.maximum(loadings**2 @ indicators.seen.T, LEAST_SIGNAL)
     return Components(windows, indicators, loadings, windows.inside / signal)
+
+
+def anchor_agreement(panel: BlockedPanel, indicators: Scaled, loadings: Floats) -> Floats:
+    """The cosine between each window's loadings and the indicators' correlations with their anchors."""
+    same_block = panel.block_of[:, None] == panel.block_of
+    return cosines(loadings, np.einsum("wij,ij->wi", indicators.correlations, same_block * panel.anchors))
+
+
+def cosines(left: Floats, right: Floats) -> Floats:
+    lengths = np.linalg.norm(left, axis=1) * np.linalg.norm(right, axis=1)
+    angles: Floats = np.einsum("wi,wi->w", left, right) / np.maximum(lengths, 1e-300)
+    return angles
 
 
 def simple_average(panel: BlockedPanel) -> Components:

@@ -56,7 +56,8 @@ INDICATORS = Table(
 )
 CONTRIBUTIONS = Table(
     "contributions",
-    f"What each indicator adds to the index. A block's private indicators share one row, {PRIVATE_INDICATORS}.",
+    "What each indicator adds to the index. "
+    f"A block's private indicators share one row, {PRIVATE_INDICATORS}.",
     (INDEX_ID, MONTH, BLOCK, INDICATOR, Column("contribution", "DOUBLE", "A month's rows sum to the index.")),
     ("index_id", "month", "block", "indicator"),
 )
@@ -123,6 +124,33 @@ INDEX_METHODS = Table(
     ),
     ("index_id", "method"),
 )
+INDEX_WINDOWS = Table(
+    "index_windows",
+    "Each estimation window of the PCA methods: whether its sign held, and whether its purge did.",
+    (
+        INDEX_ID,
+        METHOD,
+        Column("month", "DATE", "The window's last month."),
+        Column("variance_share", "DOUBLE", "The share of the indicators' variance in the component, 0 to 1."),
+        Column(
+            "continuity",
+            "DOUBLE",
+            "The cosine between its loadings and the window before's. Below 0, the sign turned.",
+        ),
+        Column(
+            "anchor_agreement",
+            "DOUBLE",
+            "The cosine between its loadings and the direction in which the blocks' anchors tighten. Below "
+            "-0.5, a higher reading is by the anchors a looser one.",
+        ),
+        Column(
+            "macro_correlation",
+            "DOUBLE",
+            "In the window, the index's largest absolute correlation with a variable it was purged of.",
+        ),
+    ),
+    ("index_id", "method", "month"),
+)
 BLOCK_CHANGES = Table(
     "block_changes",
     "Each month in which a block joins or leaves the index, and what that does to the reading.",
@@ -135,7 +163,8 @@ BLOCK_CHANGES = Table(
             "effect",
             "DOUBLE",
             "The step that it makes. For joins, the reading less what it would be had the block joined a "
-            "month later. For leaves, the reading of the month before had the block left then, less what it is.",
+            "month later. For leaves, the reading of the month before had the block left then, less what "
+            "it is.",
         ),
         Column("move", "DOUBLE", "The index's whole change on the month before."),
     ),
@@ -167,7 +196,9 @@ EPISODE_DRIVERS = Table(
         BLOCK,
         INDICATOR,
         Column("mean", "DOUBLE", "Its mean contribution. An episode's rows sum to the episode's mean."),
-        Column("peak", "DOUBLE", "Its contribution in the tightest month. An episode's rows sum to the peak."),
+        Column(
+            "peak", "DOUBLE", "Its contribution in the tightest month. An episode's rows sum to the peak."
+        ),
     ),
     ("index_id", "first_month", "block", "indicator"),
 )
@@ -179,7 +210,9 @@ BENCHMARK_VALUES = Table(
         BENCHMARK,
         MONTH,
         Column("value", "DOUBLE", "The formula's value."),
-        Column("scaled", "DOUBLE", "The same, given the index's mean and variance over the months they share."),
+        Column(
+            "scaled", "DOUBLE", "The same, given the index's mean and variance over the months they share."
+        ),
     ),
     ("index_id", "benchmark", "month"),
 )
@@ -211,7 +244,9 @@ RECESSION_SCORES = Table(
         INDEX_ID,
         Column("kind", "VARCHAR", "method or benchmark."),
         Column("name", "VARCHAR", "The method's or the benchmark's."),
-        Column("horizon", "INTEGER", "Months from the reading to the month that it classifies: 0, 3, 6 or 12."),
+        Column(
+            "horizon", "INTEGER", "Months from the reading to the month that it classifies: 0, 3, 6 or 12."
+        ),
         MONTHS,
         Column("recession_months", "INTEGER", "How many of those are in a recession."),
         Column(
@@ -220,7 +255,9 @@ RECESSION_SCORES = Table(
             "The area under the ROC curve: the chance that a month of recession has the higher reading. "
             "0.5 is a guess, and 1 is perfect.",
         ),
-        Column("gap", "DOUBLE", "The mean reading for recessions less that for the rest, in standard deviations."),
+        Column(
+            "gap", "DOUBLE", "The mean reading for recessions less that for the rest, in standard deviations."
+        ),
     ),
     ("index_id", "kind", "name", "horizon"),
 )
@@ -229,6 +266,7 @@ OF_A_RELEASE = (INDEX_VALUES, SUBINDICES, INDICATORS, CONTRIBUTIONS, LOADINGS)
 BESIDE_A_RELEASE = (
     INDEX_VARIANTS,
     INDEX_METHODS,
+    INDEX_WINDOWS,
     BLOCK_CHANGES,
     EPISODES,
     EPISODE_DRIVERS,
