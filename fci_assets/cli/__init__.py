@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from fci_assets.cli import init, read, run, sql, status, study, ui
+from fci_assets.cli import init, read, run, scenario, sql, status, study, ui
 from fci_assets.errors import FciError
 
 app = typer.Typer(
@@ -15,7 +15,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (run.run, run.backfill, study.study, read.read, init.init, sql.sql, status.status, ui.ui):
+for command in (run.run, run.backfill, study.study, scenario.scenario, read.read, init.init, sql.sql, status.status, ui.ui):
     app.command()(command)
 
 

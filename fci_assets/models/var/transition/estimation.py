@@ -9,9 +9,8 @@ from scipy.special import expit
 from fci_assets.models.arrays import Flags, Floats
 from fci_assets.models.regression import NEGLIGIBLE, least_squares
 from fci_assets.models.var.linear import fit_var, regressors, usable_rows
-from fci_assets.models.var.transition.model import Lstvar, Switch, Transition, check_switch
+from fci_assets.models.var.transition.model import Limits, Lstvar, Switch, Transition, check_switch
 
-SLOWEST, FASTEST = 1.0, 100.0
 SPEEDS, THRESHOLDS = 9, 36
 STARTS = 3
 
@@ -19,16 +18,19 @@ STARTS = 3
 class Profile:
     """How well each transition on a grid fits. The regressors are fixed, so it serves any outcome."""
 
-    def __init__(self, design: Floats, template: Transition, size: int, min_share: float) -> None:
+    def __init__(self, design: Floats, template: Transition, size: int, limits: Limits) -> None:
         """The grid's first point is `template` itself."""
         self.z = design[:, template.switch.column(size)]
         self.basis = np.linalg.qr(design).Q
-        self.limits = threshold_limits(self.z, min_share)
-        inside = self.z[(self.z > self.limits[0]) & (self.z < self.limits[1])]
+        self.speeds = limits.min_speed, limits.max_speed
+        self.thresholds = threshold_limits(self.z, limits.min_share)
+        inside = self.z[(self.z > self.thresholds[0]) & (self.z < self.thresholds[1])]
         self.grid = [template] + [
             replace(template, speed=float(speed), threshold=float(threshold))
-            for speed in np.geomspace(SLOWEST, FASTEST, SPEEDS)
-            for threshold in np.unique(np.quantile([*self.limits, *inside], np.linspace(0, 1, THRESHOLDS)))
+            for speed in np.unique(np.geomspace(*self.speeds, SPEEDS))
+            for threshold in np.unique(
+                np.quantile([*self.thresholds, *inside], np.linspace(0, 1, THRESHOLDS))
+            )
         ]
         self._added = self.added(np.array([point.weight(self.z) for point in self.grid]))
 
@@ -51,12 +53,18 @@ class Profile:
         return self.grid[int(self.misfit(outcome[:, self.grid[0].equations]).argmin())]
 
 
+def profiles_of(model: Lstvar) -> list[Profile]:
+    return [Profile(model.design, transition, model.size, model.limits) for transition in model.transitions]
+
+
 def fit_lstvar(
     values: Floats,
     lags: int,
     switch: Switch | Sequence[Switch],
     *,
     min_share: float = 0.15,
+    min_speed: float = 1.0,
+    max_speed: float = 100.0,
     max_iterations: int = 500,
     skip: Flags | None = None,
 ) -> Lstvar:
@@ -68,8 +76,7 @@ def fit_lstvar(
     linear, size = fit_var(values, lags, skip=skip), values.shape[1]
     rows = usable_rows(len(values), lags, skip)
     design, outcome = regressors(values, lags)[rows], values[lags:][rows]
-    if not 0 < min_share < 0.5:
-        raise ValueError(f"each regime's least share must lie between 0 and 0.5, not {min_share}")
+    limits = Limits(min_share, min_speed, max_speed)
     if min_share * len(design) <= design.shape[1] or len(design) < 2 * design.shape[1] + size:
         raise ValueError(
             f"a regime with {min_share:.0%} of {len(design)} months cannot fit {design.shape[1]} "
@@ -85,10 +92,12 @@ def fit_lstvar(
     for own, equations in groups:
         check_switch(own, size, lags)
         z = design[:, own.column(size)]
-        middle = Transition(own, equations, SLOWEST, sum(threshold_limits(z, min_share)) / 2, float(z.std()))
-        transitions.append(_search(Profile(design, middle, size, min_share), outcome, max_iterations))
+        middle = Transition(
+            own, equations, min_speed, sum(threshold_limits(z, min_share)) / 2, float(z.std())
+        )
+        transitions.append(_search(Profile(design, middle, size, limits), outcome, max_iterations))
     lower, shift = regime_coefficients(design, outcome, transitions)
-    return Lstvar(linear, design, outcome, tuple(transitions), lower, shift, min_share)
+    return Lstvar(linear, design, outcome, tuple(transitions), lower, shift, limits)
 
 
 def threshold_limits(z: Floats, min_share: float) -> tuple[float, float]:
@@ -123,9 +132,9 @@ def _search(profile: Profile, outcome: Floats, max_iterations: int) -> Transitio
     """Polish the best grid points, in log speed and standardised threshold, and keep the best result."""
     from scipy.optimize import minimize
 
-    template, (low, high) = profile.grid[0], profile.limits
+    template, (low, high) = profile.grid[0], profile.thresholds
     own, z = outcome[:, template.equations], (profile.z - low) / template.spread
-    limits = np.array([np.log([SLOWEST, FASTEST]), [0, (high - low) / template.spread]])
+    limits = np.array([np.log(profile.speeds), [0, (high - low) / template.spread]])
 
     def misfit(point: Floats) -> float:
         return len(z) * float(profile.misfit(own, profile.added(expit(np.exp(point[0]) * (z - point[1])))))
@@ -147,7 +156,7 @@ def _search(profile: Profile, outcome: Floats, max_iterations: int) -> Transitio
     at_limit = np.abs(limits - np.array(point)[:, None]).min(axis=1) < 1e-4
     return replace(
         template,
-        speed=float(np.clip(np.exp(point[0]), SLOWEST, FASTEST)),
+        speed=float(np.clip(np.exp(point[0]), *profile.speeds)),
         threshold=min(low + point[1] * template.spread, high),
         converged=converged,
         at_limit=tuple(name for name, stuck in zip(("speed", "threshold"), at_limit, strict=True) if stuck),

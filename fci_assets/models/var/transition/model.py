@@ -43,6 +43,22 @@ class Transition:
 
 
 @dataclass(frozen=True)
+class Limits:
+    """Where the search for a transition may go."""
+
+    min_share: float = 0.15
+    """The least share of the rows on each side of the threshold."""
+    min_speed: float = 1.0
+    max_speed: float = 100.0
+
+    def __post_init__(self) -> None:
+        if not 0 < self.min_share < 0.5:
+            raise ValueError(f"each regime's least share must lie between 0 and 0.5, not {self.min_share}")
+        if not 0 < self.min_speed <= self.max_speed:
+            raise ValueError(f"no positive speed lies from {self.min_speed:g} up to {self.max_speed:g}")
+
+
+@dataclass(frozen=True)
 class Lstvar:
     linear: Var
     """The linear VAR on the same rows."""
@@ -53,11 +69,14 @@ class Lstvar:
     """Regressors by equations: the coefficients where F is 0."""
     shift: Floats
     """What is added to them where F is 1."""
-    min_share: float
+    limits: Limits
 
     @property
     def size(self) -> int:
         return int(self.outcome.shape[1])
+
+    def transition_of(self, equation: int) -> Transition:
+        return next(transition for transition in self.transitions if equation in transition.equations)
 
     def weights(self, design: Floats | None = None) -> Floats:
         """F by row and equation, in the sample or for other rows of `regressors`."""

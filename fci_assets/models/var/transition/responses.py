@@ -13,7 +13,7 @@ import numpy as np
 from fci_assets.models.arrays import Flags, Floats
 from fci_assets.models.var.bootstrap import Chunk, Mapper, chunks, flip_signs, resample
 from fci_assets.models.var.dynamics import generalised_impact
-from fci_assets.models.var.transition.estimation import Profile, regime_coefficients
+from fci_assets.models.var.transition.estimation import profiles_of, regime_coefficients
 from fci_assets.models.var.transition.model import Lstvar
 from fci_assets.models.var.transition.paths import mean_paths
 
@@ -99,9 +99,7 @@ def _respond(
 
 def _replicate(model: Lstvar, shock: int, sizes: Sequence[float], horizon: int, chunk: Chunk) -> Floats:
     generator, upper, results = chunk.generator(), model.upper_regime, []
-    profiles = [
-        Profile(model.design, transition, model.size, model.min_share) for transition in model.transitions
-    ]
+    profiles = profiles_of(model)
     rows, width = model.design.shape
     residuals = model.residuals * np.sqrt(rows / (rows - 2 * width))
     for outcome in model.predict(model.design) + flip_signs(residuals, chunk.count, generator):

@@ -8,7 +8,7 @@ import numpy as np
 from fci_assets.models.arrays import Floats
 from fci_assets.models.var.bootstrap import Chunk, Mapper, bootstrap_p_value, chunks, flip_signs
 from fci_assets.models.var.diagnostics import Verdict
-from fci_assets.models.var.transition.estimation import Profile
+from fci_assets.models.var.transition.estimation import Profile, profiles_of
 from fci_assets.models.var.transition.model import Lstvar, Transition
 
 CHUNK = 250
@@ -21,15 +21,9 @@ def wald_tests(model: Lstvar, *, replications: int = 1000, seed: int = 0, mapper
     therefore searches again, on the linear VAR's residuals with random signs and the regressors held fixed
     (Hansen 1996), which also keeps any heteroskedasticity.
     """
-    statistic = _statistics(_profiles(model), model.transitions, model.linear.residuals)
+    statistic = _statistics(profiles_of(model), model.transitions, model.linear.residuals)
     parts = mapper(partial(_replicate, model), chunks(replications, CHUNK, seed=seed, stream=1))
     return Verdict(statistic, bootstrap_p_value(statistic, np.concatenate(list(parts))))
-
-
-def _profiles(model: Lstvar) -> list[Profile]:
-    return [
-        Profile(model.design, transition, model.size, model.min_share) for transition in model.transitions
-    ]
 
 
 def _statistics(profiles: Sequence[Profile], transitions: Sequence[Transition], outcome: Floats) -> Floats:
@@ -48,7 +42,7 @@ def _statistics(profiles: Sequence[Profile], transitions: Sequence[Transition], 
 
 
 def _replicate(model: Lstvar, chunk: Chunk) -> Floats:
-    profiles = _profiles(model)
+    profiles = profiles_of(model)
     outcomes = flip_signs(model.linear.residuals, chunk.count, chunk.generator())
     return np.array(
         [

@@ -1,0 +1,148 @@
+"""From a study's settings to its VAR, and from arrays back to long rows."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import count
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+from threadpoolctl import threadpool_limits
+
+from fci_assets.errors import DataError
+from fci_assets.models import var
+from fci_assets.models.arrays import Flags, Floats
+from fci_assets.periods import Days, first_days, month_label, month_number
+from fci_assets.pipeline.studies._context import Context
+from fci_assets.spec.fields import ParsedFormula
+from fci_assets.spec.studies._var import VarStudy
+from fci_assets.store.declaration import Table
+from fci_assets.store.tables.studies._var import VAR_MODELS, VAR_VARIABLES
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The unbroken run of months in which every variable is known. It can run past the study's `end`."""
+
+    formulas: Mapping[str, ParsedFormula]
+    private: list[str]
+    months: NDArray[np.int64]
+    values: Floats
+    skip: Flags
+    """The months that the fit leaves out: those skipped, and those after `end`."""
+    model: var.Var
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.formulas)
+
+    @property
+    def days(self) -> Days:
+        """One for each row of the regressors."""
+        return first_days(self.months[self.model.lags :])
+
+    @property
+    def fitted_days(self) -> Days:
+        return self.days[var.usable_rows(len(self.months), self.model.lags, self.skip)]
+
+    def tables(self, coverage: float) -> dict[Table, pd.DataFrame]:
+        model = {
+            "first_month": self.fitted_days[:1],
+            "last_month": self.fitted_days[-1:],
+            "months": len(self.fitted_days),
+            "lags": self.model.lags,
+            "largest_root": float(var.largest_root(self.model.coefficients)),
+            "coverage": coverage,
+        }
+        variables = long_rows(
+            {"variable": self.names},
+            position=np.arange(1, len(self.names) + 1),
+            formula=[formula.text for formula in self.formulas.values()],
+            residual_sd=np.sqrt(self.model.covariance.diagonal()),
+        )
+        return {VAR_MODELS: pd.DataFrame(model), VAR_VARIABLES: variables}
+
+
+def sample_of(
+    settings: VarStudy, context: Context, formulas: Mapping[str, ParsedFormula], *, least_lags: int = 1
+) -> Sample:
+    data = context.monthly(formulas, settings.start, under="variables")
+    end = month_number(settings.end) if settings.end else context.vintage.last_month
+    data = _unbroken(data, end, context)
+    months, values = data.index.to_numpy(), data.to_numpy()
+    skip = months > end
+    for first, last in settings.skip:
+        skip |= (months >= month_number(first)) & (months <= month_number(last))
+    span = f"from {month_label(months[0])} to {month_label(min(months[-1], end))}"
+    for name, column in zip(formulas, values[~skip].T, strict=True):
+        if len(column) > 1 and not np.ptp(column):
+            raise DataError(f"{context.place('variables', name)}: it never changes {span}.")
+    with explained(context, remedy=f"The variables are all known {span}."):
+        lags = settings.lags
+        if not isinstance(lags, int):
+            lags = max(var.choose_lags(values, settings.max_lags, lags, skip=skip), least_lags)
+        model = var.fit_var(values, lags, skip=skip)
+    private = [name for name, formula in formulas.items() if context.is_private(formula)]
+    return Sample(formulas, private, months, values, skip, model)
+
+
+def _unbroken(data: pd.DataFrame, end: int, context: Context) -> pd.DataFrame:
+    complete = data.index[data.notna().all(axis=1)]
+    if not len(complete) or complete[0] > end:
+        known = {name: column.dropna().index for name, column in data.items()}
+        spans = [
+            f"{name} {f'{month_label(at[0])} to {month_label(at[-1])}' if len(at) else 'never'}"
+            for name, at in known.items()
+        ]
+        raise DataError(
+            f"{context.place('variables')}: no month of the sample has them all ({', '.join(spans)})."
+        )
+    data = data.loc[complete[0] : complete[-1]]
+    holes = data.index[data.isna().any(axis=1)]
+    if len(holes) and holes[0] <= end:
+        name = str(data.columns[data.loc[holes[0]].isna()][0])
+        raise DataError(
+            f"{context.place('variables', name)}: it has no value in {month_label(holes[0])}, and a VAR "
+            "needs an unbroken sample. Set `start` after the gap, or `end` before it."
+        )
+    return data.loc[: holes[0] - 1] if len(holes) else data
+
+
+@contextmanager
+def explained(context: Context, key: str = "", *, remedy: str = "") -> Iterator[None]:
+    """Place a model's refusal in the spec. Linear algebra gets one thread, as it has on a worker."""
+    try:
+        with threadpool_limits(1):
+            yield
+    except np.linalg.LinAlgError:
+        raise DataError(
+            f"{context.place(key)}: the variables are too nearly collinear, or too explosive, for this "
+            "model. Drop one, or use growth rates."
+        ) from None
+    except ValueError as error:
+        raise DataError(f"{context.place(key)}: {error}. {remedy}".rstrip()) from None
+
+
+def mapper_of(context: Context, *, stages: int) -> var.Mapper:
+    """The workers' `map`. Its calls, `stages` in all, show as one piece of progress in hundredths."""
+    calls = count()
+
+    def mapper(function: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Any]:
+        stage = next(calls)
+        for done, result in enumerate(context.workers.map(function, items), start=1):
+            context.progress(int(100 * (stage + done / len(items)) / stages), 100)
+            yield result
+
+    return mapper
+
+
+def long_rows(axes: Mapping[str, Any], **columns: ArrayLike) -> pd.DataFrame:
+    """A row for each cell of arrays that run along `axes`. What is not finite is missing."""
+    cells = pd.MultiIndex.from_product(list(axes.values()), names=list(axes))
+    shape = [len(labels) for labels in axes.values()]
+    rows = pd.DataFrame(
+        {name: np.broadcast_to(values, shape).ravel() for name, values in columns.items()}, cells
+    )
+    return rows.replace([np.inf, -np.inf], np.nan).reset_index()

@@ -1,0 +1,70 @@
+"""What the pages of the VAR studies share: the variables in the spec's order, and a word on the fit."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+import pandas as pd
+
+from fci_assets.report.sections import Listing
+from fci_assets.report.studies import PublishedStudy
+from fci_assets.spec.studies import THE_INDEX
+from fci_assets.store.tables.studies._var import VAR_MODELS, VAR_VARIABLES
+
+AFTER_SHOCK = "months after the shock"
+# A VAR in levels often has a root a hair above one, which changes little within a few years.
+EXPLOSIVE_ROOT = 1.005
+
+
+@dataclass(frozen=True)
+class Fitted:
+    model: dict[Any, Any]
+    variables: pd.DataFrame
+
+    @classmethod
+    def of(cls, study: PublishedStudy) -> Self:
+        variables = study.rows(VAR_VARIABLES).sort_values("position").set_index("variable")
+        return cls(study.rows(VAR_MODELS).iloc[0].to_dict(), variables)
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.variables.index)
+
+    @property
+    def index(self) -> str | None:
+        """The variable that is the spec's index."""
+        return next(iter(self.variables.index[self.variables["formula"].str.strip() == THE_INDEX]), None)
+
+    @property
+    def band(self) -> str:
+        return f"{100 * self.model['coverage']:g}% band"
+
+    @property
+    def sample(self) -> str:
+        return (
+            f"The VAR has {counted(self.model['lags'], 'lag')} and is fitted to {self.model['months']} "
+            f"months between {self.model['first_month']:%Y-%m} and {self.model['last_month']:%Y-%m}."
+        )
+
+    @property
+    def warning(self) -> str:
+        root = float(self.model["largest_root"])
+        return f"The VAR is explosive (root {root:.3f}), so distrust long horizons. " * (
+            root > EXPLOSIVE_ROOT
+        )
+
+    def listing(self) -> Listing:
+        rows = self.variables.reset_index()[["variable", "formula", "residual_sd"]]
+        return Listing(
+            "Variables",
+            rows.set_axis(["Variable", "Formula", "Usual surprise"], axis=1),
+            note="Results are in the units of these formulas: those of 100 * log(...) read as per cent. "
+            "The usual surprise is the standard deviation of a month's residual.",
+        )
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(items: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

@@ -1,0 +1,111 @@
+"""The sign-restricted VAR on the page."""
+
+import pandas as pd
+
+from fci_assets.report import figures
+from fci_assets.report.sections import Chart, Figure, Listing, Panels, Section
+from fci_assets.report.studies import PublishedStudy
+from fci_assets.report.studies._var import AFTER_SHOCK, Fitted, counted
+from fci_assets.spec.studies.svar import BASELINE, RESIDUAL
+from fci_assets.store.tables.studies import svar as tables
+
+
+def sections(study: PublishedStudy) -> list[Section]:
+    fitted, signs = Fitted.of(study), study.rows(tables.SVAR_RESTRICTIONS).sort_values("position")
+    shocks = list(signs["shock"].unique())
+    shock = "financial" if "financial" in shocks else shocks[0]
+    variable = fitted.index or fitted.names[0]
+    responses = dict(
+        list(study.rows(tables.SVAR_RESPONSES).set_index("horizon").groupby(["shock", "variable"]))
+    )
+    panels = {
+        name: Panels(
+            f"Responses to a positive {name} shock",
+            {of: _response(responses[name, of], fitted.band) for of in fitted.names},
+        )
+        for name in shocks
+    }
+    is_free = not (
+        (signs["shock"] == shock) & signs["term"].str.split(" - ").map(lambda t: variable in t)
+    ).any()
+    return [
+        Section(
+            f"What the {shock} shock does",
+            [panels.pop(shock), _signs(signs, shocks), fitted.listing()],
+            fitted.warning + _impact(responses[shock, variable], shock, variable, fitted, is_free),
+            f"Shocks are of one standard deviation. {fitted.sample} {_draws(study)}",
+        ),
+        _sources(study, variable, shocks, "the index" if fitted.index else variable),
+        *([Section("The other shocks", list(panels.values()))] if panels else []),
+    ]
+
+
+def _draws(study: PublishedStudy) -> str:
+    draws = study.rows(tables.SVAR_DRAWS).iloc[0]
+    return (
+        f"Of {draws['rotations_tried']:,} rotations, {draws['rotations']:,} met the signs, and the line is "
+        f"the one nearest their median. Its band comes from the {draws['replications']:,} of "
+        f"{draws['replications_tried']:,} bootstrap replications that met them too. The dotted lines enclose "
+        "all accepted rotations: the signs alone cannot choose among those."
+    )
+
+
+def _response(rows: pd.DataFrame, band: str) -> Figure:
+    traces = figures.band(band, rows["lower"], rows["upper"])
+    low, high = (
+        figures.line(rows[end].rename("all rotations"), width=1, dash="dot")
+        for end in ("set_lower", "set_upper")
+    )
+    centre = figures.line(rows["response"].rename("median target"), colour=figures.COLOURS[0], width=2)
+    return figures.figure([*traces, centre, low, high | {"showlegend": False}], rows.index, "", AFTER_SHOCK)
+
+
+def _impact(rows: pd.DataFrame, shock: str, variable: str, fitted: Fitted, is_free: bool) -> str:
+    first = rows.iloc[0]
+    rises = first["response"] > 0
+    verbs = ("loosens", "tightens") if fitted.index else ("falls", "rises")
+    agree = first["set_positive"] if rises else 1 - first["set_positive"]
+    return (
+        f"After a positive {shock} shock {'the index' if fitted.index else variable}"
+        f"{', left unrestricted,' * is_free} {verbs[int(rises)]} by {abs(first['response']):.2f} at once "
+        f"({fitted.band} {first['lower']:+.2f} to {first['upper']:+.2f}). "
+        f"{agree:.0%} of the accepted rotations agree on the direction."
+    )
+
+
+def _signs(signs: pd.DataFrame, shocks: list[str]) -> Listing:
+    table = signs.pivot(index="term", columns="shock", values="sign").reindex(signs["term"].unique())[shocks]
+    months = int(signs["months"].iloc[0])
+    return Listing(
+        "The signs that define the shocks",
+        table.rename_axis("Response of").reset_index(),
+        note=f"They hold {'in the month of the shock' if months == 1 else f'for {months} months'}. "
+        "Everything else is unrestricted.",
+    )
+
+
+def _sources(study: PublishedStudy, variable: str, shocks: list[str], label: str) -> Section:
+    rows = study.rows(tables.SVAR_VARIANCE_SHARES).query("variable == @variable")
+    shocks = [*shocks, RESIDUAL][: rows["shock"].nunique()]
+    shares = 100 * rows.pivot(index="horizon", columns="shock", values="share")[shocks]
+    last = int(shares.index[-1])
+    yearly = shares.loc[sorted({*range(0, last, 12), last})].rename_axis("Months")
+    parts: list[Chart | Listing] = [
+        Chart(
+            "Shares of its forecast-error variance", figures.areas(shares, "per cent", x_title=AFTER_SHOCK)
+        ),
+        Listing("The same shares, in per cent", yearly.reset_index(), dict.fromkeys(shocks, ".1f")),
+    ]
+    finding = (
+        f"The largest source of surprises in {label} is the {shares.iloc[0].idxmax()} shock on impact "
+        f"({shares.iloc[0].max():.0f}% of the variance), and the {shares.iloc[-1].idxmax()} shock after "
+        f"{counted(last, 'month')} ({shares.iloc[-1].max():.0f}%)."
+    )
+    history = study.rows(tables.SVAR_HISTORY).query("variable == @variable")
+    if len(history):
+        past = history.pivot(index="month", columns="shock", values="contribution")[[*shocks, BASELINE]]
+        chart = figures.bars(past, "", total=past.sum(axis=1).rename(variable))
+        parts.append(
+            Chart("Its history, shock by shock", chart, "The baseline is the path without any shock.")
+        )
+    return Section(f"Which shocks move {label}", parts, finding, "All of this is in the median-target model.")
