@@ -59,6 +59,18 @@ def clark_west(benchmark_errors: ArrayLike, errors: ArrayLike, *, horizon: int =
     return AccuracyTest(statistic, float(ndtr(-statistic)), lags)
 
 
+def asymptotic_tests(benchmark_errors: Floats, errors: Floats, horizon: int) -> dict[str, float]:
+    """Both tests, one-sided, as the columns of a study's table."""
+    dm = diebold_mariano(benchmark_errors, errors, horizon=horizon, alternative="greater")
+    cw = clark_west(benchmark_errors, errors, horizon=horizon)
+    return {
+        "diebold_mariano": dm.statistic,
+        "diebold_mariano_p_value": dm.p_value,
+        "clark_west": cw.statistic,
+        "clark_west_p_value": cw.p_value,
+    }
+
+
 def bartlett_lags(horizon: int) -> int:
     """J of the South Africa thesis's eq. 11."""
     return int(1.5 * horizon) if horizon > 1 else 0

@@ -8,8 +8,8 @@ from typing import Any, get_args
 import numpy as np
 import pandas as pd
 
-from fci_assets.models.arrays import Flags, Floats
-from fci_assets.models.forecast.evaluation.accuracy import clark_west, diebold_mariano
+from fci_assets.models.arrays import Floats
+from fci_assets.models.forecast.evaluation.accuracy import asymptotic_tests
 from fci_assets.models.forecast.evaluation.nested import (
     TESTS,
     Comparison,
@@ -18,6 +18,7 @@ from fci_assets.models.forecast.evaluation.nested import (
     compare_quickly,
 )
 from fci_assets.models.forecast.evaluation.null import NullModel, Resampling, bootstrap_p_values, fit_null
+from fci_assets.models.forecast.evaluation.spans import longest_run
 from fci_assets.models.var.bootstrap import Chunk, Mapper, chunks
 
 FEWEST_FORECASTS = 24
@@ -73,7 +74,7 @@ def predictive_power(
     steps = np.array(sorted(set(horizons)))
     _check(target, predictors, steps, max_lags, replications, resampling)
     all_changes = target.diff().to_numpy(dtype=float)
-    rows = _longest_run(~np.isnan(all_changes) & predictors.notna().any(axis=1).to_numpy())
+    rows = longest_run(~np.isnan(all_changes) & predictors.notna().any(axis=1).to_numpy())
     changes, labels = all_changes[rows], target.index[rows]
     if first_origin is not None and first_origin not in labels:
         span = f", {labels[0]} to {labels[-1]}" if len(labels) else ""
@@ -85,7 +86,7 @@ def predictive_power(
     testing = steps[-1] + max(FEWEST_FORECASTS, 2 * steps[-1])
     trials, observed, values, left_out = {}, {}, [], {}
     for name, column in predictors.iloc[rows].items():
-        months, x = _longest_run(column.notna().to_numpy()), np.full(len(changes), np.nan)
+        months, x = longest_run(column.notna().to_numpy()), np.full(len(changes), np.nan)
         x[months] = column.to_numpy(dtype=float)[months]
         trial = _Trial(months, max(origin - months.start, training), steps, max_lags)
         if (count := months.stop - months.start) < training + testing:
@@ -142,8 +143,6 @@ def _accuracy(observed: dict[Hashable, Comparison]) -> pd.DataFrame:
         for at, horizon in enumerate(found.regressions.horizons.tolist()):
             ar, ardl = (errors[:, 0] for errors in found.errors(at))
             rmse_ar, rmse, apart = np.sqrt(np.mean(ar**2)), np.sqrt(np.mean(ardl**2)), ar - ardl
-            dm = diebold_mariano(ar, ardl, horizon=horizon, alternative="greater")
-            cw = clark_west(ar, ardl, horizon=horizon)
             rows.append(
                 {
                     "predictor": name,
@@ -155,10 +154,7 @@ def _accuracy(observed: dict[Hashable, Comparison]) -> pd.DataFrame:
                     "rmse": rmse,
                     "theil_u": rmse / (rmse_ar or np.nan),
                     "weight": np.clip(ar @ apart / (apart @ apart or np.nan), 0, 1),  # eq. 16
-                    "diebold_mariano": dm.statistic,
-                    "diebold_mariano_p_value": dm.p_value,
-                    "clark_west": cw.statistic,
-                    "clark_west_p_value": cw.p_value,
+                    **asymptotic_tests(ar, ardl, horizon),
                 }
             )
     return pd.DataFrame(rows).set_index(["predictor", "horizon"])
@@ -171,12 +167,6 @@ def _errors(
         for at, horizon in enumerate(found.regressions.horizons.tolist()):
             errors = np.hstack(found.errors(at))
             yield (name, horizon), pd.DataFrame(errors, origins[name][:-horizon], ["ar", "ardl"])
-
-
-def _longest_run(present: Flags) -> slice:
-    starts, stops = np.flatnonzero(np.diff(present, prepend=False, append=False)).reshape(-1, 2).T
-    longest = (stops - starts).argmax() if len(starts) else None
-    return slice(0, 0) if longest is None else slice(int(starts[longest]), int(stops[longest]))
 
 
 def _check(

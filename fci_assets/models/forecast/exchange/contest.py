@@ -1,0 +1,143 @@
+"""Fundamentals against the driftless random walk (Byrne, Korobilis and Ribeiro 2014, section 3.2 and D)."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import product
+from typing import get_args
+
+import numpy as np
+import pandas as pd
+
+from fci_assets.models.arrays import Floats
+from fci_assets.models.forecast.averaging import DISCOUNTS, G
+from fci_assets.models.forecast.evaluation.accuracy import asymptotic_tests, studentised_mean
+from fci_assets.models.forecast.evaluation.null import NullModel, Resampling, bootstrap_p_values, fit_null
+from fci_assets.models.forecast.exchange.forecasts import ALL_PREDICTORS, BAYESIAN, POOLED, SINGLE, Design
+from fci_assets.models.forecast.model_average import ModelAverage
+from fci_assets.models.var.bootstrap import Chunk, Mapper, chunks
+
+FEWEST_ROWS = 24
+"""Of outcomes to train on, and of forecasts to score."""
+NULL_LAGS = 12
+CHUNK = 20
+
+
+@dataclass(frozen=True)
+class Contest:
+    """At one horizon. Frames of months begin at the first origin."""
+
+    scores: pd.DataFrame
+    """By model and predictor. `p_value` and `robust_p_value` are those of the bootstrapped DMW test."""
+    forecasts: pd.DataFrame
+    """Of the rate's change: origins by model and predictor."""
+    outcomes: pd.Series
+    varying: ModelAverage
+    constant: ModelAverage
+    """The two averages, with their probabilities and variances, for every row of the data."""
+    design: Design
+
+
+def against_random_walk(
+    rate: pd.Series,
+    deviations: pd.DataFrame,
+    *,
+    horizons: Iterable[int] = (1, 3, 12),
+    training: int = 60,
+    discounts: Sequence[float] = DISCOUNTS,
+    g: float = G,
+    replications: int = 1000,
+    resampling: Resampling = "iid",
+    seed: int = 0,
+    mapper: Mapper = map,
+) -> dict[int, Contest]:
+    """Forecast the change in `rate` from its `deviations` from fundamentals, and test the forecasts.
+
+    The first forecast is made in the last of the `training` rows. With no `replications` there is no bootstrap.
+    """
+    designs = [Design(horizon, training - 1, tuple(discounts), g) for horizon in sorted(set(horizons))]
+    _check(rate, deviations, designs, resampling)
+    e, z = rate.to_numpy(dtype=float), deviations.to_numpy(dtype=float)
+    models = [*product(POOLED, [ALL_PREDICTORS]), *product(SINGLE, deviations.columns)]
+    columns = pd.MultiIndex.from_tuples(models, names=["model", "predictor"])
+    origins = rate.index[training - 1 :].rename("origin")
+
+    contests = {}
+    for design in designs:
+        varying, constant = design.average(e, z, discounts), design.average(e, z, [1.0])
+        values = design.forecasts(e[:, None], z[:, None])[:, 0]
+        pooled = [varying.mean, varying.selected_mean, constant.mean, constant.selected_mean]
+        values[:, : len(BAYESIAN)] = np.column_stack(pooled)[design.first :]
+        forecasts = pd.DataFrame(values, origins, columns)
+        outcomes = pd.Series(design.outcomes(e)[design.first :], origins)
+        scores = score(forecasts, outcomes, design.horizon)
+        contests[design.horizon] = Contest(scores, forecasts, outcomes, varying, constant, design)
+
+    if replications:
+        null = fit_null(np.diff(e, prepend=e[0]), z, NULL_LAGS, random_walk=True)
+        replicate = partial(_replicate, null, designs, resampling)
+        draws = np.concatenate(list(mapper(replicate, chunks(replications, CHUNK, seed=seed))))
+        for contest, own in zip(contests.values(), draws.swapaxes(0, 1), strict=True):
+            observed = contest.scores["dmw"].to_numpy()
+            contest.scores["p_value"] = bootstrap_p_values(observed, own)
+            contest.scores["robust_p_value"] = bootstrap_p_values(observed, _best_of_search(own, columns))
+    return contests
+
+
+def score(forecasts: pd.DataFrame, outcomes: pd.Series, horizon: int) -> pd.DataFrame:
+    """A row for each column of `forecasts`. The random walk forecasts no change, so its errors are the outcomes."""
+    known = outcomes.notna().to_numpy()
+    actual, values = outcomes.to_numpy()[known], forecasts.to_numpy()[known]
+    errors, rmse_rw = actual[:, None] - values, np.sqrt(np.mean(actual**2))
+    rmse = np.sqrt(np.mean(errors**2, axis=0))
+    tests = pd.DataFrame([asymptotic_tests(actual, own, horizon) for own in errors.T], forecasts.columns)
+    return tests.assign(
+        first_origin=outcomes.index[0],
+        n=len(actual),
+        rmse_rw=rmse_rw,
+        rmse=rmse,
+        theil_u=rmse / (rmse_rw or np.nan),
+        dmw=_dmw(actual, values),
+    )
+
+
+def _dmw(outcomes: Floats, forecasts: Floats) -> Floats:
+    """Footnotes 15 and 16."""
+    return studentised_mean(forecasts * (2 * outcomes[..., None] - forecasts), int(len(outcomes) ** 0.25))
+
+
+def _replicate(null: NullModel, designs: list[Design], resampling: Resampling, chunk: Chunk) -> Floats:
+    """Replications by horizons by models."""
+    samples = null.draw(chunk.count, chunk.generator(), resampling)
+    rate, deviations = samples[0].T.cumsum(axis=0), np.ascontiguousarray(samples[1:].T)
+    statistics = [
+        _dmw(d.outcomes(rate)[d.first : -d.horizon], d.forecasts(rate, deviations)[: -d.horizon]) for d in designs
+    ]
+    return np.stack(statistics, axis=1)
+
+
+def _best_of_search(draws: Floats, models: pd.MultiIndex) -> Floats:
+    """For each model, the highest statistic among itself and the single predictors of its kind."""
+    names = models.get_level_values("model")
+    varying, constant = (np.fmax.reduce(draws[:, names == kind], axis=1, keepdims=True) for kind in SINGLE)
+    best: Floats = np.fmax(draws, np.where(names.str.endswith("varying"), varying, constant))
+    return best
+
+
+def _check(rate: pd.Series, deviations: pd.DataFrame, designs: list[Design], resampling: str) -> None:
+    if not rate.index.equals(deviations.index):
+        raise ValueError("the rate and its deviations must have the same rows")
+    if not (np.isfinite(rate).all() and np.isfinite(deviations.to_numpy(dtype=float)).all()):
+        raise ValueError("no value may be missing or infinite")
+    if resampling not in get_args(Resampling):
+        raise ValueError(f'resampling must be "iid" or "wild", not "{resampling}"')
+    if not designs or designs[0].horizon < 1:
+        raise ValueError("there must be a horizon, and each must be 1 or more")
+    longest = designs[-1]
+    if longest.training < FEWEST_ROWS:
+        raise ValueError(f"training must be at least {FEWEST_ROWS} months more than the longest horizon")
+    if len(rate) < (needed := longest.first + longest.horizon + max(FEWEST_ROWS, 2 * longest.horizon)):
+        raise ValueError(f"the series share {len(rate)} months, and this training and horizon need {needed}")
+    early = deviations.iloc[: longest.training].assign(**{"the exchange rate": rate})
+    if len(flat := early.columns[~(early.std() > 1e-9 * early.abs().max())]):
+        raise ValueError(f"{flat[-1]} does not vary in the first {longest.training} months")
