@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 
+import numpy as np
 import pandas as pd
 
 from fci_assets.errors import DataError
@@ -22,7 +23,7 @@ def latest_readings(context: Context) -> pd.DataFrame:
     return frame
 
 
-def first_readings(context: Context, months: range, history_by: int) -> pd.DataFrame:
+def first_readings(context: Context, months: range, history_by: int | None) -> pd.DataFrame:
     """The same, but each month holds the newest values that its own release could have had.
 
     The series are cut at their publication lags, and the edge, any trend and the index are estimated again.
@@ -36,7 +37,7 @@ def first_readings(context: Context, months: range, history_by: int) -> pd.DataF
             composite = estimate_index(spec, panel)
         except DataError:  # too little was out by then for an index
             continue
-        if not rows and month <= history_by:
+        if not rows and history_by is not None and month <= history_by:
             history = _frame(panel, composite).shift(month - panel.end)
             rows = {at: row.to_dict() for at, row in history.iterrows()}
         rows[month] = {THE_INDEX: composite.index.iloc[-1]}
@@ -50,6 +51,24 @@ def first_values(context: Context, formulas: Mapping[str, ParsedFormula], months
     evaluators = (inputs.evaluator(month, origin=month) for month in months)
     rows = [[then.evaluate(f.tree, place).values[-1] for place, f in formulas.items()] for then in evaluators]
     return pd.DataFrame(rows, months, list(formulas), dtype=float)
+
+
+def last_published(context: Context, formula: ParsedFormula, place: str, months: range) -> pd.Series:
+    """In each month, the formula's newest value for an earlier month that was out by its last day."""
+    inputs = inputs_of({place: formula}, context.vintage, None)
+    newest = {}
+    for month in range(max(months.start, inputs.first + 1), months.stop):
+        signal = inputs.evaluator(month - 1, origin=month - 1).evaluate(formula.tree, place)
+        real = signal.values[(signal.state != EDGE) & ~np.isnan(signal.values)]
+        if len(real) and not np.isnan(signal.values[-1]):  # an overdue series is not carried on for ever
+            newest[month] = real[-1]
+    return pd.Series(newest, dtype=float)
+
+
+def unknown(formula: ParsedFormula, context: Context) -> str:
+    """Why the formula cannot be worked out in this vintage, or nothing."""
+    lacking = [name for name in formula.series if name not in (THE_INDEX, *context.vintage.series)]
+    return f"needs {lacking[0]}, of which nothing was known on {context.vintage.as_of}" if lacking else ""
 
 
 def _frame(panel: Panel, composite: Composite) -> pd.DataFrame:

@@ -13,7 +13,7 @@ from fci_assets.models.forecast.evaluation import PredictivePower, predictive_po
 from fci_assets.periods import MONTHS_IN, first_days, month_label, month_number
 from fci_assets.pipeline.forecasts import SHORTEST_WARM_UP
 from fci_assets.pipeline.studies._context import Context
-from fci_assets.pipeline.studies._readings import first_readings, first_values, latest_readings
+from fci_assets.pipeline.studies._readings import first_readings, first_values, latest_readings, unknown
 from fci_assets.spec.fields import ParsedFormula
 from fci_assets.spec.studies import THE_INDEX
 from fci_assets.spec.studies.predictive_power import Settings
@@ -82,7 +82,7 @@ def run(settings: Settings, context: Context) -> dict[Table, pd.DataFrame]:
 def _targets(settings: Settings, context: Context, omitted: Omissions) -> dict[str, ParsedFormula]:
     known, usable = context.vintage.series, {}
     for name, formula in (settings.targets or context.spec.forecast.targets).items():
-        if why := _unknown(formula, context):
+        if why := unknown(formula, context):
             omitted.append((name, name, why))
         elif any(MONTHS_IN[known[series].frequency] > 1 for series in formula.series):
             omitted.append((name, name, "is not monthly, and interpolated months would give its future away"))
@@ -120,10 +120,8 @@ def _predictors(
         omitted.append(("all", PRIVATE_INDICATORS, "private indicators are tested only as part of the index"))
     uses = Counter([THE_INDEX, *settings.predictors, *(i.name for i in indicators)])
     named = {f"{i.block}.{i.name}" if uses[i.name] > 1 else i.name: i for i in indicators}
-    omitted += [
-        ("all", name, why) for name, f in settings.predictors.items() if (why := _unknown(f, context))
-    ]
-    further = {name: f for name, f in settings.predictors.items() if not _unknown(f, context)}
+    omitted += [("all", name, why) for name, f in settings.predictors.items() if (why := unknown(f, context))]
+    further = {name: f for name, f in settings.predictors.items() if not unknown(f, context)}
 
     if settings.readings == "latest":
         readings = latest_readings(context)
@@ -136,11 +134,6 @@ def _predictors(
     columns = {name: readings.get(key, np.nan) for name, key in ({THE_INDEX: THE_INDEX} | named).items()}
     frame = pd.DataFrame(columns | {name: values[name] for name in further}, months)
     return frame, {name: indicator.block for name, indicator in named.items()}
-
-
-def _unknown(formula: ParsedFormula, context: Context) -> str:
-    lacking = [name for name in formula.series if name not in context.vintage.series]
-    return f"needs {lacking[0]}, of which nothing was known on {context.vintage.as_of}" if lacking else ""
 
 
 def _spread(

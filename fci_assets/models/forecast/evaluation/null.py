@@ -16,7 +16,10 @@ from fci_assets.models.regression import least_squares, nested_aic, with_interce
 from fci_assets.models.var.dynamics import largest_root
 
 Resampling: TypeAlias = Literal["iid", "wild"]
+Process: TypeAlias = Literal["ar", "walk", "averaged"]
 BURN_IN = 100
+AVERAGING = 2 - np.sqrt(3)
+"""Changes in the monthly mean of a random walk have autocorrelation 1/4: an MA(1) with this coefficient."""
 
 
 @dataclass(frozen=True)
@@ -55,19 +58,23 @@ class NullModel:
         return samples[:, :, BURN_IN:] + np.array([equation.path for equation in self.equations])[:, None]
 
 
-def fit_null(changes: Floats, predictors: Floats, max_lags: int, *, random_walk: bool = False) -> NullModel:
-    """The target's change follows its own lags, and each predictor its own and the target's, chosen by AIC.
+def fit_null(changes: Floats, predictors: Floats, max_lags: int, *, target: Process = "ar") -> NullModel:
+    """Each predictor follows its own lags and those of the target's change, chosen by AIC.
 
-    `predictors` is months by predictors, and a column may begin and end with NaN. With `random_walk` the
-    change has neither lags nor drift, and AIC may give a predictor a trend.
+    `predictors` is months by predictors, and a column may begin and end with NaN. The target's change follows
+    its own lags ("ar"), or the target is a driftless random "walk", or the monthly mean of one ("averaged").
+    Beside a walk, AIC may give a predictor a trend.
     """
+    if target == "ar":
+        own = autoregression(changes, max_lags=max_lags).coefficients
+    else:
+        own = -((-AVERAGING) ** np.arange(1, max_lags + 1)) if target == "averaged" else np.empty(0)
     centred = changes - changes.mean()
-    own = np.empty(0) if random_walk else autoregression(changes, max_lags=max_lags).coefficients
     shocks = lfilter(np.append(1.0, -own), [1.0], centred)[max_lags:]
-    drift = np.full(len(changes), 0.0 if random_walk else changes.mean())
+    drift = np.full(len(changes), changes.mean() if target == "ar" else 0.0)
     equations, residuals = [Equation(_at_most_unit_root(own), np.empty(0), drift)], [shocks]
     for predictor in predictors.T:
-        equation, errors = _predictor_equation(centred, predictor, max_lags, may_trend=random_walk)
+        equation, errors = _predictor_equation(centred, predictor, max_lags, may_trend=target != "ar")
         equations.append(equation)
         residuals.append(_completed(errors, shocks))
     return NullModel(equations, np.array([each - each.mean() for each in residuals]))

@@ -13,7 +13,7 @@ from fci_assets.models.arrays import Floats
 from fci_assets.models.forecast.averaging import DISCOUNTS, G
 from fci_assets.models.forecast.evaluation.accuracy import asymptotic_tests, studentised_mean
 from fci_assets.models.forecast.evaluation.null import NullModel, Resampling, bootstrap_p_values, fit_null
-from fci_assets.models.forecast.exchange.forecasts import ALL_PREDICTORS, BAYESIAN, POOLED, SINGLE, Design
+from fci_assets.models.forecast.exchange.forecasts import ALL_PREDICTORS, POOLED, SINGLE, Design
 from fci_assets.models.forecast.model_average import ModelAverage
 from fci_assets.models.var.bootstrap import Chunk, Mapper, chunks
 
@@ -46,6 +46,7 @@ def against_random_walk(
     training: int = 60,
     discounts: Sequence[float] = DISCOUNTS,
     g: float = G,
+    averaged: bool = False,
     replications: int = 1000,
     resampling: Resampling = "iid",
     seed: int = 0,
@@ -53,7 +54,8 @@ def against_random_walk(
 ) -> dict[int, Contest]:
     """Forecast the change in `rate` from its `deviations` from fundamentals, and test the forecasts.
 
-    The first forecast is made in the last of the `training` rows. With no `replications` there is no bootstrap.
+    The first forecast is made in the last of the `training` rows. Say if the rate is `averaged` over each
+    month, since the bootstrap must then average too. With no `replications` there is no bootstrap.
     """
     designs = [Design(horizon, training - 1, tuple(discounts), g) for horizon in sorted(set(horizons))]
     _check(rate, deviations, designs, resampling)
@@ -64,17 +66,14 @@ def against_random_walk(
 
     contests = {}
     for design in designs:
-        varying, constant = design.average(e, z, discounts), design.average(e, z, [1.0])
-        values = design.forecasts(e[:, None], z[:, None])[:, 0]
-        pooled = [varying.mean, varying.selected_mean, constant.mean, constant.selected_mean]
-        values[:, : len(BAYESIAN)] = np.column_stack(pooled)[design.first :]
-        forecasts = pd.DataFrame(values, origins, columns)
+        found = design.challengers(e, z)
+        forecasts = pd.DataFrame(found.forecasts, origins, columns)
         outcomes = pd.Series(design.outcomes(e)[design.first :], origins)
         scores = score(forecasts, outcomes, design.horizon)
-        contests[design.horizon] = Contest(scores, forecasts, outcomes, varying, constant, design)
+        contests[design.horizon] = Contest(scores, forecasts, outcomes, found.varying, found.constant, design)
 
     if replications:
-        null = fit_null(np.diff(e, prepend=e[0]), z, NULL_LAGS, random_walk=True)
+        null = fit_null(np.diff(e, prepend=e[0]), z, NULL_LAGS, target="averaged" if averaged else "walk")
         replicate = partial(_replicate, null, designs, resampling)
         draws = np.concatenate(list(mapper(replicate, chunks(replications, CHUNK, seed=seed))))
         for contest, own in zip(contests.values(), draws.swapaxes(0, 1), strict=True):
@@ -85,7 +84,7 @@ def against_random_walk(
 
 
 def score(forecasts: pd.DataFrame, outcomes: pd.Series, horizon: int) -> pd.DataFrame:
-    """A row for each column of `forecasts`. The random walk forecasts no change, so its errors are the outcomes."""
+    """A row for each column of `forecasts`. The random walk's errors are the outcomes themselves."""
     known = outcomes.notna().to_numpy()
     actual, values = outcomes.to_numpy()[known], forecasts.to_numpy()[known]
     errors, rmse_rw = actual[:, None] - values, np.sqrt(np.mean(actual**2))
@@ -103,17 +102,18 @@ def score(forecasts: pd.DataFrame, outcomes: pd.Series, horizon: int) -> pd.Data
 
 def _dmw(outcomes: Floats, forecasts: Floats) -> Floats:
     """Footnotes 15 and 16."""
-    return studentised_mean(forecasts * (2 * outcomes[..., None] - forecasts), int(len(outcomes) ** 0.25))
+    return studentised_mean(forecasts * (2 * outcomes[:, None] - forecasts), int(len(outcomes) ** 0.25))
 
 
 def _replicate(null: NullModel, designs: list[Design], resampling: Resampling, chunk: Chunk) -> Floats:
     """Replications by horizons by models."""
-    samples = null.draw(chunk.count, chunk.generator(), resampling)
-    rate, deviations = samples[0].T.cumsum(axis=0), np.ascontiguousarray(samples[1:].T)
-    statistics = [
-        _dmw(d.outcomes(rate)[d.first : -d.horizon], d.forecasts(rate, deviations)[: -d.horizon]) for d in designs
-    ]
-    return np.stack(statistics, axis=1)
+    statistics = []
+    for sample in null.draw(chunk.count, chunk.generator(), resampling).swapaxes(0, 1):
+        rate, deviations = sample[0].cumsum(), sample[1:].T
+        for design in designs:
+            forecasts = design.challengers(rate, deviations).forecasts[: -design.horizon]
+            statistics.append(_dmw(design.outcomes(rate)[design.first : -design.horizon], forecasts))
+    return np.reshape(statistics, (chunk.count, len(designs), -1))
 
 
 def _best_of_search(draws: Floats, models: pd.MultiIndex) -> Floats:

@@ -58,10 +58,12 @@ def economy(levels: pd.DataFrame, *, seasonal_months: int = 12) -> pd.DataFrame:
     for name in frame.columns.intersection(["exchange_rate", "prices", "output", "money"]):
         if (frame[name] <= 0).any():
             raise ValueError(f"{name} is zero or negative in {(frame[name] <= 0).idxmax()}. Give its level")
-        frame[name] = 100 * np.log(frame[name].rolling(1 if name == "exchange_rate" else seasonal_months).mean())
+        frame[name] = 100 * np.log(
+            frame[name].rolling(1 if name == "exchange_rate" else seasonal_months).mean()
+        )
     both = frame[["output", "prices"]]
     both = both.iloc[longest_run(both.notna().all(axis=1).to_numpy())]
-    for name in both:
+    for name in ("output", "prices"):
         if len(both) >= FIRST_WINDOW and not both[name].iloc[:FIRST_WINDOW].diff().std() > 1e-9:
             raise ValueError(f"the growth of {name} does not vary in the first {FIRST_WINDOW} months")
     return frame.assign(

@@ -13,7 +13,9 @@ MAX_LAGS = 12
 MONTHS_FOR_EACH_LAG = 8
 
 
-def output_gap(output: ArrayLike, prices: ArrayLike, *, smoothing: float = 14_400, padding: int = 36) -> Floats:
+def output_gap(
+    output: ArrayLike, prices: ArrayLike, *, smoothing: float = 14_400, padding: int = 36
+) -> Floats:
     """The last value of the Hodrick-Prescott cycle of `output`, taken afresh in each month. Both are in logs.
 
     The filter is unreliable at the ends of a sample, so each sample is first extended by `padding` months of

@@ -2,6 +2,7 @@
 
 from fci_assets.store.declaration import Column, Table
 from fci_assets.store.tables.columns import HORIZON, INDEX_ID, STUDY
+from fci_assets.store.tables.studies._accuracy import ASYMPTOTIC_TESTS, COUNT, FIRST_ORIGIN, ORIGIN
 from fci_assets.store.tables.studies._omissions import STUDY_OMISSIONS
 
 _TARGET = Column("target", "VARCHAR", "The level whose change over the horizon is forecast.")
@@ -22,8 +23,8 @@ PREDICTIVE_POWER = Table(
         _PREDICTOR,
         HORIZON,
         Column("block", "VARCHAR", "The block, if the predictor is an indicator."),
-        Column("first_origin", "DATE", "The month from which the first forecast was made."),
-        Column("n", "INTEGER", "The number of forecasts scored, one from each month on."),
+        FIRST_ORIGIN,
+        COUNT,
         Column("target_lags", "INTEGER", "Monthly changes of the target in both models, chosen by AIC."),
         Column("predictor_lags", "INTEGER", "Monthly values of the predictor in the larger model."),
         Column("rmse_ar", "DOUBLE", "The root mean squared error without the predictor."),
@@ -32,14 +33,7 @@ PREDICTIVE_POWER = Table(
         Column(
             "weight", "DOUBLE", "The larger model's share, 0 to 1, in the best mixture of the two forecasts."
         ),
-        Column(
-            "diebold_mariano", "DOUBLE", "With the small-sample correction. Positive favours the predictor."
-        ),
-        Column(
-            "diebold_mariano_p_value", "DOUBLE", "One-sided, from Student's t. Too high for nested models."
-        ),
-        Column("clark_west", "DOUBLE", "Clark and West's statistic. Positive favours the predictor."),
-        Column("clark_west_p_value", "DOUBLE", "One-sided, from the normal distribution."),
+        *ASYMPTOTIC_TESTS,
     ),
     _KEY,
 )
@@ -77,7 +71,7 @@ PREDICTIVE_GAINS = Table(
         STUDY,
         _TARGET,
         HORIZON,
-        Column("origin", "DATE", "The month from which the forecasts were made."),
+        ORIGIN,
         Column("error_ar", "DOUBLE", "The outcome less the forecast without the index."),
         Column("error", "DOUBLE", "The outcome less the forecast with it."),
     ),
