@@ -30,19 +30,21 @@ def _poor_records(situation: Situation) -> Iterator[Alert]:
     age = record.groupby("target")["origin"].transform("max") - record["origin"]
     now = _failings(situation, record[age < WINDOW_MONTHS])
     before = _failings(situation, record[(age > 0) & (age <= WINDOW_MONTHS)])
-    for target, scores in now.groupby(level="target"):
-        turned = (
-            scores[["misses", "worse"]] & ~before.reindex(scores.index, fill_value=False)[["misses", "worse"]]
-        )
-        lately = f"Over its recent {horizon}-month forecasts of {target}"
-        if named := [
-            f"{m} ({1 - row.coverage_90:.0%})" for (_, m), row in scores[turned["misses"]].iterrows()
-        ]:
-            message = f"{lately}, too many outcomes fell outside the 90% interval of {listed(named)}."
-            yield Alert("warning", "interval_misses", str(target), message)
-        if named := [f"{m} ({row.theil_u:.2f} times)" for (_, m), row in scores[turned["worse"]].iterrows()]:
-            message = f"{lately}, the RMSE was well above that of ar for {listed(named)}."
-            yield Alert("info", "worse_than_ar", str(target), message)
+    turned = now[["misses", "worse"]] & ~before[["misses", "worse"]].reindex(now.index, fill_value=False)
+    for target, scores in now[turned["misses"]].reset_index().groupby("target"):
+        shares = zip(scores["model"], 1 - scores["coverage_90"], strict=True)
+        named = listed([f"{model} ({share:.0%})" for model, share in shares])
+        message = f"{_lately(horizon, target)}, too many outcomes fell outside the 90% interval of {named}."
+        yield Alert("warning", "interval_misses", str(target), message)
+    for target, scores in now[turned["worse"]].reset_index().groupby("target"):
+        ratios = zip(scores["model"], scores["theil_u"], strict=True)
+        named = listed([f"{model} ({ratio:.2f} times)" for model, ratio in ratios])
+        message = f"{_lately(horizon, target)}, the RMSE was well above that of ar for {named}."
+        yield Alert("info", "worse_than_ar", str(target), message)
+
+
+def _lately(horizon: int, target: object) -> str:
+    return f"Over its recent {horizon}-month forecasts of {target}"
 
 
 def _failings(situation: Situation, record: pd.DataFrame) -> pd.DataFrame:

@@ -5,7 +5,8 @@ from collections.abc import Callable
 import pandas as pd
 
 from fci_assets.models.forecast import score_forecasts
-from fci_assets.periods import first_days
+from fci_assets.periods import first_days, month_number
+from fci_assets.pipeline.averaging_rows import averaging_rows
 from fci_assets.pipeline.edition import Edition
 from fci_assets.pipeline.forecasts import backtest
 from fci_assets.store.declaration import Table
@@ -13,17 +14,26 @@ from fci_assets.store.tables import forecasts as tables
 
 
 def of_release(edition: Edition) -> dict[Table, pd.DataFrame]:
-    return {tables.FORECASTS: forecasts(edition)}
+    return {
+        tables.FORECASTS: forecasts(edition),
+        tables.COMBINATION_WEIGHTS: edition.forecasts.weights.drop(columns="origin"),
+    }
 
 
 def beside_release(edition: Edition, progress: Callable[[int, int], object]) -> dict[Table, pd.DataFrame]:
     """What is worked out for a run's last vintage only. A `basis` column is filled in as "backtest"."""
-    return scores(backtest(edition.spec, edition.inputs, edition.composite, edition.targets, progress))
+    record = backtest(edition.spec, edition.inputs, edition.composite, edition.targets, progress)
+    return scores(record) | averaging_rows(edition)
 
 
 def scores(record: pd.DataFrame) -> dict[Table, pd.DataFrame]:
     """Of forecasts with their outcomes, from the back-test or as they were issued."""
-    return {tables.FORECAST_SCORES: score_forecasts(record)}
+    before = record["origin"] + record["horizon"] < month_number("2020-01")
+    after = record["origin"] > month_number("2020-12")
+    return {
+        tables.FORECAST_SCORES: score_forecasts(record),
+        tables.FORECAST_SCORES_WITHOUT_2020: score_forecasts(record[before | after]),
+    }
 
 
 def forecasts(edition: Edition) -> pd.DataFrame:

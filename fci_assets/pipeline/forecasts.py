@@ -1,14 +1,15 @@
 """The forecasts of a vintage, and the back-test inside it."""
 
 from collections.abc import Callable, Iterator
-from functools import partial
+from itertools import compress
 
 import numpy as np
 import pandas as pd
 
 from fci_assets.errors import DataError
 from fci_assets.models import forecast
-from fci_assets.models.forecast import Forecaster, History, forecast_each
+from fci_assets.models.arrays import Floats
+from fci_assets.models.forecast import Averaging, Ensemble, Forecaster, History, forecast_each
 from fci_assets.models.index import Composite
 from fci_assets.pipeline.inputs import Inputs
 from fci_assets.pipeline.panel import build_panel, estimate_index
@@ -19,14 +20,35 @@ from fci_assets.spec.model import Spec
 LONGEST_WARM_UP, SHORTEST_WARM_UP = 120, 48
 
 
-def forecasters(spec: Spec) -> dict[str, Forecaster]:
+def averaging(spec: Spec) -> Averaging:
+    settings = spec.forecast
+    return Averaging(
+        discounts=settings.discounts,
+        subsets=settings.subsets,
+        forced=settings.forced,
+        forgetting=settings.forgetting,
+        variance_discount=settings.variance_discount,
+        g=settings.g,
+    )
+
+
+def forecasters(spec: Spec) -> Ensemble:
+    settings = spec.forecast
     known: dict[str, Forecaster] = {
         "rw": forecast.rw,
         "ar": forecast.ar,
         "ardl": forecast.ardl,
-        "bma": partial(forecast.bma, discounts=spec.forecast.discounts),
+        "bma": averaging(spec),
+        "quantile": forecast.quantile,
     }
-    return {name: known[name] for name in spec.forecast.models}
+    return Ensemble(
+        {name: known[name] for name in settings.models if name in known},
+        members=settings.members,
+        combination=settings.combination,
+        dmspe_discount=settings.dmspe_discount,
+        recalibrate=settings.recalibrate,
+        outlier_limit=settings.outlier_limit if settings.treat_outliers else None,
+    )
 
 
 def evaluate_targets(spec: Spec, inputs: Inputs, evaluator: Evaluator) -> dict[str, Signal]:
@@ -44,12 +66,18 @@ def histories(
     index, subindices = composite.index.to_numpy(), composite.subindices.to_numpy()
     start, end = int(composite.index.index[0]), int(composite.index.index[-1])
 
-    def blocks_until(row: int) -> np.ndarray:
-        """The blocks that the index has in that row. Before one joins, it stands at its mean."""
-        return np.nan_to_num(subindices[: row + 1, ~np.isnan(subindices[row])])
+    names = [
+        f"{name} (block)" if name == INDEX_TARGET else str(name) for name in composite.subindices.columns
+    ]
 
-    blocks = blocks_until(end - start)
-    yield INDEX_TARGET, end, History(index, blocks, blocks, change=False)
+    def blocks_until(row: int) -> tuple[Floats, tuple[str, ...]]:
+        """The blocks that the index has in that row. Before one joins, it stands at its mean."""
+        present = ~np.isnan(subindices[row])
+        values = subindices[: row + 1, present]
+        return np.where(np.isnan(values), 0.0, values), tuple(compress(names, present))
+
+    blocks, named = blocks_until(end - start)
+    yield INDEX_TARGET, end, History(index, blocks, blocks, change=False, names=named)
     for name, signal in targets.items():
         real = np.flatnonzero(~np.isnan(signal.values) & (signal.state != EDGE))
         origin = first + int(real[-1]) if len(real) else first - 1
@@ -60,8 +88,13 @@ def histories(
             continue
         level = signal.values[: origin - first + 1][-row - 1 :]
         unbroken = int(np.isnan(np.append(level[::-1], np.nan)).argmax())
-        predictors = np.column_stack([index[: row + 1], blocks_until(row)])[-unbroken:]
-        yield name, origin, History(level[-unbroken:], predictors[:, :1], predictors)
+        blocks, named = blocks_until(row)
+        predictors = np.column_stack([index[: row + 1], blocks])[-unbroken:]
+        yield (
+            name,
+            origin,
+            History(level[-unbroken:], predictors[:, :1], predictors, names=(INDEX_TARGET, *named)),
+        )
 
 
 def backtest(
@@ -74,8 +107,8 @@ def backtest(
     """The forecasts that each past month's release would have made from this vintage, with their outcomes.
 
     At each origin the series are cut at their publication lags, and the edge, the index and every model are
-    estimated afresh. A forecast of the index is scored on that month's first reading, since a later one is
-    on another scale.
+    estimated afresh. Weights and intervals are learned from the errors of the origins before. A forecast of
+    the index is scored on that month's first reading, since a later one is on another scale.
     """
     start, end = int(composite.index.index[0]), int(composite.index.index[-1])
     warm_up = min(max((end - start) // 2, SHORTEST_WARM_UP), LONGEST_WARM_UP)
@@ -83,7 +116,7 @@ def backtest(
     first_readings: dict[int, float] = {}
 
     def at_each_origin() -> Iterator[tuple[str, int, History]]:
-        done = set()
+        latest: dict[str, int] = {}
         for month in origins:
             progress(month - origins.start, len(origins))
             evaluator = inputs.evaluator(month, origin=month)
@@ -95,8 +128,8 @@ def backtest(
             for name, origin, history in histories(
                 then, evaluate_targets(spec, inputs, evaluator), inputs.first
             ):
-                if (name, origin) not in done:
-                    done.add((name, origin))
+                if origin > latest.get(name, origin - 1):
+                    latest[name] = origin
                     yield name, origin, history
 
     table = forecast_each(at_each_origin(), forecasters(spec), spec.forecast.horizons).forecasts

@@ -11,15 +11,21 @@ from statsmodels.tsa.arima_process import arma_generate_sample
 
 from fci_assets.models.forecast import (
     LEVELS,
+    Averaging,
+    Ensemble,
     History,
     ar,
     ardl,
     autoregression,
     bma,
     forecast_each,
+    quantile,
     rw,
     score_forecasts,
 )
+from fci_assets.models.forecast.distribution import probability_below
+from fci_assets.models.forecast.kernels.lags import choose_quickly
+from fci_assets.models.forecast.lag_choice import Candidates, choose_plainly, lagged
 from fci_assets.models.forecast.scores import crps
 
 
@@ -38,8 +44,8 @@ def test_the_ar_equals_statsmodels(seed):
     prediction = theirs.get_prediction(299, 310)
     ours = ar(history(series, series, change=False), range(1, 13))
     np.testing.assert_allclose(autoregression(series[1:]).coefficients, theirs.params[1:], atol=1e-10)
-    np.testing.assert_allclose(ours.mean, prediction.predicted_mean, atol=1e-10)
-    np.testing.assert_allclose(ours.quantiles[:, [0, -1]], prediction.conf_int(0.10), atol=1e-9)
+    np.testing.assert_allclose(ours.mean[0], prediction.predicted_mean, atol=1e-10)
+    np.testing.assert_allclose(ours.quantiles[0][:, [0, -1]], prediction.conf_int(0.10), atol=1e-9)
 
 
 def test_the_ar_of_a_change_equals_an_integrated_model():
@@ -49,7 +55,9 @@ def test_the_ar_of_a_change_equals_an_integrated_model():
     model = sm.tsa.ARIMA(level, order=(len(fit.coefficients), 1, 0), trend="t")
     theirs = model.filter([drift, *fit.coefficients, fit.variance]).get_forecast(12)
     ours = ar(history(level, level), range(1, 13))
-    np.testing.assert_allclose(ours.quantiles[:, [0, -1]], theirs.conf_int(alpha=0.10) - level[-1], atol=1e-6)
+    np.testing.assert_allclose(
+        ours.quantiles[0][:, [0, -1]], theirs.conf_int(alpha=0.10) - level[-1], atol=1e-6
+    )
 
 
 def test_a_noiseless_ar2_is_continued_exactly():
@@ -74,7 +82,7 @@ def test_the_ardl_equals_a_search_over_statsmodels_regressions(horizon):
             candidates.append((fit.aic, design[-1] @ fit.params, np.sqrt(fit.scale)))
     _, mean, deviation = min(candidates)
     ours = ardl(history(level.to_numpy(), index.to_numpy()), [horizon])
-    np.testing.assert_allclose(ours.quantiles[0], stats.norm.ppf(LEVELS, mean, deviation), atol=1e-8)
+    np.testing.assert_allclose(ours.quantiles[0, 0], stats.norm.ppf(LEVELS, mean, deviation), atol=1e-8)
 
 
 def test_on_pure_random_walks_bma_does_not_beat_the_random_walk():
@@ -84,7 +92,7 @@ def test_on_pure_random_walks_bma_does_not_beat_the_random_walk():
         level, predictor = rng.normal(size=(2, 360)).cumsum(axis=1)
         origins = range(120, 348, 4)
         seen = ((str(walk), t, history(level[: t + 1], predictor[: t + 1])) for t in origins)
-        table = forecast_each(seen, {"rw": rw, "bma": bma}, [12]).forecasts
+        table = forecast_each(seen, Ensemble({"rw": rw, "bma": bma}), [12]).forecasts
         scored.append(table.assign(outcome=level[table.origin + 12] - level[table.origin]))
     scores = score_forecasts(pd.concat(scored), benchmark="rw")
     assert scores.loc[scores.model == "bma", "theil_u"].mean() > 1
@@ -92,7 +100,7 @@ def test_on_pure_random_walks_bma_does_not_beat_the_random_walk():
 
 def test_a_failed_model_has_no_rows_and_says_why():
     short = history(ar2(0, 30), ar2(1, 30))
-    table = forecast_each([("y", 29, short)], {"rw": rw, "bma": bma}, [1, 12])
+    table = forecast_each([("y", 29, short)], Ensemble({"rw": rw, "bma": bma}), [1, 12])
     assert set(table.forecasts.model) == {"rw"}
     assert table.failures == {("y", "bma"): "it needs 37 months of history and has 30"}
 
@@ -108,11 +116,54 @@ def test_scores_equal_a_calculation_by_hand():
     table = pd.DataFrame([*rows, ("x", 4, 0.0, np.nan)], columns=["model", "origin", "mean", "outcome"])
     table = table.assign(target="y", horizon=1, q05=-1.0, q25=-0.5, q50=0.0, q75=0.5, q95=1.0)
     x = score_forecasts(table).set_index("model").loc["x"]
-    assert (x.n, x.theil_u, x.coverage_90) == (2, 0.5, 0.5)
+    assert (x.n, x.theil_u, x.coverage_90, x.below_q05) == (2, 0.5, 0.5, 0.5)
     assert x.rmse == pytest.approx(np.sqrt(4.25 / 2))
     assert x.pinball_05 == pytest.approx((0.95 * 3 + 0.05 * 1.5) / 2)
 
 
-def test_the_models_load_without_dagster():
-    code = "import sys, fci_assets.models.forecast, fci_assets.models.index; print('dagster' in sys.modules)"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"
+def test_the_probability_of_a_normal_forecast_equals_its_closed_form():
+    thresholds = np.array([-9.0, -2.0, 0.0, 1.0, 1.5, 3.0, 8.0])
+    quantiles = np.tile(stats.norm.ppf(LEVELS, 1, 2), (7, 1))
+    np.testing.assert_allclose(probability_below(quantiles, thresholds), stats.norm.cdf(thresholds, 1, 2))
+    assert list(probability_below(np.ones((3, 5)), np.array([0.0, 1.0, 2.0]))) == [0, 0, 1]
+
+
+def test_the_ar_of_white_noise_is_its_mean():
+    noise = np.random.default_rng(2).normal(size=200)
+    assert not len(autoregression(noise[1:]).coefficients)
+    ours = ar(history(noise, noise, change=False), [1, 5])
+    np.testing.assert_allclose(
+        ours.quantiles[0], [stats.norm.ppf(LEVELS, noise[1:].mean(), noise[1:].std())] * 2
+    )
+
+
+def test_the_lag_kernel_equals_its_plain_twin():
+    own, other = ar2(0), np.column_stack([ar2(1), ar2(2)])
+    outcome = np.roll(own, -1) + 0.2 * np.roll(other[:, 0], 1)
+    columns = np.vstack([np.ones(300), lagged(other, 3), lagged(own, 6), outcome])
+    samples = np.array(
+        [(stop // 50, stop, 1 + stop // 110, stop % 2, 1 + stop // 50) for stop in range(40, 300, 7)]
+    )
+    quick, plain = (choose(Candidates(columns, 2, 7, samples)) for choose in (choose_quickly, choose_plainly))
+    assert len(set(plain[2])) > 2
+    for ours, theirs in zip(quick, plain, strict=True):
+        np.testing.assert_allclose(ours, theirs, atol=1e-8)
+
+
+@pytest.mark.parametrize("change", [True, False])
+@pytest.mark.parametrize("model", [rw, ar, ardl, bma, Averaging(subsets="all", forgetting=0.98), quantile])
+def test_a_forecast_from_an_earlier_origin_equals_one_made_then(model, change):
+    target, predictor = ar2(0, 110).cumsum() if change else ar2(0, 110), ar2(1, 110)
+    path = model(history(target, predictor, change), [1, 3, 12], 1000)
+    assert len(path.mean) > 60
+    for back in range(0, len(path.mean), 3):
+        then = model(history(target[: 110 - back], predictor[: 110 - back], change), [1, 3, 12])
+        np.testing.assert_allclose(path.mean[-1 - back], then.mean[0], atol=1e-7)
+        np.testing.assert_allclose(path.quantiles[-1 - back], then.quantiles[0], atol=1e-7)
+
+
+def test_the_models_load_without_dagster_or_slow_libraries():
+    slow = {"dagster", "numba", "statsmodels", "scipy.stats", "scipy.optimize"}
+    code = f"import sys, fci_assets.models.forecast; print({slow} & set(sys.modules))"
+    code += "; import fci_assets.models.index; print('dagster' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\nFalse\n"

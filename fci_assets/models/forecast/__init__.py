@@ -2,11 +2,13 @@
 
 from fci_assets.models.forecast.autoregression import Autoregression, autoregression
 from fci_assets.models.forecast.averaging import DISCOUNTS, dynamic_model_average
-from fci_assets.models.forecast.backtest import ForecastTable, forecast_each
+from fci_assets.models.forecast.backtest import Ensemble, ForecastTable, forecast_each
 from fci_assets.models.forecast.combination import COMBINATIONS, Combination, combine
-from fci_assets.models.forecast.forecasters import ar, ardl, bma, rw
+from fci_assets.models.forecast.forecasters import Averaging, ar, ardl, bma, quantile, rw
 from fci_assets.models.forecast.interface import LEVELS, Forecast, Forecaster, History
 from fci_assets.models.forecast.model_average import ModelAverage
+from fci_assets.models.forecast.outliers import tame_outliers
+from fci_assets.models.forecast.quantile_regression import quantile_regression
 from fci_assets.models.forecast.scores import score_forecasts
 
 __all__ = [
@@ -14,7 +16,9 @@ __all__ = [
     "DISCOUNTS",
     "LEVELS",
     "Autoregression",
+    "Averaging",
     "Combination",
+    "Ensemble",
     "Forecast",
     "ForecastTable",
     "Forecaster",
@@ -27,6 +31,9 @@ __all__ = [
     "combine",
     "dynamic_model_average",
     "forecast_each",
+    "quantile",
+    "quantile_regression",
     "rw",
     "score_forecasts",
+    "tame_outliers",
 ]

@@ -21,19 +21,24 @@ class Autoregression:
 
     def forecast(self, steps: int) -> Floats:
         """The expected values 1 to `steps` periods after the data end."""
-        return self._iterate(self.latest, self.intercept, steps)
+        return iterate(self.intercept, self.coefficients, self.latest, steps)[0]
 
     def responses(self, steps: int) -> Floats:
         """The effect of a unit shock after 0 to `steps - 1` periods."""
-        shock = np.eye(1, len(self.coefficients))[0]
-        return np.append(1.0, self._iterate(shock, 0.0, steps - 1))
+        return iterate(self.intercept, self.coefficients, self.latest, steps)[1]
 
-    def _iterate(self, latest: Floats, intercept: float, steps: int) -> Floats:
-        order = len(self.coefficients)
-        path = np.concatenate([np.empty(steps), latest])
-        for at in range(steps - 1, -1, -1):
-            path[at] = intercept + self.coefficients @ path[at + 1 : at + 1 + order]
-        return path[:steps][::-1]
+
+def iterate(
+    intercept: Floats | float, coefficients: Floats, latest: Floats, steps: int
+) -> tuple[Floats, Floats]:
+    """`Autoregression`'s forecast and responses. Any axes before the lags hold separate autoregressions."""
+    order = coefficients.shape[-1]
+    paths = np.zeros((2, *coefficients.shape[:-1], steps + order))  # newest first
+    paths[0, ..., steps:], paths[0, ..., :steps] = latest, np.asarray(intercept)[..., None]
+    paths[1, ..., steps - 1] = 1.0
+    for at in range(steps - 1, -1, -1):
+        paths[..., at] += np.vecdot(paths[..., at + 1 : at + 1 + order], coefficients)
+    return paths[0, ..., steps - 1 :: -1], paths[1, ..., steps - 1 :: -1]
 
 
 def autoregression(series: ArrayLike, *, lags: int | None = None, max_lags: int = 12) -> Autoregression:

@@ -6,40 +6,116 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from fci_assets.models.arrays import Floats
+from fci_assets.models.forecast.combination import Method, combine
+from fci_assets.models.forecast.distribution import probability_below
 from fci_assets.models.forecast.interface import QUANTILE_COLUMNS, Forecaster, History
+from fci_assets.models.forecast.outliers import tame_outliers
+from fci_assets.models.forecast.recalibration import recalibrate
+from fci_assets.models.forecast.record import Record
+
+COMBINED = "combined"
+_LABELS = ["target", "model", "origin", "horizon"]
+_FIGURES = ["mean", *QUANTILE_COLUMNS, "probability_of_fall"]
+
+
+@dataclass(frozen=True)
+class Ensemble:
+    """Forecasters, and what is done before and after them."""
+
+    models: Mapping[str, Forecaster]
+    members: Sequence[str] = ()
+    """The models that make up `combined`. With none, there is no such forecast."""
+    combination: Method = "dmspe"
+    dmspe_discount: float = 0.9
+    recalibrate: bool = False
+    outlier_limit: float | None = None
+
+    def __post_init__(self) -> None:
+        if unknown := [name for name in self.members if name not in self.models]:
+            raise ValueError(f'"{unknown[0]}" is to be combined, but is not among the models')
+
+    def prepared(self, history: History) -> History:
+        return history if self.outlier_limit is None else tame_outliers(history, self.outlier_limit)
 
 
 @dataclass(frozen=True)
 class ForecastTable:
     forecasts: pd.DataFrame
-    """Columns target, model, origin, horizon, mean and the quantiles."""
+    """Columns target, model, origin, horizon, mean, the quantiles and probability_of_fall."""
+    weights: pd.DataFrame
+    """Columns target, model, origin, horizon, and the model's weight in `combined`."""
     failures: dict[tuple[str, str], str]
     """By target and model, why it gave no forecast at some origin."""
 
 
 def forecast_each(
-    histories: Iterable[tuple[str, int, History]], models: Mapping[str, Forecaster], horizons: Sequence[int]
+    histories: Iterable[tuple[str, int, History]], ensemble: Ensemble, horizons: Sequence[int]
 ) -> ForecastTable:
-    """Run every model on every (target, origin, history).
+    """Run every model on every (target, origin, history). A target's origins are rising month numbers.
 
     A model sees nothing but the history, which ends at its origin. One that fails has no rows there.
+    Weights and intervals are learned from the errors that were known at each origin.
     """
-    labels: list[tuple[str, str, int, int]] = []
-    numbers = [np.empty((0, 1 + len(QUANTILE_COLUMNS)))]
-    failures = {}
-    for target, origin, history in histories:
-        for name, model in models.items():
-            try:
-                forecast = model(history, horizons)
-                rows = np.column_stack([forecast.mean, forecast.quantiles])
-                if not np.isfinite(rows).all():
-                    raise ValueError("its forecast is not finite")
-            except (ValueError, ArithmeticError) as failure:
-                failures[target, name] = str(failure)
-                continue
-            labels += [(target, name, origin, horizon) for horizon in horizons]
-            numbers.append(rows)
-    forecasts = pd.DataFrame(labels, columns=["target", "model", "origin", "horizon"])
-    forecasts = forecasts.astype({"target": "str", "model": "str", "origin": "int64", "horizon": "int64"})
-    forecasts[["mean", *QUANTILE_COLUMNS]] = np.vstack(numbers)
-    return ForecastTable(forecasts, failures)
+    records: dict[str, Record] = {}
+    looks_back = ensemble.recalibrate or (bool(ensemble.members) and ensemble.combination == "dmspe")
+    with np.errstate(all="ignore"):  # whatever is not finite is reported as a failure
+        for target, origin, history in histories:
+            if target not in records:
+                records[target] = Record(ensemble.models, horizons, looks_back=looks_back)
+            records[target].add(origin, ensemble.prepared(history))
+        finished = {target: _finish(record, ensemble) for target, record in records.items()}
+    names = [*ensemble.models, COMBINED]
+    return ForecastTable(
+        _rows({target: pair[0] for target, pair in finished.items()}, records, names, _FIGURES),
+        _rows({target: pair[1] for target, pair in finished.items()}, records, ensemble.members, ["weight"]),
+        {(target, name): why for target, record in records.items() for name, why in record.failures.items()},
+    )
+
+
+def _finish(record: Record, ensemble: Ensemble) -> tuple[Floats, Floats]:
+    """The figures and the weights, by the histories' origins, models and horizons."""
+    forecasts, outcomes, rows = record.forecasts, record.outcomes, np.array(record.rows)
+    members = forecasts[:, [list(ensemble.models).index(name) for name in ensemble.members]]
+    weights = np.full((*members.shape[:-1], 1), np.nan)
+    if ensemble.members:
+        for at, horizon in enumerate(record.horizons):
+            weights[:, :, at, 0] = combine(
+                members[:, :, at, 0],
+                outcomes[:, at],
+                method=ensemble.combination,
+                horizon=horizon,
+                discount=ensemble.dmspe_discount,
+            ).weights
+        present = np.isfinite(members).all(axis=(2, 3))
+        enough = present.sum(axis=1) >= 2  # or one model's numbers would appear under another name
+        weights[~(present & enough[:, None])] = np.nan
+        combined = np.nansum(weights * members, axis=1, keepdims=True)
+        combined[~enough] = np.nan
+        forecasts = np.concatenate([forecasts, combined], axis=1)
+        if not enough[rows].all():
+            record.failures[COMBINED] = "fewer than two of the models that it combines have one"
+
+    quantiles = forecasts[rows, ..., 1:]
+    if ensemble.recalibrate:
+        quantiles = recalibrate(forecasts[..., 1:], outcomes, record.volatilities, record.horizons, rows)
+    unchanged = np.broadcast_to(record.unchanged[rows, None, None], quantiles.shape[:-1])
+    fall = probability_below(quantiles.reshape(unchanged.size, -1), unchanged.ravel())
+    figures = [forecasts[rows, ..., :1], quantiles, fall.reshape(*unchanged.shape, 1)]
+    return np.concatenate(figures, axis=-1), weights[rows]
+
+
+def _rows(
+    figures: dict[str, Floats], records: dict[str, Record], models: Sequence[str], columns: list[str]
+) -> pd.DataFrame:
+    """From arrays of origins by models by horizons by columns. What is absent has no row."""
+    parts: list[list[np.ndarray]] = [[np.empty(0, int)] * len(_LABELS) + [np.empty(0)] * len(columns)]
+    for at, (target, values) in enumerate(figures.items()):
+        origin, model, horizon = cells = np.nonzero(~np.isnan(values[..., 0]))
+        origins, horizons = np.array(records[target].origins), np.array(records[target].horizons)
+        parts.append([np.full(len(model), at), model, origins[origin], horizons[horizon], *values[cells].T])
+    table = dict(zip([*_LABELS, *columns], map(np.concatenate, zip(*parts, strict=True)), strict=True))
+    texts = {"target": list(figures), "model": list(models)}
+    return pd.DataFrame(
+        {**table, **{name: pd.Index(texts[name], dtype="str")[table[name]] for name in texts}}
+    )

@@ -1,15 +1,17 @@
 """What every forecaster is given, and what it returns."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Self, TypeAlias
+from functools import cached_property
+from typing import Protocol, Self
 
 import numpy as np
 from scipy.special import ndtri
 
-from fci_assets.models.arrays import Floats
+from fci_assets.models.arrays import Floats, Integers
 
 LEVELS = np.array([0.05, 0.25, 0.50, 0.75, 0.95])
+NORMAL_SCORES: Floats = ndtri(LEVELS)
 QUANTILE_COLUMNS = ["q05", "q25", "q50", "q75", "q95"]
 
 
@@ -20,39 +22,57 @@ class History:
     target: Floats
     """The target's level in each month."""
     leading: Floats
-    """Months by variables: what `ardl` adds to the target's own lags."""
+    """Months by variables: what `ardl` and `quantile` add to the target's own past."""
     candidates: Floats
     """Months by variables: the predictors that `bma` averages over."""
     change: bool = True
     """Whether the change over the horizon is forecast, or the level at its end."""
+    names: tuple[str, ...] = ()
+    """Of the candidates."""
+    tamed: Floats | None = None
+    """The target with its outliers treated, from which the models then learn."""
 
-    @property
+    @cached_property
     def monthly(self) -> Floats:
-        """The stationary series that the models describe: monthly changes, or levels from the second month."""
-        return np.diff(self.target) if self.change else self.target[1:]
+        """The stationary series that the models describe: changes, or levels from the second month."""
+        level = self.target if self.tamed is None else self.tamed
+        return level[1:] - level[:-1] if self.change else level[1:]
 
     def outcomes(self, horizon: int) -> Floats:
         """What followed each row of `monthly`. The last `horizon` outcomes are not known, and are NaN."""
-        level = self.target[1:]
+        level = (self.target if self.tamed is None else self.tamed)[1:]
         outcomes = np.full(len(level), np.nan)
-        outcomes[:-horizon] = level[horizon:] - (level[:-horizon] if self.change else 0.0)
+        outcomes[:-horizon] = level[horizon:] - level[:-horizon] if self.change else level[horizon:]
         return outcomes
 
-    def require(self, months: int) -> None:
-        if len(self.target) < months:
-            raise ValueError(f"it needs {months} months of history and has {len(self.target)}")
+    def recent_mean(self, months: int) -> Floats:
+        """Of `monthly`, over as many of the last `months` as each row has."""
+        sums = np.convolve(self.monthly, np.ones(months))[: len(self.monthly)]
+        return sums / np.minimum(np.arange(1, len(sums) + 1), months)
+
+    def lengths(self, origins: int, fewest: int) -> Integers:
+        """The rows of `monthly` at each of the last `origins` origins that has the `fewest` months needed."""
+        months = len(self.target)
+        if months < fewest:
+            raise ValueError(f"it needs {fewest} months of history and has {months}")
+        return np.arange(max(fewest - 1, months - origins), months)
 
 
 @dataclass(frozen=True)
 class Forecast:
-    """One row a horizon. The columns of `quantiles` are at `LEVELS`."""
-
     mean: Floats
+    """Origins by horizons. The last origin is the history's own."""
     quantiles: Floats
+    """Origins by horizons by `LEVELS`."""
 
     @classmethod
     def normal(cls, mean: Floats, deviation: Floats) -> Self:
-        return cls(mean, mean[:, None] + deviation[:, None] * ndtri(LEVELS))
+        return cls(mean, mean[..., None] + deviation[..., None] * NORMAL_SCORES)
 
 
-Forecaster: TypeAlias = Callable[[History, Sequence[int]], Forecast]
+class Forecaster(Protocol):
+    def __call__(self, history: History, horizons: Sequence[int], origins: int = 1, /) -> Forecast:
+        """Forecast from each of the last `origins` months, with the history up to that month alone.
+
+        Early origins with too short a history are left out. If the last is one, that is a ValueError.
+        """

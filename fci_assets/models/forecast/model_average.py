@@ -42,16 +42,23 @@ class ModelAverage:
         self._weights = _normalised(self._fields[field.EVIDENCE])  # A.30
 
     @cached_property
+    def moments(self) -> tuple[Floats, Floats, Floats]:
+        """The mean, variance and degrees of freedom, without the rows that have no forecast."""
+        means, n = self._fields[field.MEAN], self._freedom
+        mean = self._expected(means)
+        within = (self._fields[field.NOISE] + self._fields[field.ESTIMATION]) * (n / (n - 2))[:, None, None]
+        between = self._fields[field.DISAGREEMENT] + (means - mean[:, None, None]) ** 2
+        return mean, self._expected(within + between), n
+
+    @cached_property
     def mean(self) -> Floats:
         """The averaged forecast (A.31)."""
-        return self._rows(self._expected(self._fields[field.MEAN]))
+        return self._rows(self.moments[0])
 
     @cached_property
     def variance(self) -> Floats:
         """Of the mixture: noise + estimation + predictor_choice + time_variation (eq. 14)."""
-        means = self._fields[field.MEAN]
-        between = self._fields[field.DISAGREEMENT] + (means - self._expected(means)[:, None, None]) ** 2
-        return self.noise + self.estimation + self._rows(self._expected(between))
+        return self._rows(self.moments[1])
 
     @cached_property
     def noise(self) -> Floats:

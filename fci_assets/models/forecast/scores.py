@@ -2,15 +2,10 @@
 
 import numpy as np
 import pandas as pd
-from scipy.interpolate import make_interp_spline
-from scipy.special import ndtri
 
 from fci_assets.models.arrays import Floats
+from fci_assets.models.forecast.distribution import GRID, TO_GRID
 from fci_assets.models.forecast.interface import LEVELS, QUANTILE_COLUMNS
-
-_GRID = (np.arange(200) + 0.5) / 200
-# Maps the five quantiles to the grid's, linearly in normal scores, which is exact for a normal forecast.
-_TO_GRID = make_interp_spline(ndtri(LEVELS), np.eye(len(LEVELS)), k=1)(ndtri(_GRID)).T
 
 
 def pinball(outcomes: Floats, quantiles: Floats, levels: Floats | float) -> Floats:
@@ -20,7 +15,7 @@ def pinball(outcomes: Floats, quantiles: Floats, levels: Floats | float) -> Floa
 
 def crps(outcomes: Floats, quantiles: Floats) -> Floats:
     """The continuous ranked probability score: twice the mean pinball loss over all levels."""
-    score: Floats = 2 * pinball(outcomes[:, None], quantiles @ _TO_GRID, _GRID).mean(axis=1)
+    score: Floats = 2 * pinball(outcomes[:, None], quantiles @ TO_GRID, GRID).mean(axis=1)
     return score
 
 
@@ -37,6 +32,7 @@ def score_forecasts(forecasts: pd.DataFrame, *, benchmark: str = "ar") -> pd.Dat
         squared=(known["outcome"] - known["mean"]) ** 2,
         crps=crps(outcomes, quantiles),
         pinball_05=pinball(outcomes, quantiles[:, 0], LEVELS[0]),
+        below_q05=outcomes < quantiles[:, 0],
         coverage_90=(quantiles[:, 0] <= outcomes) & (outcomes <= quantiles[:, -1]),
     )
     theirs = losses.loc[losses["model"] == benchmark, [*occasion, "squared"]]
@@ -46,4 +42,4 @@ def score_forecasts(forecasts: pd.DataFrame, *, benchmark: str = "ar") -> pd.Dat
     scores = grouped.mean().assign(n=grouped.size())
     scores["rmse"] = np.sqrt(scores["squared"])
     scores["theil_u"] = np.sqrt(scores["ours"] / scores["theirs"].where(scores["theirs"] > 0))
-    return scores[["n", "rmse", "theil_u", "crps", "pinball_05", "coverage_90"]].reset_index()
+    return scores[["n", "rmse", "theil_u", "crps", "pinball_05", "coverage_90", "below_q05"]].reset_index()

@@ -3,7 +3,9 @@
 from fci_assets.store.declaration import Column, Table
 from fci_assets.store.tables.columns import HORIZON, INDEX_ID, TARGET, VINTAGE
 
-MODEL = Column("model", "VARCHAR", "rw, ar, ardl or bma.")
+MODEL = Column(
+    "model", "VARCHAR", "rw, ar, ardl, bma, quantile, or combined, which is the headline forecast."
+)
 
 FORECASTS = Table(
     "forecasts",
@@ -18,6 +20,11 @@ FORECASTS = Table(
         Column("month", "DATE", "The month forecast: horizon months after the origin."),
         Column("mean", "DOUBLE", "The expected change since the origin, or the index's expected level."),
         *(Column(f"q{p:02}", "DOUBLE", f"The {p}% quantile.") for p in (5, 25, 50, 75, 95)),
+        Column(
+            "probability_of_fall",
+            "DOUBLE",
+            "That the target is lower in that month than at the origin, read off the quantiles.",
+        ),
     ),
     ("index_id", "vintage", "target", "model", "horizon"),
 )
@@ -38,9 +45,103 @@ FORECAST_SCORES = Table(
         Column("crps", "DOUBLE", "The continuous ranked probability score. Lower is better."),
         Column("pinball_05", "DOUBLE", "The mean pinball loss of q05. Lower is better."),
         Column("coverage_90", "DOUBLE", "The share of outcomes between q05 and q95. It should be near 0.9."),
+        Column("below_q05", "DOUBLE", "The share of outcomes below q05. It should be near 0.05."),
     ),
     ("index_id", "target", "model", "horizon", "basis"),
 )
+FORECAST_SCORES_WITHOUT_2020 = Table(
+    "forecast_scores_without_2020",
+    "As forecast_scores, without the forecasts that start in 2020, end in it or span it.",
+    FORECAST_SCORES.columns,
+    FORECAST_SCORES.key,
+)
+COMBINATION_WEIGHTS = Table(
+    "combination_weights",
+    "What each model counted for in each vintage's combined forecast.",
+    (
+        INDEX_ID,
+        VINTAGE,
+        TARGET,
+        HORIZON,
+        Column("model", "VARCHAR", "A model that was combined."),
+        Column("weight", "DOUBLE", "Its share. The weights of one forecast sum to 1."),
+    ),
+    ("index_id", "vintage", "target", "horizon", "model"),
+)
 
-OF_A_RELEASE: tuple[Table, ...] = (FORECASTS,)
-BESIDE_A_RELEASE: tuple[Table, ...] = (FORECAST_SCORES,)
+_OF_A_PATH = (
+    INDEX_ID,
+    TARGET,
+    HORIZON,
+    Column(
+        "origin",
+        "DATE",
+        "The month forecast from. No outcome known later was used, but the index is today's.",
+    ),
+)
+_PATH_KEY = tuple(column.name for column in _OF_A_PATH)
+BMA_PATHS = Table(
+    "bma_paths",
+    "The model bma from every origin, in the newest vintage and before recalibration. A target that reads a "
+    "private series has no rows, here or in bma_predictors and bma_discounts.",
+    (
+        *_OF_A_PATH,
+        Column("mean", "DOUBLE", "The forecast, averaged over models and discounts."),
+        Column("variance", "DOUBLE", "Its variance: the sum of the next four columns."),
+        Column(
+            "noise", "DOUBLE", "The variance that would remain if the model and its coefficients were known."
+        ),
+        Column("estimation", "DOUBLE", "The variance from not knowing the coefficients."),
+        Column("predictor_choice", "DOUBLE", "The variance from not knowing which predictors matter."),
+        Column("time_variation", "DOUBLE", "The variance from not knowing how fast the coefficients move."),
+        Column("log_score", "DOUBLE", "The log predictive density of the outcome. Null until that is known."),
+        Column("cumulative_log_score", "DOUBLE", "The sum of log_score up to this origin. Higher is better."),
+        Column("selected_mean", "DOUBLE", "The forecast of the most probable model and discount alone."),
+        Column("selected_discount", "DOUBLE", "That model's discount."),
+        Column("selected_log_score", "DOUBLE", "That model's log predictive density of the outcome."),
+    ),
+    _PATH_KEY,
+)
+BMA_PREDICTORS = Table(
+    "bma_predictors",
+    "How probable each predictor of bma was at every origin, and its coefficient, in the newest vintage.",
+    (
+        *_OF_A_PATH,
+        Column(
+            "predictor",
+            "VARCHAR",
+            "index or a block; (none) for the model without either; or what every model has: (intercept), "
+            "and the target's own (last month) and mean over the (last year).",
+        ),
+        Column("forced", "BOOLEAN", "True if every model has it."),
+        Column(
+            "probability",
+            "DOUBLE",
+            "Of the models that have it. With single predictors, those not forced sum to 1.",
+        ),
+        Column(
+            "coefficient", "DOUBLE", "Averaged over all models. In one that lacks the predictor, it is 0."
+        ),
+        Column("selected", "BOOLEAN", "True if the most probable model has it."),
+    ),
+    (*_PATH_KEY, "predictor"),
+)
+BMA_DISCOUNTS = Table(
+    "bma_discounts",
+    "How probable each discount of bma was at every origin, in the newest vintage.",
+    (
+        *_OF_A_PATH,
+        Column("discount", "DOUBLE", "1 keeps the coefficients constant. The lower, the faster they move."),
+        Column("probability", "DOUBLE", "Those of one origin sum to 1."),
+    ),
+    (*_PATH_KEY, "discount"),
+)
+
+OF_A_RELEASE: tuple[Table, ...] = (FORECASTS, COMBINATION_WEIGHTS)
+BESIDE_A_RELEASE: tuple[Table, ...] = (
+    FORECAST_SCORES,
+    FORECAST_SCORES_WITHOUT_2020,
+    BMA_PATHS,
+    BMA_PREDICTORS,
+    BMA_DISCOUNTS,
+)

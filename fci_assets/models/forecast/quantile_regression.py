@@ -1,0 +1,58 @@
+"""Linear quantile regression (Koenker and Bassett 1978), solved exactly."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fci_assets.models.arrays import Floats, Integers
+from fci_assets.models.forecast.interface import LEVELS
+from fci_assets.models.regression import with_intercept
+
+_GOLDEN_RATIO = (1 + 5**0.5) / 2
+
+
+def quantile_regression(
+    y: ArrayLike, X: ArrayLike, *, levels: ArrayLike = LEVELS, compiled: bool = True
+) -> Floats:
+    """Levels by coefficients, the intercept first, each minimising the pinball loss at its level.
+
+    `compiled=False` runs the kernel's plain twin.
+    """
+    outcomes, regressors, shares = (np.asarray(values, dtype=float) for values in (y, X, np.ravel(levels)))
+    if outcomes.ndim != 1 or regressors.ndim not in (1, 2) or len(regressors) != len(outcomes):
+        raise ValueError(
+            f"y must be a vector and X have as many rows, not {outcomes.shape} and {regressors.shape}"
+        )
+    design = np.ascontiguousarray(with_intercept(regressors).T)
+    if len(outcomes) <= len(design) or not (np.isfinite(design).all() and np.isfinite(outcomes).all()):
+        raise ValueError("there must be more rows than coefficients, with no missing or infinite value")
+    if not ((shares > 0) & (shares < 1)).all():
+        raise ValueError("levels must lie between 0 and 1")
+    solve = expanding_quantiles if compiled else _solve_plainly
+    coefficients: Floats = solve(outcomes, design, shares, np.array([len(outcomes)]))[0]
+    return coefficients
+
+
+def expanding_quantiles(y: Floats, design: Floats, levels: Floats, stops: Integers) -> Floats:
+    """Stops by levels by coefficients, from the rows before each of the rising `stops`.
+
+    `design` is regressors by rows. The outcomes are moved in their eleventh digit: exact ties, as when a
+    rate stands still, could make the simplex method circle or stop short.
+    """
+    from fci_assets.models.forecast.kernels.simplex import solve_quickly
+
+    known = y[: stops[-1]]
+    nudges = np.arange(len(known)) ** 2 * _GOLDEN_RATIO % 1 - 0.5
+    return solve_quickly(known + 1e-10 * np.abs(known).max() * nudges, design, levels, stops)
+
+
+def _solve_plainly(y: Floats, design: Floats, levels: Floats, stops: Integers) -> Floats:
+    """The dual linear programme, whose multipliers are the coefficients."""
+    from scipy.optimize import linprog
+
+    def solve(stop: int, level: float) -> Floats:
+        dual = linprog(
+            -y[:stop], A_eq=design[:, :stop], b_eq=np.zeros(len(design)), bounds=(level - 1, level)
+        )
+        return -np.asarray(dual["eqlin"]["marginals"])
+
+    return np.array([[solve(stop, level) for level in levels] for stop in stops])

@@ -1,0 +1,87 @@
+"""One target's forecasts as the models gave them, month by month, and what came of them."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from fci_assets.models.arrays import Floats
+from fci_assets.models.forecast.interface import LEVELS, Forecaster, History
+from fci_assets.models.forecast.recalibration import volatility
+
+FEWEST_MONTHS = 37
+"""The record begins once the history has this many months more than the longest horizon."""
+
+
+class Record:
+    """A history adds the months since the one before it. So the first adds its own past as well: what each
+    model would have forecast from it, cut at each earlier month."""
+
+    def __init__(
+        self, models: Mapping[str, Forecaster], horizons: Sequence[int], *, looks_back: bool
+    ) -> None:
+        self.models, self.horizons, self.looks_back = models, horizons, looks_back
+        self.origins: list[int] = []
+        """Of the histories."""
+        self.rows: list[int] = []
+        """Where each of them lies in the record."""
+        self.failures: dict[str, str] = {}
+        """By model, why it gave no forecast at some origin."""
+        self._forecasts: list[Floats] = []
+        self._months: list[Floats] = []
+
+    def add(self, origin: int, history: History) -> None:
+        if self.origins and origin <= self.origins[-1]:
+            raise ValueError(f"origins must rise, and {origin} follows {self.origins[-1]}")
+        months = len(history.target)
+        count = origin - self.origins[-1] if self.origins else months - max(self.horizons) - FEWEST_MONTHS + 1
+        count = max(count, 1) if self.looks_back else 1
+        self.origins.append(origin)
+        self.rows.append((self.rows[-1] if self.rows else -1) + count)
+        self._forecasts.append(self._run(history, count))
+
+        # Each month's volatility, the forecast of no change, and the changes that end in it.
+        facts = np.full((count, 2 + len(self.horizons)), np.nan)
+        if (seen := min(count, months - 1)) > 0:
+            ends = np.arange(months - seen, months)
+            starts = ends[:, None] - np.asarray(self.horizons)
+            facts[-seen:, 0] = volatility(history, seen)
+            facts[-seen:, 1] = 0.0 if history.change else history.target[ends]
+            changes = history.target[ends, None] - history.target[np.maximum(starts, 0)]
+            facts[-seen:, 2:] = np.where(starts >= 0, changes, np.nan)
+        self._months.append(facts)
+
+    def _run(self, history: History, count: int) -> Floats:
+        forecasts = np.full((count, len(self.models), len(self.horizons), 1 + len(LEVELS)), np.nan)
+        for at, (name, model) in enumerate(self.models.items()):
+            try:
+                forecast = model(history, self.horizons, count)
+                own = forecasts[count - len(forecast.mean) :, at]
+                own[..., 0], own[..., 1:] = forecast.mean, forecast.quantiles
+                if not np.isfinite(own[-1]).all():
+                    raise ValueError("its forecast is not finite")
+            except (ValueError, ArithmeticError) as failure:
+                forecasts[:, at], self.failures[name] = np.nan, str(failure)
+        return forecasts
+
+    @property
+    def forecasts(self) -> Floats:
+        """Months by models by horizons by the mean and the quantiles."""
+        return np.concatenate(self._forecasts)
+
+    @property
+    def volatilities(self) -> Floats:
+        return np.concatenate(self._months)[:, 0]
+
+    @property
+    def unchanged(self) -> Floats:
+        """What each month's outcomes would be if the target stood still."""
+        return np.concatenate(self._months)[:, 1]
+
+    @property
+    def outcomes(self) -> Floats:
+        """Months by horizons: what followed each month, as first seen. NaN where that is yet to come."""
+        changes = np.concatenate(self._months)[:, 2:]
+        outcomes = np.full(changes.shape, np.nan)
+        for at, horizon in enumerate(self.horizons):
+            outcomes[:-horizon, at] = self.unchanged[:-horizon] + changes[horizon:, at]
+        return outcomes

@@ -1,0 +1,121 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from fci_assets.errors import UsageError
+from fci_assets.periods import month_number
+from fci_assets.pipeline.forecast_rows import scores
+from fci_assets.spec.forecast import Forecast
+from fci_assets.spec.load import load_spec
+from fci_assets.store.tables.forecasts import FORECAST_SCORES, FORECAST_SCORES_WITHOUT_2020
+from fci_assets_tests.acme import Acme, month_ends
+
+SIX = {"rw", "ar", "ardl", "bma", "quantile", "combined"}
+
+
+def configure(acme, settings="", more=""):
+    acme.configure(more, models=('models = ["rw", "ar"]', settings))
+
+
+def test_all_six_models_are_published_with_their_workings(acme):
+    configure(acme)
+    acme.release("2008-12-31")
+    for table in ("forecasts", "forecast_scores", "forecast_scores_without_2020"):
+        assert set(acme.sql(f"FROM {table}").model) == SIX
+    fall = acme.sql("FROM forecasts WHERE target = 'output' AND model = 'quantile' AND horizon = 3")
+    assert fall.probability_of_fall.item() > 0.8  # the stress has just peaked
+
+    combined = acme.sql(
+        """SELECT sum(weight) AS total, sum(weight * member.mean) - any_value(combined.mean) AS gap
+        FROM combination_weights JOIN forecasts AS member USING (target, horizon, model)
+        JOIN (FROM forecasts WHERE model = 'combined') AS combined USING (target, horizon)
+        GROUP BY target, horizon"""
+    )
+    np.testing.assert_allclose(combined, [[1, 0]] * 4, atol=1e-12)
+
+    paths = acme.sql("FROM bma_paths ORDER BY target, horizon, origin")
+    parts = paths[["noise", "estimation", "predictor_choice", "time_variation"]]
+    np.testing.assert_allclose(parts.sum(axis=1), paths.variance, rtol=1e-10)
+    sums = paths.groupby(["target", "horizon"]).log_score.cumsum()
+    np.testing.assert_allclose(paths.cumulative_log_score, sums, atol=1e-10)
+    assert paths.log_score.isna().sum() == 2 * (1 + 3)
+    live = acme.sql(
+        "SELECT a.mean - b.mean AS gap FROM bma_paths a JOIN forecasts b USING (target, horizon, origin) "
+        "WHERE model = 'bma'"
+    )
+    np.testing.assert_allclose(live.gap, [0] * 4, atol=1e-10)
+    for rows in ("bma_discounts", "bma_predictors WHERE NOT forced"):
+        totals = acme.sql(f"SELECT sum(probability) AS total FROM {rows} GROUP BY target, horizon, origin")
+        np.testing.assert_allclose(totals.total, np.ones(len(paths)), atol=1e-10)
+
+
+def test_the_specs_settings_reach_the_models(acme):
+    settings = """models = ["rw", "ar", "bma", "combined"]
+    combine = ["rw", "bma"]
+    combination = "mean"
+    subsets = "all"
+    forced = ["credit_risk"]
+    discounts = [1]
+    recalibrate = false"""
+    configure(acme, settings)
+    acme.release("2007-06-30")
+    assert set(map(tuple, acme.sql("SELECT model, weight FROM combination_weights").values)) == {
+        ("rw", 0.5),
+        ("bma", 0.5),
+    }
+    predictors = acme.sql("SELECT DISTINCT predictor, forced FROM bma_predictors WHERE target = 'output'")
+    assert set(predictors[~predictors.forced].predictor) == {"index", "money_and_credit"}
+    assert "credit_risk" in set(predictors[predictors.forced].predictor)
+    assert (acme.sql("FROM bma_paths").time_variation < 1e-20).all()
+    normal = acme.sql("SELECT (q95 - q50) / (q75 - q50) AS ratio FROM forecasts WHERE model = 'ar'")
+    np.testing.assert_allclose(normal.ratio, 1.644854 / 0.674490, rtol=1e-5)
+
+
+def test_a_private_targets_path_is_not_published(acme):
+    configure(acme, more="[series]\nIP = { private = true }")
+    acme.release("2006-06-30")
+    for table in ("bma_paths", "bma_predictors", "bma_discounts"):
+        assert set(acme.sql(f"FROM {table}").target) == {"index"}
+
+
+def test_a_vintages_forecasts_do_not_depend_on_earlier_releases(acme, tmp_path):
+    (tmp_path / "alone").mkdir()
+    alone = Acme(tmp_path / "alone", type(acme.home)(tmp_path / "alone" / "home"))
+    for each, days in ((acme, month_ends("2007-10", "2007-12")), (alone, ["2007-12-31"])):
+        configure(each)
+        each.release(*days)
+    query = "FROM forecasts WHERE vintage = '2007-12-31' ORDER BY target, model, horizon"
+    pd.testing.assert_frame_equal(acme.sql(query), alone.sql(query), check_exact=True)
+    assert set(acme.sql("FROM forecast_scores_without_2020 WHERE basis = 'published'").model) == SIX
+
+
+def test_scores_without_2020_leave_out_every_forecast_that_touches_it():
+    origins = np.arange(month_number("2018-01"), month_number("2022-01"))
+    record = pd.DataFrame({"target": "y", "model": "ar", "origin": origins, "horizon": 14, "outcome": 0.0})
+    result = scores(record.assign(**dict.fromkeys(["mean", "q05", "q25", "q50", "q75", "q95"], 0.0)))
+    assert result[FORECAST_SCORES].n.item() == 48
+    assert result[FORECAST_SCORES_WITHOUT_2020].n.item() == 10 + 12  # to 2018-10, and from 2021-01
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ('models = ["rw", "ar", "combined"]', "needs at least two models"),
+        ('models = ["ar", "bma", "combined"]\ncombine = ["ar", "ardl"]', 'combine names "ardl"'),
+        ('combination = "best"', "forecast.combination"),
+        ("outlier_limit = 0", "forecast.outlier_limit"),
+    ],
+)
+def test_a_mistaken_setting_is_refused_when_the_spec_loads(acme, settings, message):
+    configure(acme, settings)
+    with pytest.raises(UsageError, match=message):
+        load_spec(acme.spec)
+
+
+def test_predictors_that_do_not_suit_the_blocks_are_named():
+    assert Forecast(forced=["credit"]).mistake_in_predictors(["credit"]) is None
+    assert 'Did you mean "credit"?' in Forecast(forced=["credti"]).mistake_in_predictors(["credit"])[1]
+    key, fault = Forecast(subsets="all").mistake_in_predictors([f"b{n}" for n in range(14)])
+    assert key == "forecast.subsets"
+    assert "32,768 models" in fault
+    assert "minutes" in fault
