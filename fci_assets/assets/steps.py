@@ -12,6 +12,7 @@ from fci_assets.monitor import checks
 from fci_assets.monitor.expectations import Check
 from fci_assets.periods import month_label
 from fci_assets.pipeline import index_rows
+from fci_assets.report.exports import export_release
 from fci_assets.report.page import write_report
 from fci_assets.store import tables
 from fci_assets.store.declaration import Table
@@ -99,6 +100,11 @@ def _release(run: Run) -> dict[str, Any]:
 def _report(run: Run) -> dict[str, Any]:
     with run.home.locked():
         return {"path": dg.MetadataValue.path(write_report(run.home, run.spec.id))}
+
+
+def _exports(run: Run) -> dict[str, Any]:
+    with run.home.locked():
+        return {"path": dg.MetadataValue.path(export_release(run.home, run.spec.id))}
 
 
 STEPS = (
@@ -189,5 +195,13 @@ STEPS = (
         _report,
         ("release",),
         kinds={"plotly"},
+    ),
+    Step(
+        "exports",
+        "Exporting",
+        "The newest release as Parquet, CSV and one Excel workbook.",
+        _exports,
+        ("release",),
+        kinds={"parquet", "excel"},
     ),
 )

@@ -21,6 +21,7 @@ from fci_assets.pipeline.executor import Workers
 from fci_assets.pipeline.listener import Listener
 from fci_assets.pipeline.studies import Context, run_study
 from fci_assets.pipeline.vintage import Archive, Vintage
+from fci_assets.report.exports import export_studies
 from fci_assets.report.page import write_report
 from fci_assets.spec.model import Spec
 from fci_assets.store.database import open_store
@@ -78,6 +79,7 @@ class StudyRun:
             publish(db, self.home)
             if self.spec.id not in entries(self.home) or not self.spec.blocks:
                 register(self.home, self.entry)
+            export_studies(self.home, self.spec.id)
             write_report(self.home, self.spec.id)
         self.done[name] = {table.name: len(part) for table, part in rows.items()} if is_new else None
         return self.done[name]

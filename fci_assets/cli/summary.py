@@ -58,8 +58,9 @@ def summarise_studies(
 
 def _show_files(home: Home, index_id: str) -> None:
     say()
-    say(f"Tables: {home.published}")
-    say(f"Report: {home.report(index_id)}")
+    say(f"Tables:  {home.published}")
+    say(f"Report:  {home.report(index_id)}")
+    say(f"Exports: {home.exports(index_id)}")
 
 
 def _show_earlier_vintage(reading: Reading, release: Release) -> None:

@@ -19,7 +19,7 @@ ASSUMED = " Some series have no vintages, so their history counts as known a sta
 
 
 def data_sections(reading: Reading) -> Iterator[Section]:
-    series, checks = reading.rows(tables.SERIES), reading.rows(tables.CHECKS)
+    series, checks = reading.shareable(tables.SERIES), reading.rows(tables.CHECKS)
     series = series.sort_values("overdue_days", ascending=False, kind="stable")
     freshness = pd.DataFrame(
         {

@@ -20,6 +20,7 @@ from fci_assets.report.reading import Reading, published_ids
 from fci_assets.report.sections import Figure
 from fci_assets.report.studies import sections_of, studies_of
 from fci_assets.report.thumbnail import thumbnail
+from fci_assets.store import tables
 from fci_assets.store.home import Home, replacing
 from fci_assets.store.published import open_published
 
@@ -63,6 +64,7 @@ def _page(db: DuckDBPyConnection, index_id: str, has_index: bool) -> str:
         about=heading["note"],
         reading=reading,
         answers=reading and answers.all_answers(reading),
+        alerts=reading and reading.shareable(tables.ALERTS),
         sections=sections,
         figures=figures,
         numbered=numbered,

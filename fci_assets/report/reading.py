@@ -1,5 +1,6 @@
 """What the newest release of an index says, for the terminal and for the page."""
 
+import re
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -11,9 +12,11 @@ from duckdb import DuckDBPyConnection
 from fci_assets.store import tables
 from fci_assets.store.database import scalar
 from fci_assets.store.declaration import Table
+from fci_assets.store.tables.columns import PRIVATE_INDICATORS
 
 # The model whose forecast is quoted: the first of these that has one.
 HEADLINE_MODELS = ("combined", "bma", "ardl", "ar", "quantile", "rw")
+ABOUT_A_PRIVATE_SERIES = "A private series raised an alert. `fci status` has the details."
 
 
 def spoken(name: object) -> str:
@@ -77,6 +80,19 @@ class Reading:
     def alerts(self) -> pd.DataFrame:
         order = {"critical": 0, "warning": 1, "info": 2}
         return self.rows(tables.ALERTS).sort_values("severity", key=lambda s: s.map(order), kind="stable")
+
+    def shareable(self, table: Table) -> pd.DataFrame:
+        """As `rows`, for what is sent on. The tables name private series, though without their values."""
+        rows = self.alerts if table == tables.ALERTS else self.rows(table)
+        if table == tables.SERIES:
+            return rows[~rows["private"]]
+        if table == tables.ALERTS and (names := self.rows(tables.SERIES).query("private")["series"].tolist()):
+            pattern = rf"(?<!\w)(?:{'|'.join(map(re.escape, names))})(?!\w)"
+            named = (rows["subject"] + " " + rows["message"]).map(re.compile(pattern).search).notna()
+            rows = rows.copy()
+            rows.loc[named, ["subject", "message"]] = [PRIVATE_INDICATORS, ABOUT_A_PRIVATE_SERIES]
+            return rows.drop_duplicates()
+        return rows
 
     @cached_property
     def outlook(self) -> pd.DataFrame:

@@ -48,6 +48,9 @@ class Home:
     def report(self, index_id: str) -> Path:
         return self.path / "reports" / f"{index_id}.html"
 
+    def exports(self, index_id: str) -> Path:
+        return self.path / "exports" / index_id
+
     @contextmanager
     def locked(self, on_wait: Callable[[str], object] = lambda _: None, name: str = "lock") -> Iterator[None]:
         """Wait for any other writer to finish. The system frees the lock of a process that dies."""

@@ -16,8 +16,8 @@ from fci_assets.store.home import Home
 
 
 @contextmanager
-def open_published(home: Home) -> Iterator[DuckDBPyConnection]:
-    """A connection that can read the published tables, and can touch no other file."""
+def open_published(home: Home, *, writes_files: bool = False) -> Iterator[DuckDBPyConnection]:
+    """A connection that can read the published tables, and by default can touch no other file."""
     if not home.published.exists():
         remedy = (
             "The next `fci run` rebuilds it" if home.report("*").parent.exists() else "Run `fci run` first"
@@ -34,7 +34,7 @@ def open_published(home: Home) -> Iterator[DuckDBPyConnection]:
             stack.callback(db.close)
             if not _attach(db, Path(copy)):
                 raise StoreError(f"{home.published}: the file is damaged. The next `fci run` rebuilds it.")
-        db.execute("USE fci; SET enable_external_access = false; SET lock_configuration = true")
+        db.execute(f"USE fci; SET enable_external_access = {writes_files}; SET lock_configuration = true")
         yield db
 
 

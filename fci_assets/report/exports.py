@@ -1,0 +1,59 @@
+"""The newest release and the studies as Parquet and CSV files, one of each for each table."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection
+
+from fci_assets.report.reading import Reading
+from fci_assets.report.workbook import write_workbook
+from fci_assets.store import tables
+from fci_assets.store.database import scalar
+from fci_assets.store.declaration import Column, Table, literal
+from fci_assets.store.home import Home, replacing
+from fci_assets.store.published import open_published
+
+OF_STUDIES = (tables.STUDIES, *tables.OF_A_STUDY)
+# Raw series are their publishers' to pass on, and the newest vintage of index_vintages is index_values.
+NOT_EXPORTED = (tables.OBSERVATIONS, tables.INDEX_VINTAGES, *OF_STUDIES)
+
+
+def export_release(home: Home, index_id: str) -> Path:
+    with open_published(home, writes_files=True) as db:
+        reading = Reading(db, index_id)
+        for table in (tables.SERIES, tables.ALERTS):  # these then stand in front of the published ones
+            db.register(table.name, reading.shareable(table))
+        exported = [table for table in tables.PUBLISHED if table not in NOT_EXPORTED]
+        _export(db, exported, home.exports(index_id), index_id, f"vintage = {literal(reading.vintage)}")
+        with replacing(home.exports(index_id) / f"{index_id}.xlsx") as draft:
+            write_workbook(reading, draft)
+    return home.exports(index_id)
+
+
+def export_studies(home: Home, index_id: str) -> None:
+    with open_published(home, writes_files=True) as db:
+        _export(db, OF_STUDIES, home.exports(index_id) / "studies", index_id, "true")
+
+
+def _export(db: DuckDBPyConnection, which: Iterable[Table], folder: Path, index_id: str, newest: str) -> None:
+    """A table without rows has no files."""
+    for table in which:
+        rows = f"FROM {table.name} WHERE index_id = {literal(index_id)}"
+        rows += f" AND {newest}" if "vintage" in table.names else ""
+        has_rows = scalar(db, f"SELECT count(*) {rows}")
+        for kind in ("parquet", "csv"):
+            path = folder / f"{table.name}.{kind}"
+            if not has_rows:
+                path.unlink(missing_ok=True)
+                continue
+            columns = ", ".join(_written(column, kind) for column in table.columns)
+            with replacing(path) as draft:
+                db.execute(f"COPY (SELECT {columns} {rows}) TO {literal(draft)} (FORMAT {kind})")
+
+
+def _written(column: Column, kind: str) -> str:
+    """In CSV, an apostrophe goes before text that a spreadsheet would run as a formula."""
+    value = f'"{column.name}"::{column.type}'
+    if kind == "csv" and column.type == "VARCHAR":
+        value = rf"regexp_replace({value}, '^[=+\-@\t\r]', '''\0')"
+    return f'{value} AS "{column.name}"'

@@ -1,0 +1,81 @@
+import numpy as np
+import pytest
+
+from fci_assets_tests.acme import month_ends
+
+
+def after(acme, change, settings=""):
+    """The alerts of January 2013, when `change` has befallen the file since December's run."""
+    acme.configure(settings)
+    acme.save(acme.data.iloc[:-1])
+    acme.release("2012-12-31")
+    changed = change(acme.data)
+    acme.save(acme.data if changed is None else changed)
+    acme.release("2013-01-31")
+    return acme.alerts()
+
+
+def setting(months, column, value):
+    def change(data):
+        data.loc[months, column] = value(data.loc[months, column])
+
+    return change
+
+
+def test_a_calm_month_raises_nothing(acme):
+    assert after(acme, lambda data: None) == {}
+
+
+@pytest.mark.parametrize(
+    ("change", "rule", "subject", "severity"),
+    [
+        (setting("2012-12", "AAA", lambda x: x + 3), "jump", "AAA", "warning"),
+        (setting("2012-12", "LOANS", lambda x: x * 1000), "unit_change", "LOANS", "critical"),
+        (setting(slice(None), "LOANS", lambda x: x / 1000), "unit_change", "LOANS", "warning"),
+        (setting(slice("2012-05", None), "IP", lambda x: 101.0), "frozen", "IP", "warning"),
+        (lambda data: data.drop(columns="AAA"), "vanished", "AAA", "warning"),
+        (setting("2012-12", "BAA", lambda x: x + 2), "sharp_move", "acme", "warning"),
+        (setting("2012-08", "BAA", lambda x: x + 2), "large_revision", "acme", "warning"),
+    ],
+    ids=["jump", "new unit", "restated", "frozen", "vanished", "sharp move", "revision"],
+)
+def test_a_fault_raises_its_alert_and_still_publishes(acme, change, rule, subject, severity):
+    assert after(acme, change)[rule, subject].severity == severity
+
+
+def test_a_declared_successor_is_read_in_the_old_name_s_place(acme):
+    alerts = after(acme, lambda data: data.rename(columns={"AAA": "AAA2"}), '[series.AAA]\nalso = ["AAA2"]\n')
+    assert list(alerts) == [("renamed", "AAA")]
+    assert not acme.sql("FROM index_values")["provisional"].any()
+
+
+def test_a_file_that_has_stopped_is_judged_by_its_last_observation(acme):
+    acme.release("2013-06-30")
+    assert {rule for rule, _ in acme.alerts()} == {"late", "stale"}
+
+
+def test_a_crash_is_news_and_publishes(acme):
+    acme.release(*month_ends("2008-10", "2008-11"))
+    assert {("tight", "acme"), ("very_tight", "acme")} & acme.alerts().keys()
+    assert "critical" not in set(acme.sql("FROM alerts")["severity"])
+
+
+def test_a_loading_that_changes_sign_is_reported(acme):
+    def mirrored(data):
+        data["AAA"] = 2 * data["BAA"] - data["AAA"]
+
+    assert "quality (+" in after(acme, mirrored)["loading_sign", "credit_risk"].message
+
+
+def test_drift_from_a_benchmark_is_reported_and_agreement_is_not(acme):
+    spread = acme.data["BAA"] - acme.data["GS10"]
+    acme.save(acme.data.assign(SAME=spread, OTHER=spread + 3 * (np.arange(len(spread)) >= len(spread) - 3)))
+    acme.configure('[benchmarks]\nsame = "SAME"\nother = "OTHER"\n')
+    acme.release()
+    assert [subject for rule, subject in acme.alerts() if rule == "benchmark_drift"] == ["other"]
+
+
+def test_the_spec_sets_thresholds_silences_rules_and_makes_others_critical(acme):
+    acme.configure('[monitor]\ntight = -5\ncritical = ["tight"]\nignore = ["late", "stale"]\n')
+    acme.release("2013-06-30")
+    assert {key: alert.severity for key, alert in acme.alerts().items()} == {("tight", "acme"): "critical"}
