@@ -1,0 +1,50 @@
+"""The VECX*: a cointegrated VAR with weakly exogenous I(1) variables (de Waal 2013, chapter 2).
+
+Data run periods by variables, in levels, and the endogenous variables come first.
+"""
+
+from fci_assets.models.var.cointegration.bootstrap import (
+    RestrictionTest,
+    VecxDynamics,
+    bootstrap_vecx,
+    likelihood_ratio,
+)
+from fci_assets.models.var.cointegration.bounds import BoundsTest, bounds_test
+from fci_assets.models.var.cointegration.constancy import CONSTANCY_TESTS, constancy_statistics
+from fci_assets.models.var.cointegration.diagnostics import residual_tests, weak_exogeneity_test
+from fci_assets.models.var.cointegration.estimate import Vecx, choose_lags, fit_vecx
+from fci_assets.models.var.cointegration.form import Form
+from fci_assets.models.var.cointegration.marginal import ClosedVecx, fit_marginal
+from fci_assets.models.var.cointegration.rank import RankTests, rank_tests
+from fci_assets.models.var.cointegration.restrictions import Restrictions
+from fci_assets.models.var.cointegration.shocks import Banded, Shock, shock_responses
+from fci_assets.models.var.cointegration.system import System
+from fci_assets.models.var.cointegration.unit_root import UnitRootTest, weighted_symmetric_adf
+
+__all__ = [
+    "CONSTANCY_TESTS",
+    "Banded",
+    "BoundsTest",
+    "ClosedVecx",
+    "Form",
+    "RankTests",
+    "RestrictionTest",
+    "Restrictions",
+    "Shock",
+    "System",
+    "UnitRootTest",
+    "Vecx",
+    "VecxDynamics",
+    "bootstrap_vecx",
+    "bounds_test",
+    "choose_lags",
+    "constancy_statistics",
+    "fit_marginal",
+    "fit_vecx",
+    "likelihood_ratio",
+    "rank_tests",
+    "residual_tests",
+    "shock_responses",
+    "weak_exogeneity_test",
+    "weighted_symmetric_adf",
+]

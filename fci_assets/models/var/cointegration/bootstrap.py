@@ -1,0 +1,92 @@
+"""Bands for a closed VECX*, and the bootstrapped test of its over-identifying restrictions."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from scipy.special import chdtrc
+
+from fci_assets.models.arrays import Floats
+from fci_assets.models.var.bootstrap import Chunk, Mapper, chunks
+from fci_assets.models.var.cointegration.estimate import Vecx
+from fci_assets.models.var.cointegration.marginal import ClosedVecx
+from fci_assets.models.var.cointegration.shocks import FEWEST_DRAWS, Banded, Shock, shock_responses
+
+
+@dataclass(frozen=True)
+class RestrictionTest:
+    statistic: float
+    freedom: int
+    simulated: Floats
+    """The statistic in samples from the restricted model."""
+
+    @property
+    def asymptotic_p_value(self) -> float:
+        return float(chdtrc(self.freedom, self.statistic))
+
+    @property
+    def p_value(self) -> float:
+        if len(self.simulated) < FEWEST_DRAWS:
+            return np.nan
+        return float((1 + (self.simulated >= self.statistic).sum()) / (1 + len(self.simulated)))
+
+    def critical(self, level: float = 0.95) -> float:
+        return float(np.quantile(self.simulated, level)) if len(self.simulated) >= FEWEST_DRAWS else np.nan
+
+
+@dataclass(frozen=True)
+class VecxDynamics:
+    responses: Banded
+    """Horizon by variable by shock."""
+    persistence: Banded
+    """Horizon by relation."""
+    stable_draws: int
+    """The replications without an explosive root. Only they enter the bands."""
+    restriction_test: RestrictionTest | None
+
+
+def bootstrap_vecx(
+    model: ClosedVecx,
+    shocks: Sequence[Shock],
+    *,
+    horizon: int = 40,
+    draws: int = 1000,
+    coverage: float = 0.95,
+    seed: int = 0,
+    mapper: Mapper = map,
+) -> VecxDynamics:
+    """Each replication draws both models' residuals, and estimates everything again but the rank and lags.
+
+    An explosive model is not replicated.
+    """
+    pieces = chunks(draws if model.system.is_stable() else 0, 250, seed=seed, stream=1)
+    results = list(mapper(partial(_replicate, model, shocks, horizon), pieces))
+    responses, profiles, ratios = ([result[part] for result in results] for part in range(3))
+    restrictions, test = model.conditional.restrictions, None
+    if restrictions and restrictions.overidentifying:
+        statistic = float(likelihood_ratio(model.conditional))
+        test = RestrictionTest(statistic, restrictions.overidentifying, np.concatenate([[], *ratios]))
+    return VecxDynamics(
+        Banded.of(shock_responses(model.system, shocks, horizon), responses, coverage),
+        Banded.of(model.system.persistence_profiles(horizon), profiles, coverage),
+        sum(map(len, responses)),
+        test,
+    )
+
+
+def likelihood_ratio(model: Vecx) -> Floats:
+    """Twice what the restrictions cost in log likelihood, at the model's rank."""
+    return 2 * (model.with_rank(model.rank).log_likelihood - model.log_likelihood)
+
+
+def _replicate(
+    model: ClosedVecx, shocks: Sequence[Shock], horizon: int, chunk: Chunk
+) -> tuple[Floats, Floats, Floats]:
+    batch = model.replicate(chunk.count, chunk.generator())
+    stable = batch.system.is_stable()
+    return (
+        shock_responses(batch.system, shocks, horizon)[stable],
+        batch.system.persistence_profiles(horizon)[stable],
+        likelihood_ratio(batch.conditional),
+    )

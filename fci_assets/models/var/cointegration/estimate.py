@@ -1,0 +1,202 @@
+"""The VECX* by reduced-rank regression (Pesaran, Shin and Smith 2000; de Waal 2013, eq. 2.1 and 3.2)."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import product
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fci_assets.models.arrays import Floats
+from fci_assets.models.var.cointegration.form import Design, Form
+from fci_assets.models.var.cointegration.restrictions import (
+    Restrictions,
+    information,
+    restricted_beta,
+    starting_points,
+)
+from fci_assets.models.var.cointegration.system import Equations
+
+
+@dataclass(frozen=True, eq=False)
+class Vecx:
+    """changes = levels beta alpha' + short_run slopes + residuals. In a batch, arrays have an axis more."""
+
+    values: Floats
+    """Periods by variables, the endogenous ones first."""
+    form: Form
+    restrictions: Restrictions | None
+    eigenvalues: Floats
+    """The squared canonical correlations, the largest first. They do not depend on the rank."""
+    alpha: Floats
+    beta: Floats
+    """A row for each column of `Design.levels`. Without restrictions its first rows are the identity."""
+    slopes: Floats
+    residuals: Floats
+
+    @property
+    def size(self) -> int:
+        """The number of endogenous variables."""
+        return int(self.alpha.shape[-2])
+
+    @property
+    def rank(self) -> int:
+        return int(self.alpha.shape[-1])
+
+    @property
+    def rows(self) -> int:
+        return int(self.residuals.shape[-2])
+
+    @property
+    def design(self) -> Design:
+        return self.form.design(self.values, self.size)
+
+    @property
+    def regressors(self) -> Floats:
+        """Of each equation, given beta: the relations at lag 1, then `Design.short_run`."""
+        design = self.design
+        return np.concatenate([design.levels @ self.beta, design.short_run], axis=-1)
+
+    @property
+    def covariance(self) -> Floats:
+        """Of the residuals, by maximum likelihood."""
+        return self.residuals.mT @ self.residuals / self.rows
+
+    @property
+    def log_likelihood(self) -> Floats:
+        misfit = np.linalg.slogdet(self.covariance).logabsdet
+        return np.asarray(-self.rows / 2 * (misfit + self.size * (1 + np.log(2 * np.pi))))
+
+    @cached_property
+    def equations(self) -> Equations:
+        *batch, _, variables = self.values.shape
+        (own, foreign), size, others = self.form.lags, self.size, variables - self.size
+        slopes = self.slopes[..., self.slopes.shape[-2] - foreign * others - (own - 1) * size :, :]
+        by_lag = np.zeros((*batch, max(own, foreign), size, variables))
+        by_lag[..., :foreign, :, size:] = (
+            slopes[..., : foreign * others, :].reshape(*batch, foreign, others, size).mT
+        )
+        by_lag[..., 1:own, :, :size] = (
+            slopes[..., foreign * others :, :].reshape(*batch, own - 1, size, size).mT
+        )
+        current = np.eye(size, variables) - by_lag[..., 0, :, :]
+        return Equations(current, self.alpha, self.beta[..., :variables, :], by_lag[..., 1:, :, :])
+
+    def drift(self, periods: int) -> Floats:
+        """What the deterministic terms add to each equation in periods 0, 1, ..., also beyond the data."""
+        free, restricted = self.form.fixed_terms(periods)
+        long_run = self.beta[..., self.values.shape[-1] :, :] @ self.alpha.mT
+        return free @ self.slopes[..., : free.shape[1], :] + restricted @ long_run
+
+    def beta_errors(self) -> Floats:
+        """Asymptotic standard errors of beta, which are zero where it is fixed. For one model."""
+        terms, design = len(self.beta), self.design
+        every = np.eye(self.beta.size).reshape(self.beta.size, terms, self.rank)
+        free = self.restrictions.free if self.restrictions else every[self.rank**2 :]
+        short = design.short_run.shape[1]
+        levels = _triangle(design)[short:, short : short + terms]
+        variance = np.linalg.inv(information(levels @ free, self.alpha, self.covariance))
+        errors: Floats = np.sqrt(np.einsum("aij,ab,bij->ij", free, variance, free))
+        return errors
+
+    def refit(self, values: Floats) -> "Vecx":
+        """The same model on other values, or on a batch of them, without the checks."""
+        return _estimate(values, self.size, self.form, self.rank, self.restrictions)
+
+    def with_rank(self, rank: int) -> "Vecx":
+        """The model with this rank and no restrictions."""
+        _check_rank(rank, self.size)
+        return _estimate(self.values, self.size, self.form, rank, None)
+
+
+def fit_vecx(
+    endogenous: ArrayLike,
+    exogenous: ArrayLike | None = None,
+    *,
+    rank: int,
+    form: Form | None = None,
+    restrictions: Restrictions | None = None,
+) -> Vecx:
+    """Estimate the model of the endogenous variables, given weakly exogenous I(1) ones, both in levels."""
+    form = form or Form()
+    values, size = _checked(endogenous, exogenous, form)
+    _check_rank(rank, size)
+    terms = form.design(values, size).levels.shape[1]
+    if restrictions and restrictions.fixed.shape != (terms, rank):
+        raise ValueError(f"the restrictions must be on {rank} relations among {terms} terms")
+    return _estimate(values, size, form, rank, restrictions)
+
+
+def choose_lags(
+    endogenous: ArrayLike,
+    exogenous: ArrayLike | None = None,
+    *,
+    form: Form | None = None,
+    criterion: Literal["aic", "sbc"] = "aic",
+) -> tuple[int, int]:
+    """The (p, q), up to the form's, that minimises the criterion at full rank and on one sample."""
+    if criterion not in ("aic", "sbc"):
+        raise ValueError(f'the criterion is "aic" or "sbc", not "{criterion}"')
+    form = form or Form()
+    values, size = _checked(endogenous, exogenous, form)
+
+    def score(lags: tuple[int, int]) -> float:
+        model = _estimate(values, size, replace(form, lags=lags, presample=form.skipped), size, None)
+        penalty = 2 if criterion == "aic" else np.log(model.rows)
+        return float(penalty * model.slopes.size - 2 * model.log_likelihood)
+
+    return min(product(range(1, form.lags[0] + 1), range(1, form.lags[1] + 1)), key=score)
+
+
+def _estimate(values: Floats, size: int, form: Form, rank: int, restrictions: Restrictions | None) -> Vecx:
+    """One QR factorisation stands in for Johansen's moment matrices, without squaring the condition."""
+    design = form.design(values, size)
+    short, triangle = design.short_run.shape[-1], _triangle(design)
+    levels, changes = triangle[..., short:, short:-size], triangle[..., short:, -size:]
+    explained = np.linalg.solve(changes[..., -size:, :].mT, changes[..., :-size, :].mT)
+    odds, directions = np.linalg.eigh(explained @ explained.mT)
+    odds, directions = odds[..., ::-1], directions[..., ::-1]
+    beta = np.linalg.solve(levels[..., :-size, :], explained.mT @ directions[..., :rank])
+    if restrictions:
+        beta = restricted_beta(restrictions, levels, changes, starting_points(restrictions, levels, beta))
+    else:
+        beta = np.linalg.solve(beta[..., :rank, :].mT, beta.mT).mT
+        beta[..., :rank, :] = np.eye(rank)
+    basis, factor = np.linalg.qr(levels @ beta)
+    alpha = np.linalg.solve(factor, basis.mT @ changes).mT
+    long_run, top = beta @ alpha.mT, triangle[..., :short, :]
+    slopes = np.linalg.solve(top[..., :short], top[..., -size:] - top[..., short:-size] @ long_run)
+    residuals = design.changes - design.levels @ long_run - design.short_run @ slopes
+    return Vecx(values, form, restrictions, odds / (1 + odds), alpha, beta, slopes, residuals)
+
+
+def _triangle(design: Design) -> Floats:
+    return np.asarray(np.linalg.qr(np.concatenate(design, axis=-1), mode="r"), dtype=float)
+
+
+def _check_rank(rank: int, size: int) -> None:
+    if not 0 <= rank <= size:
+        raise ValueError(f"with {size} endogenous variables the rank is from 0 to {size}, not {rank}")
+
+
+def _checked(endogenous: ArrayLike, exogenous: ArrayLike | None, form: Form) -> tuple[Floats, int]:
+    blocks = [np.asarray(block, dtype=float) for block in (endogenous, exogenous) if block is not None]
+    periods = len(blocks[0])
+    if any(len(block) != periods for block in (*blocks, form.breaks, form.dummies) if block is not None):
+        raise ValueError("the variables, the breaks and the dummies must have the same number of rows")
+    values, size = np.column_stack(blocks), np.column_stack(blocks[:1]).shape[1]
+    if not np.isfinite(values).all():
+        raise ValueError("a VECX* cannot have missing or infinite values")
+    blank = np.zeros((form.skipped + 1, values.shape[1]))
+    needed = form.skipped + sum(block.shape[1] for block in form.design(blank, size)) + 1
+    if periods < needed:
+        raise ValueError(
+            f"{values.shape[1]} variables with lags {form.lags} need at least {needed} periods, not {periods}"
+        )
+    design = form.design(values, size)
+    if (np.abs(np.diagonal(_triangle(design))) <= 1e-10 * np.linalg.norm(np.hstack(design), axis=0)).any():
+        raise ValueError(
+            "a variable, break or dummy never changes in the sample, or is an exact combination of the others"
+        )
+    return values, size

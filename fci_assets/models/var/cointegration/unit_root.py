@@ -1,0 +1,77 @@
+"""The weighted-symmetric Dickey-Fuller test (Park and Fuller 1995; de Waal, appendices A.2 and B.1)."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike
+
+from fci_assets.models.arrays import Floats, lag_matrix
+from fci_assets.models.regression import NEGLIGIBLE, nested_aic, with_intercept
+
+_DRAWS = 10_000
+
+
+@dataclass(frozen=True)
+class UnitRootTest:
+    """A statistic below the critical value rejects a unit root at 5%."""
+
+    statistic: float
+    lags: int
+    critical_05: float
+    p_value: float
+
+
+def weighted_symmetric_adf(
+    series: ArrayLike, *, trend: bool = False, lags: int | None = None, max_lags: int = 4
+) -> UnitRootTest:
+    """Test a series, less its mean or its linear trend, for a unit root.
+
+    Without `lags`, the number of lagged changes is what AIC chooses in the ordinary Dickey-Fuller regression.
+    The null distribution is simulated on random walks of the same length, with a fixed seed.
+    """
+    values = np.asarray(series, dtype=float)
+    most = max_lags if lags is None else lags
+    if values.ndim != 1 or not np.isfinite(values).all() or most < 0:
+        raise ValueError("a unit-root test takes one series without missing values, and no negative lags")
+    if len(values) < 3 * most + 8:
+        raise ValueError(f"a unit-root test with {most} lags needs {3 * most + 8} periods, not {len(values)}")
+    cleared = _cleared(values, trend)
+    if cleared @ cleared <= NEGLIGIBLE**2 * (values @ values):
+        raise ValueError("the series is constant, or a straight line")
+    lags = _lags_by_aic(values, trend, most) if lags is None else lags
+    statistic, null = float(_statistic(cleared, lags, trend)), _null_distribution(len(values), trend)
+    p_value = (1 + np.searchsorted(null, statistic)) / (1 + _DRAWS)
+    return UnitRootTest(statistic, lags, float(np.quantile(null, 0.05)), float(p_value))
+
+
+def _statistic(values: Floats, lags: int, trend: bool) -> Floats:
+    """The autoregression is fitted forwards and backwards in time at once (Fuller 1996, section 10.1.3)."""
+    periods, order = values.shape[-1], lags + 1
+    windows = sliding_window_view(values, order + 1, axis=-1)
+    forward = np.minimum(np.arange(1, periods - order + 1) / (periods - 2 * order + 2), 1)
+    both = np.concatenate([windows[..., ::-1], windows], axis=-2)
+    changes = both[..., :-1] - both[..., 1:]
+    columns = np.concatenate([changes[..., 1:], both[..., 1:2], changes[..., :1]], axis=-1)
+    factor = np.linalg.qr(columns * np.sqrt(np.append(forward, forward[::-1]))[:, None], mode="r")
+    deviation = np.abs(factor[..., -1, -1]) / np.sqrt(periods - order - 1 - trend)
+    return np.asarray(np.sign(factor[..., -2, -2]) * factor[..., -2, -1] / deviation)
+
+
+def _cleared(values: Floats, trend: bool) -> Floats:
+    basis = np.linalg.qr(np.vander(np.arange(values.shape[-1], dtype=float), 1 + trend)).Q
+    return np.asarray(values - values @ basis @ basis.T)
+
+
+def _lags_by_aic(values: Floats, trend: bool, most: int) -> int:
+    changes = lag_matrix(np.diff(values), most + 1)
+    time = [np.arange(len(changes), dtype=float)] if trend else []
+    design = with_intercept(*time, values[most:-1] - values.mean(), changes[:, 1:])
+    return int(nested_aic(design, changes[:, 0])[1 + trend :].argmin())
+
+
+@lru_cache(maxsize=16)
+def _null_distribution(periods: int, trend: bool) -> Floats:
+    walks = np.random.default_rng(0).standard_normal((_DRAWS, periods)).cumsum(axis=1)
+    return np.sort(_statistic(_cleared(walks, trend), 0, trend))

@@ -1,0 +1,34 @@
+"""The global VAR with time-varying trade weights (de Waal 2013, chapters 3 and 4).
+
+A unit is a country, or a region of them. Series are frames of periods by (unit, variable).
+"""
+
+from fci_assets.models.var.gvar.bootstrap import (
+    ConstancyTests,
+    GvarDynamics,
+    Questions,
+    bootstrap_gvar,
+    constancy_tests,
+)
+from fci_assets.models.var.gvar.model import Gvar, Unit, fit_gvar
+from fci_assets.models.var.gvar.stability import Change, explosive_shares, stabilise
+from fci_assets.models.var.gvar.trade import average_flows, trade_weights
+from fci_assets.models.var.gvar.world import World, aggregate
+
+__all__ = [
+    "Change",
+    "ConstancyTests",
+    "Gvar",
+    "GvarDynamics",
+    "Questions",
+    "Unit",
+    "World",
+    "aggregate",
+    "average_flows",
+    "bootstrap_gvar",
+    "constancy_tests",
+    "explosive_shares",
+    "fit_gvar",
+    "stabilise",
+    "trade_weights",
+]

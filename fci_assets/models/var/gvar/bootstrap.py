@@ -1,0 +1,121 @@
+"""Bands for a global model's dynamics, and critical values for its tests of constant coefficients."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from fci_assets.models.arrays import Floats
+from fci_assets.models.var.bootstrap import Chunk, Mapper, chunks, resample
+from fci_assets.models.var.cointegration import Banded, Shock, System, constancy_statistics, shock_responses
+from fci_assets.models.var.gvar.model import Gvar
+
+_CHUNK = 25
+
+
+@dataclass(frozen=True)
+class Questions:
+    """What is to be worked out from each solution. Variables are positions in `World.labels`."""
+
+    years: Sequence[int]
+    shocks: Sequence[Shock] = ()
+    decomposed: Sequence[int] = ()
+    """The variables whose forecast-error variance is decomposed."""
+    horizon: int = 40
+
+    @property
+    def share_horizons(self) -> list[int]:
+        """Variance shares change slowly, so they are kept at these horizons only."""
+        return [*(step for step in (0, 1, 4, 8, 20) if step < self.horizon), self.horizon]
+
+    def answers(self, system: System) -> tuple[Floats, Floats, Floats]:
+        return (
+            shock_responses(system, self.shocks, self.horizon),
+            system.variance_shares(self.decomposed, self.horizon)[..., self.share_horizons, :, :],
+            system.persistence_profiles(self.horizon),
+        )
+
+
+@dataclass(frozen=True)
+class GvarDynamics:
+    responses: Banded
+    """Horizon by variable by shock."""
+    variance_shares: Banded
+    """`Questions.share_horizons` by decomposed variable by equation."""
+    persistence: Banded
+    """Horizon by relation."""
+    stable_draws: int
+    """The replications without an explosive root. Only they enter the bands."""
+
+
+@dataclass(frozen=True)
+class ConstancyTests:
+    """Each array is `CONSTANCY_TESTS` by the equations of `World.labels`."""
+
+    statistic: Floats
+    critical_95: Floats
+    p_value: Floats
+
+
+def bootstrap_gvar(
+    model: Gvar,
+    questions: Questions,
+    *,
+    draws: int = 1000,
+    coverage: float = 0.90,
+    seed: int = 0,
+    mapper: Mapper = map,
+) -> dict[int, GvarDynamics]:
+    """By solution year. Each replication draws whole rows of residuals, makes the world's data again,
+    estimates every unit at its lags and rank, and is solved for each year in which the model is stable."""
+    systems = {year: model.solve(year) for year in questions.years}
+    stable = replace(questions, years=[year for year, system in systems.items() if system.is_stable()])
+    pieces = chunks(draws if stable.years else 0, _CHUNK, seed=seed, stream=1)
+    results = list(mapper(partial(_replicate, _light(model), stable), pieces))
+    dynamics = {}
+    for year, system in systems.items():
+        drawn = [result.pop(year) for result in results if year in result]
+        responses, shares, persistence = (
+            Banded.of(estimate, [answers[part] for answers in drawn], coverage)
+            for part, estimate in enumerate(questions.answers(system))
+        )
+        dynamics[year] = GvarDynamics(responses, shares, persistence, sum(len(each[0]) for each in drawn))
+    return dynamics
+
+
+def constancy_tests(model: Gvar, *, draws: int = 200, seed: int = 0, mapper: Mapper = map) -> ConstancyTests:
+    """Appendix B.2: each equation's statistics, against those of replications with constant coefficients."""
+    statistic = _constancy(model)
+    pieces = chunks(draws, _CHUNK, seed=seed, stream=2)
+    simulated = np.concatenate(list(mapper(partial(_replicate_constancy, _light(model)), pieces)))
+    p_value = (1 + (simulated >= statistic).sum(axis=0)) / (1 + draws)
+    return ConstancyTests(statistic, np.quantile(simulated, 0.95, axis=0), p_value)
+
+
+def _replicate(model: Gvar, questions: Questions, chunk: Chunk) -> dict[int, list[Floats]]:
+    """In single precision, which halves the memory that the draws take."""
+    batch, answers = _batch(model, chunk), {}
+    for year in questions.years:
+        system = batch.solve(year)
+        system = system.select(system.is_stable())
+        answers[year] = [answer.astype(np.float32) for answer in questions.answers(system)]
+    return answers
+
+
+def _replicate_constancy(model: Gvar, chunk: Chunk) -> Floats:
+    return _constancy(_batch(model, chunk))
+
+
+def _batch(model: Gvar, chunk: Chunk) -> Gvar:
+    return model.refit(resample(model.residuals, chunk.count, chunk.generator()))
+
+
+def _constancy(model: Gvar) -> Floats:
+    parts = [constancy_statistics(unit.regressors, unit.residuals) for unit in model.models.values()]
+    return np.concatenate(parts, axis=-1)
+
+
+def _light(model: Gvar) -> Gvar:
+    """Without the link matrices, which a worker makes sooner than it receives them."""
+    return Gvar(model.world, model.foreign, model.models)

@@ -1,0 +1,157 @@
+"""The global VAR: a VECX* for each unit, solved together under a year's weights (de Waal, section 3.3)."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import accumulate, pairwise
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from fci_assets.models.arrays import Floats
+from fci_assets.models.var.cointegration import Form, System, Vecx, choose_lags, fit_vecx, rank_tests
+from fci_assets.models.var.cointegration.system import stack
+from fci_assets.models.var.gvar.world import World
+
+
+@dataclass(frozen=True)
+class Unit:
+    """One unit's specification. Lags and a rank that are not given are chosen from the data."""
+
+    foreign: tuple[str, ...]
+    lags: tuple[int, int] | None = None
+    rank: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Gvar:
+    world: World
+    foreign: dict[str, tuple[str, ...]]
+    models: dict[str, Vecx]
+    """By unit, in the world's order and on one sample. Each may be a batch."""
+    _links: dict[int, Floats] = field(default_factory=dict, repr=False)
+
+    @property
+    def units(self) -> dict[str, Unit]:
+        return {name: Unit(self.foreign[name], m.form.lags, m.rank) for name, m in self.models.items()}
+
+    @property
+    def relations(self) -> list[tuple[str, int]]:
+        """Each cointegrating relation's unit, and its number there from 1."""
+        return [(name, at + 1) for name, model in self.models.items() for at in range(model.rank)]
+
+    @cached_property
+    def residuals(self) -> Floats:
+        return np.concatenate([model.residuals for model in self.models.values()], axis=-1)
+
+    @cached_property
+    def covariance(self) -> Floats:
+        """Unrestricted. With more variables than periods it is singular, which generalised responses allow."""
+        return self.residuals.mT @ self.residuals / self.residuals.shape[-2]
+
+    def link(self, year: int) -> Floats:
+        """The units' link matrices of eq. 3.5, one under the other."""
+        if year not in self._links:
+            wanted = [(unit, variable) for unit in self.models for variable in self.foreign[unit]]
+            rows = np.vstack([np.eye(len(self.world.labels)), self.world.foreign_link(wanted, year)])
+            owners = [self.world.units.index(unit) for unit, _ in (*self.world.labels, *wanted)]
+            self._links[year] = rows[np.argsort(owners, kind="stable")]
+        return self._links[year]
+
+    def solve(self, year: int) -> System:
+        """The system in all the `world.labels`, under one year's weights (eq. 3.6 and 3.7)."""
+        link = self.link(year)
+        parts = [model.equations.linked(link[rows]) for model, rows in self._blocks()]
+        return System(stack(parts), self.covariance)
+
+    def forecast(self, steps: int, *, year: int | None = None) -> pd.DataFrame:
+        """From the end of the data, under one year's weights: by default the last period's."""
+        years, last = self.world.years, self.world.series.index[-1]
+        still = np.zeros((1, steps, len(self.world.labels)))
+        paths = self._paths(len(years), [year or years[-1]] * steps, still)[0, len(years) :]
+        own = np.hstack([paths[:, rows][:, : model.size] for model, rows in self._blocks()])
+        labels = pd.MultiIndex.from_tuples(self.world.labels, names=["unit", "variable"])
+        return pd.DataFrame(own, pd.period_range(last + 1, periods=steps), labels)
+
+    def refit(self, residuals: Floats) -> "Gvar":
+        """A batch of models, estimated on the data that a batch of other residuals would have made.
+
+        Each period is simulated under its own year's weights, so the model's own residuals give the data.
+        """
+        first = len(self.world.years) - residuals.shape[-2]
+        paths = self._paths(first, self.world.years[first:], residuals)
+        fits = [model.refit(paths[..., rows]) for model, rows in self._blocks()]
+        return replace(self, models=dict(zip(self.models, fits, strict=True)))
+
+    def _blocks(self) -> Iterator[tuple[Vecx, slice]]:
+        """Each model with its rows of the link matrix."""
+        edges = accumulate((model.values.shape[-1] for model in self.models.values()), initial=0)
+        return zip(self.models.values(), (slice(*pair) for pair in pairwise(edges)), strict=True)
+
+    def _paths(self, first: int, years: Sequence[int], residuals: Floats) -> Floats:
+        """Every unit's domestic and foreign variables: the data before period `first`, then eq. 3.4."""
+        data = np.hstack([model.values for model in self.models.values()])
+        side_by_side = np.eye(data.shape[1])
+        equations = stack([model.equations.linked(side_by_side[rows]) for model, rows in self._blocks()])
+        levels = equations.in_levels()
+        oldest_first = np.hstack(list(levels[::-1])).T
+        spread = {y: np.linalg.inv(equations.current @ self.link(y)).T @ self.link(y).T for y in set(years)}
+        drift = np.hstack([model.drift(first + len(years)) for model in self.models.values()])
+        paths = np.empty((len(residuals), first + len(years), data.shape[1]))
+        paths[:, :first] = data[:first]
+        for now, year in enumerate(years, start=first):
+            past = paths[:, now - len(levels) : now].reshape(len(paths), -1)
+            paths[:, now] = (past @ oldest_first + drift[now] + residuals[:, now - first]) @ spread[year]
+        return paths
+
+
+def fit_gvar(
+    world: World,
+    units: Mapping[str, Unit],
+    *,
+    max_lags: tuple[int, int] = (2, 1),
+    criterion: Literal["aic", "sbc"] = "aic",
+    asymptotic: bool = True,
+    seed: int = 0,
+) -> Gvar:
+    """Estimate each unit's VECX*, with an unrestricted intercept and a restricted trend, on one sample.
+
+    An open rank is the trace test's at 5%, against the limiting distribution or the sample's own.
+    """
+    if odd := sorted(set(units) ^ set(world.units)):
+        raise ValueError(f"{odd[0]} must have both series and a specification")
+    foreign = {name: tuple(units[name].foreign) for name in world.units}
+    abroad = world.foreign([(name, variable) for name in foreign for variable in foreign[name]])
+    data = {
+        name: (
+            world.series[name],
+            abroad.loc[:, abroad.columns.isin([name], level=0)] if foreign[name] else None,
+        )
+        for name in foreign
+    }
+    lags, models = {}, {}
+    for name in foreign:
+        with _naming(name):
+            lags[name] = units[name].lags or choose_lags(
+                *data[name], form=Form(max_lags), criterion=criterion
+            )
+    presample = max(map(max, lags.values()))
+    for name in foreign:
+        with _naming(name):
+            model = fit_vecx(
+                *data[name], rank=units[name].rank or 0, form=Form(lags[name], presample=presample)
+            )
+            if units[name].rank is None:
+                model = model.with_rank(rank_tests(model, asymptotic=asymptotic, seed=seed).trace.rank())
+            models[name] = model
+    return Gvar(world, foreign, models)
+
+
+@contextmanager
+def _naming(unit: str) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"in the model of {unit}, {error}") from None

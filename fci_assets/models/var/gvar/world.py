@@ -1,0 +1,110 @@
+"""The units' variables and the weights that link them (de Waal, section 3.3.2)."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from fci_assets.models.arrays import Floats
+
+Label = tuple[str, str]
+"""A unit and one of its variables."""
+
+
+def aggregate(
+    series: pd.DataFrame, regions: Mapping[str, Sequence[str]], sizes: Mapping[str, float]
+) -> pd.DataFrame:
+    """Put each region in its members' place. Each variable is their mean, by size, among those that have it."""
+    members = {member for group in regions.values() for member in group}
+    columns = {label: series[label] for label in series.columns if label[0] not in members}
+    for region, group in regions.items():
+        for variable in dict.fromkeys(name for unit, name in series.columns if unit in group):
+            holders = [member for member in group if (member, variable) in series.columns]
+            if unsized := [member for member in holders if not sizes.get(member, 0) > 0]:
+                raise ValueError(f"{unsized[0]} has no positive size by which to weigh it in {region}")
+            weights = np.array([sizes[member] for member in holders])
+            columns[region, variable] = series[[(m, variable) for m in holders]] @ (weights / weights.sum())
+    return pd.DataFrame(columns).rename_axis(columns=["unit", "variable"])
+
+
+@dataclass(frozen=True, eq=False)
+class World:
+    series: pd.DataFrame
+    """Consecutive periods (a PeriodIndex) by (unit, variable). A global variable, such as the oil price, is a
+    variable of the dominant unit alone."""
+    weights: pd.DataFrame
+    """Years by (unit, partner), as `trade_weights` gives them."""
+
+    def __post_init__(self) -> None:
+        periods = self.series.index
+        if not isinstance(periods, pd.PeriodIndex) or (np.diff(periods.asi8) != 1).any():
+            raise ValueError("the series must have a PeriodIndex of consecutive periods")
+        if len(self.units) < 2:
+            raise ValueError("a global model needs at least two units")
+        if len(gaps := np.argwhere(~np.isfinite(self.series.to_numpy(dtype=float)))):
+            raise ValueError(
+                f"{'.'.join(self.series.columns[gaps[0, 1]])} has no value for {periods[gaps[0, 0]]}"
+            )
+        if absent := [unit for unit in self.units if unit not in self.weights.columns.unique(0)]:
+            raise ValueError(f"{absent[0]} has series but no trade weights")
+        if unknown := [code for pair in self.weights.columns for code in pair if code not in self.units]:
+            raise ValueError(f"{unknown[0]} is in the trade weights but has no series")
+
+    @cached_property
+    def units(self) -> list[str]:
+        return list(self.series.columns.unique(0))
+
+    @cached_property
+    def labels(self) -> list[Label]:
+        """The variables of the global model, unit by unit."""
+        return [label for unit in self.units for label in self.series.columns.tolist() if label[0] == unit]
+
+    @cached_property
+    def values(self) -> Floats:
+        return self.series[self.labels].to_numpy(dtype=float)
+
+    @cached_property
+    def years(self) -> list[int]:
+        """Of each period."""
+        return [period.year for period in self.series.index]
+
+    def domestic(self, unit: str) -> list[str]:
+        return [variable for owner, variable in self.labels if owner == unit]
+
+    def abroad(self, unit: str) -> list[str]:
+        """The variables that some other unit has."""
+        return list(dict.fromkeys(variable for owner, variable in self.labels if owner != unit))
+
+    def foreign_link(self, wanted: Sequence[Label], year: int) -> Floats:
+        """The matrix that turns `labels` into the `wanted` foreign variables, under a year's weights.
+
+        Each row is normalised over the partners that have the variable. A sole holder has all the weight.
+        """
+        if year not in self.weights.index:
+            raise ValueError(f"there are no trade weights for {year}")
+        owners, names = np.array(self.labels).T
+        units, variables = np.array(wanted, dtype=str).reshape(-1, 2).T
+        holds = (variables[:, None] == names) & (units[:, None] != owners)
+        rows, columns = (pd.Index(self.units).get_indexer(pd.Index(codes)) for codes in (units, owners))
+        shares = self._matrices[self.weights.index.get_loc(year)][rows][:, columns]
+        link = np.where(holds.sum(axis=1, keepdims=True) == 1, 1.0, shares) * holds
+        if len(empty := np.flatnonzero(~(link.sum(axis=1) > 0))):
+            unit, variable = wanted[empty[0]]
+            raise ValueError(
+                f'in the weights of {year}, no trading partner of {unit} has the variable "{variable}"'
+            )
+        return np.asarray(link / link.sum(axis=1, keepdims=True))
+
+    def foreign(self, wanted: Sequence[Label]) -> pd.DataFrame:
+        """The foreign variables (eq. 4.6), each period's under its year's weights."""
+        links = {year: self.foreign_link(wanted, year) for year in set(self.years)}
+        values = [links[year] @ row for year, row in zip(self.years, self.values, strict=True)]
+        columns = pd.MultiIndex.from_tuples(list(wanted), names=["unit", "variable"])
+        return pd.DataFrame(np.array(values), self.series.index, columns)
+
+    @cached_property
+    def _matrices(self) -> Floats:
+        square = self.weights.reindex(columns=pd.MultiIndex.from_product([self.units] * 2), fill_value=0.0)
+        return square.to_numpy(dtype=float).reshape(len(square), len(self.units), len(self.units))
