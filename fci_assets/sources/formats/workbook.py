@@ -9,6 +9,7 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum
 
 from fci_assets.errors import suggestion
 from fci_assets.sources.archives import is_zip, opened_zip
+from fci_assets.sources.formats.gvar import read_gvar
 from fci_assets.sources.reading import NoSeriesError, Reading, quoted
 from fci_assets.sources.series import Series
 from fci_assets.sources.tables.grid import RowGrid
@@ -24,6 +25,8 @@ def read_workbook(content: bytes, reading: Reading) -> list[Series]:
     by_sheet: dict[str, list[Series]] = {}
     failures = []
     sheets = _sheets(content, reading)
+    if database := read_gvar(sheets, reading):
+        return database
     for name, rows in sheets.items():
         in_sheet = reading.in_sheet(name)
         try:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from fci_assets.models.arrays import Floats
 from fci_assets.models.regression import least_squares
 from fci_assets.models.var.bootstrap import chunks
+from fci_assets.models.var.cointegration.estimate import triangular_factor
 
 _MOST_MODELS = 20_000
 
@@ -99,7 +100,7 @@ def _design(values: Floats, fixed: Floats, orders: tuple[int, ...], first: int) 
 
 def _statistics(design: Floats, change: Floats, width: int) -> Floats:
     """F for the first `width` columns and t for the first. Reversed, they are the last of a QR factor."""
-    factor = np.linalg.qr(np.concatenate([design[..., ::-1], change[..., None]], axis=-1), mode="r")
+    factor = triangular_factor(np.concatenate([design[..., ::-1], change[..., None]], axis=-1))
     deviation = np.abs(factor[..., -1, -1]) / np.sqrt(design.shape[-2] - design.shape[-1])
     f = (factor[..., -1 - width : -1, -1] ** 2).mean(axis=-1) / deviation**2
     return np.stack([f, np.sign(factor[..., -2, -2]) * factor[..., -2, -1] / deviation], axis=-1)

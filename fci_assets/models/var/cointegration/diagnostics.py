@@ -26,7 +26,7 @@ class ExogeneityTest(Verdict):
 
 
 def summarise(design: Floats, outcomes: Floats) -> Regressions:
-    """For a VECX*, pass its `regressors` and `design.changes`: beta converges fast enough to count as known."""
+    """For a VECX*, pass its `regressors` and `design.changes`: beta converges fast, and counts as known."""
     inverse = np.linalg.pinv(design)
     coefficients = inverse @ outcomes
     variance = ((outcomes - design @ coefficients) ** 2).sum(axis=0) / (len(design) - design.shape[1])

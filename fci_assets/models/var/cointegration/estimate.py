@@ -14,7 +14,6 @@ from fci_assets.models.var.cointegration.restrictions import (
     Restrictions,
     information,
     restricted_beta,
-    starting_points,
 )
 from fci_assets.models.var.cointegration.system import Equations
 
@@ -102,12 +101,12 @@ class Vecx:
 
     def refit(self, values: Floats) -> "Vecx":
         """The same model on other values, or on a batch of them, without the checks."""
-        return _estimate(values, self.size, self.form, self.rank, self.restrictions)
+        return estimate(values, self.size, self.form, self.rank, self.restrictions)
 
     def with_rank(self, rank: int) -> "Vecx":
         """The model with this rank and no restrictions."""
         _check_rank(rank, self.size)
-        return _estimate(self.values, self.size, self.form, rank, None)
+        return estimate(self.values, self.size, self.form, rank)
 
 
 def fit_vecx(
@@ -125,7 +124,7 @@ def fit_vecx(
     terms = form.design(values, size).levels.shape[1]
     if restrictions and restrictions.fixed.shape != (terms, rank):
         raise ValueError(f"the restrictions must be on {rank} relations among {terms} terms")
-    return _estimate(values, size, form, rank, restrictions)
+    return estimate(values, size, form, rank, restrictions)
 
 
 def choose_lags(
@@ -142,15 +141,17 @@ def choose_lags(
     values, size = _checked(endogenous, exogenous, form)
 
     def score(lags: tuple[int, int]) -> float:
-        model = _estimate(values, size, replace(form, lags=lags, presample=form.skipped), size, None)
+        model = estimate(values, size, replace(form, lags=lags, presample=form.skipped), size)
         penalty = 2 if criterion == "aic" else np.log(model.rows)
         return float(penalty * model.slopes.size - 2 * model.log_likelihood)
 
     return min(product(range(1, form.lags[0] + 1), range(1, form.lags[1] + 1)), key=score)
 
 
-def _estimate(values: Floats, size: int, form: Form, rank: int, restrictions: Restrictions | None) -> Vecx:
-    """One QR factorisation stands in for Johansen's moment matrices, without squaring the condition."""
+def estimate(
+    values: Floats, size: int, form: Form, rank: int, restrictions: Restrictions | None = None
+) -> Vecx:
+    """`fit_vecx` for a batch, without the checks. One QR factorisation stands in for the moment matrices."""
     design = form.design(values, size)
     short, triangle = design.short_run.shape[-1], _triangle(design)
     levels, changes = triangle[..., short:, short:-size], triangle[..., short:, -size:]
@@ -159,7 +160,7 @@ def _estimate(values: Floats, size: int, form: Form, rank: int, restrictions: Re
     odds, directions = odds[..., ::-1], directions[..., ::-1]
     beta = np.linalg.solve(levels[..., :-size, :], explained.mT @ directions[..., :rank])
     if restrictions:
-        beta = restricted_beta(restrictions, levels, changes, starting_points(restrictions, levels, beta))
+        beta = restricted_beta(restrictions, levels, changes, beta)
     else:
         beta = np.linalg.solve(beta[..., :rank, :].mT, beta.mT).mT
         beta[..., :rank, :] = np.eye(rank)
@@ -168,11 +169,18 @@ def _estimate(values: Floats, size: int, form: Form, rank: int, restrictions: Re
     long_run, top = beta @ alpha.mT, triangle[..., :short, :]
     slopes = np.linalg.solve(top[..., :short], top[..., -size:] - top[..., short:-size] @ long_run)
     residuals = design.changes - design.levels @ long_run - design.short_run @ slopes
-    return Vecx(values, form, restrictions, odds / (1 + odds), alpha, beta, slopes, residuals)
+    return Vecx(
+        values, form, restrictions, odds / (1 + odds), alpha, beta, np.asarray(slopes, dtype=float), residuals
+    )
+
+
+def triangular_factor(columns: Floats) -> Floats:
+    """R of the QR factorisation. Its last column holds the last column's regression on the others."""
+    return np.asarray(np.linalg.qr(columns, mode="r"), dtype=float)
 
 
 def _triangle(design: Design) -> Floats:
-    return np.asarray(np.linalg.qr(np.concatenate(design, axis=-1), mode="r"), dtype=float)
+    return triangular_factor(np.concatenate(design, axis=-1))
 
 
 def _check_rank(rank: int, size: int) -> None:

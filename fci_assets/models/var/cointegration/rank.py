@@ -2,15 +2,18 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from fci_assets.models.arrays import Floats
 from fci_assets.models.var.bootstrap import chunks
-from fci_assets.models.var.cointegration.estimate import Vecx
-from fci_assets.models.var.cointegration.form import Deterministic
+from fci_assets.models.var.cointegration.estimate import Vecx, estimate
+from fci_assets.models.var.cointegration.form import Deterministic, Form
 
 _STEPS = 400
+_DRIFT = 10.0
+"""With an unrestricted intercept and no trend the variables drift, and the test assumes that they do."""
 _SHARED_SIZE = 6
 """Models up to this size share one simulation, and so have the same critical values."""
 
@@ -51,77 +54,84 @@ def rank_tests(
 ) -> RankTests:
     """Pesaran, Shin and Smith's (2000) tests, which allow for exogenous I(1) variables, and for the breaks.
 
-    The statistics are simulated on random walks of the sample's length, or in the limit. If the exogenous
-    variables are cointegrated among themselves, `exogenous_trends` is their number less their relations.
+    The statistics are simulated with the model's lags on random walks of its length, or in the limit. If the
+    exogenous variables are cointegrated, `exogenous_trends` is their number less their own relations.
     """
     exogenous = model.values.shape[1] - model.size
     trends = exogenous if exogenous_trends is None else exogenous_trends
     if not 0 <= trends <= exogenous:
         raise ValueError(f"{exogenous} exogenous variables have 0 to {exogenous} trends, not {trends}")
-    restricted = model.form.fixed_terms(len(model.values))[1][model.form.skipped :]
-    breaks = tuple(map(tuple, restricted[:, model.form.deterministic != "constant" :].T))
-    rows = 0 if asymptotic else model.rows
-    size = max(model.size, _SHARED_SIZE) if asymptotic else model.size
-    simulated = _null_distributions(size, trends, model.form.deterministic, breaks, rows, draws, seed)
-    trace, largest = simulated[..., model.size - 1 :: -1]
+    form, periods = model.form, len(model.values)
+    breaks = () if form.breaks is None else tuple(map(tuple, np.column_stack([form.breaks]).T))
+    setting = _Setting(trends, form.deterministic, breaks, draws, seed)
+    if asymptotic:
+        simulated = _in_the_limit(setting, max(model.size, _SHARED_SIZE))[..., model.size - 1 :: -1]
+    else:
+        sizes = range(model.size, 0, -1)
+        simulated = np.stack(
+            [_in_sample(setting, n, form.lags, form.skipped, periods) for n in sizes], axis=-1
+        )
     terms = -model.rows * np.log1p(-model.eigenvalues)
-    return RankTests(RankTest(np.cumsum(terms[::-1])[::-1], trace), RankTest(terms, largest))
+    return RankTests(RankTest(np.cumsum(terms[::-1])[::-1], simulated[0]), RankTest(terms, simulated[1]))
+
+
+class _Setting(NamedTuple):
+    trends: int
+    deterministic: Deterministic
+    breaks: tuple[tuple[float, ...], ...]
+    draws: int
+    seed: int
+
+
+@lru_cache(maxsize=128)
+def _in_sample(setting: _Setting, size: int, lags: tuple[int, int], skipped: int, periods: int) -> Floats:
+    """The two statistics by draws, when the model is estimated on `size` endogenous random walks."""
+    form = Form(
+        lags, setting.deterministic, np.array(setting.breaks).reshape(-1, periods).T, presample=skipped
+    )
+    terms = []
+    for chunk in chunks(setting.draws, 250, seed=setting.seed):
+        steps = chunk.generator().standard_normal((chunk.count, periods, size + setting.trends))
+        steps[..., -1] += _DRIFT * (setting.deterministic == "constant")
+        terms.append(
+            (skipped - periods) * np.log1p(-estimate(steps.cumsum(axis=1), size, form, 0).eigenvalues)
+        )
+    return np.stack([np.concatenate(terms).sum(axis=1), np.concatenate(terms)[:, 0]])
 
 
 @lru_cache(maxsize=32)
-def _null_distributions(
-    size: int,
-    trends: int,
-    deterministic: Deterministic,
-    breaks: tuple[tuple[float, ...], ...],
-    rows: int,
-    draws: int,
-    seed: int,
-) -> Floats:
-    """The two statistics by draws by 1 to `size` endogenous random walks. No `rows` means the limit.
+def _in_the_limit(setting: _Setting, size: int) -> Floats:
+    """The two statistics' quantiles, by 1 to `size` endogenous random walks.
 
     A walk of finite length misses the limit by a term in 1 / length. So the same paths are also taken in
     steps twice as long, and each quantile is extrapolated from the two.
     """
     fine, coarse = [], []
-    for chunk in chunks(draws, 250, seed=seed):
-        steps = chunk.generator().standard_normal((chunk.count, rows or _STEPS, trends + size))
-        fine.append(_statistics(steps, trends, deterministic, breaks, limit=not rows))
-        if not rows:
-            doubled = (steps[:, ::2] + steps[:, 1::2]) / np.sqrt(2)
-            coarse.append(_statistics(doubled, trends, deterministic, breaks, limit=True))
-    ordered = np.sort(np.concatenate(fine, axis=1), axis=1)
-    return ordered if rows else 2 * ordered - np.sort(np.concatenate(coarse, axis=1), axis=1)
+    for chunk in chunks(setting.draws, 250, seed=setting.seed):
+        steps = chunk.generator().standard_normal((chunk.count, _STEPS, setting.trends + size))
+        fine.append(_functionals(setting, steps))
+        coarse.append(_functionals(setting, (steps[:, ::2] + steps[:, 1::2]) / np.sqrt(2)))
+    return 2 * np.sort(np.hstack(fine), axis=1) - np.sort(np.hstack(coarse), axis=1)
 
 
-def _statistics(
-    steps: Floats,
-    trends: int,
-    deterministic: Deterministic,
-    breaks: tuple[tuple[float, ...], ...],
-    *,
-    limit: bool,
-) -> Floats:
+def _functionals(setting: _Setting, steps: Floats) -> Floats:
+    """The sum and the largest of the roots of dW F' (F F')^-1 F dW', the statistics' limits."""
     count, rows, width = steps.shape
-    ones, trend = np.ones(rows), np.linspace(-1, 1, rows)
-    shifts = [np.array(dummy)[np.arange(rows) * len(dummy) // rows] for dummy in breaks]
-    fixed = np.column_stack([ones, *([trend] if deterministic == "restricted_trend" else []), *shifts])
-    walks = np.cumsum(steps, axis=1) - steps
-    if deterministic == "constant":  # the drift dominates one direction
+    trend, walks = np.linspace(-1, 1, rows), np.cumsum(steps, axis=1) - steps
+    shifts = [np.array(dummy)[np.arange(rows) * len(dummy) // rows] for dummy in setting.breaks]
+    fixed = np.column_stack(
+        [np.ones(rows), *[trend] * (setting.deterministic == "restricted_trend"), *shifts]
+    )
+    if setting.deterministic == "constant":  # the drift dominates one direction
         walks[..., 0] = trend
-    columns = np.concatenate([np.broadcast_to(fixed, (count, *fixed.shape)), walks, steps], axis=-1)
-    products, first_step = columns.mT @ columns, fixed.shape[1] + width
-    intercept = [] if deterministic == "restricted_constant" else [0]
-    given = intercept + ([] if limit else list(range(first_step, first_step + trends)))
-    statistics = np.empty((2, count, width - trends))
-    for size in range(1, width - trends + 1):
-        levels = range(len(intercept), fixed.shape[1] + trends + size)
-        order = [*given, *levels, *range(first_step + trends, first_step + trends + size)]
-        factor = np.linalg.cholesky(products[:, order][:, :, order])
-        explained = factor[:, -size:, len(given) : -size]
-        if not limit:
-            explained = np.linalg.solve(factor[:, -size:, -size:], explained)
-        roots = np.linalg.eigvalsh(explained @ explained.mT)
-        terms = roots if limit else rows * np.log1p(roots)
-        statistics[:, :, size - 1] = terms.sum(axis=1), terms[:, -1]
+    levels = np.concatenate([np.broadcast_to(fixed, (count, *fixed.shape)), walks], axis=-1)
+    explained = np.linalg.solve(
+        np.linalg.cholesky(levels.mT @ levels), levels.mT @ steps[..., setting.trends :]
+    )
+    first = int(setting.deterministic != "restricted_constant")
+    statistics = np.empty((2, count, width - setting.trends))
+    for size in range(1, width - setting.trends + 1):
+        block = explained[:, first : fixed.shape[1] + setting.trends + size, :size]
+        roots = np.linalg.eigvalsh(block.mT @ block)
+        statistics[:, :, size - 1] = roots.sum(axis=1), roots[:, -1]
     return statistics

@@ -4,11 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
-from fci_assets.models.arrays import Floats
+from fci_assets.models.arrays import Flags, Floats
 
+_SCATTERED_STARTS = 4
 _MOST_STEPS = 200
-_CONVERGED = 1e-11
+_CONVERGED = 1e-13
 """The gain in the log determinant that a further step promises."""
 
 
@@ -30,8 +32,8 @@ class Restrictions:
         for count, name in enumerate(self.names, start=1):
             if np.linalg.matrix_rank(moves[:count], tol=1e-9) < count:
                 raise ValueError(
-                    f'the coefficient "{name}" is not identified. Each relation needs one coefficient that is '
-                    "a number, and restrictions that no mixture with the others meets"
+                    f'the coefficient "{name}" is not identified. Each relation needs one coefficient '
+                    "that is a number, and restrictions that no mixture with the others meets"
                 )
 
     @classmethod
@@ -63,62 +65,93 @@ class Restrictions:
     def beta(self, coefficients: Floats) -> Floats:
         return self.fixed + np.tensordot(coefficients, self.free, axes=1)
 
-    def coefficients(self, beta: Floats) -> Floats:
-        """The free coefficients of a beta that meets the restrictions."""
-        flat = (beta - self.fixed).reshape(*beta.shape[:-2], self.fixed.size)
-        return flat @ np.linalg.pinv(self.free.reshape(len(self.free), self.fixed.size))
 
+def restricted_beta(
+    restrictions: Restrictions, levels: Floats, changes: Floats, unrestricted: Floats
+) -> Floats:
+    """The highest peak of the likelihood that is reached from several starts. Takes a batch.
 
-def restricted_beta(restrictions: Restrictions, levels: Floats, changes: Floats, starts: Floats) -> Floats:
-    """The likelihood's highest point that is reached from any of `starts` (starts by batch by coefficients).
-
-    `levels` and `changes` are cleared of the short run; any rows with their cross-products will do. Each step
-    is one of scoring, with alpha and the covariance concentrated out, and is shortened until it gains.
+    `levels` and `changes` are cleared of the short run; any rows with their cross-products will do. The
+    search frees each relation's scale, so that a coefficient can pass through infinity and change its sign.
     """
-    free = levels[..., None, :, :] @ restrictions.free
-    point, length = starts.copy(), np.ones(starts.shape[:-1])
-    misfit, step, gain = _score(levels @ restrictions.beta(point), free, changes)
-    for _ in range(_MOST_STEPS):
-        if (gain * length < _CONVERGED).all():
-            break
-        trial = point + length[..., None] * step
-        new_misfit, new_step, new_gain = _score(levels @ restrictions.beta(trial), free, changes)
-        better = new_misfit < misfit
-        point, step = np.where(better[..., None], trial, point), np.where(better[..., None], new_step, step)
-        misfit, gain = np.where(better, new_misfit, misfit), np.where(better, new_gain, gain)
-        length = np.where(better, np.minimum(2 * length, 1), length / 4)
-    return restrictions.beta(np.take_along_axis(point, misfit.argmin(axis=0)[None, ..., None], axis=0)[0])
+    *batch, terms, rank = unrestricted.shape
+    if not restrictions.names:
+        return np.broadcast_to(restrictions.fixed, unrestricted.shape).copy()
+    levels, changes, unrestricted = (m.reshape(-1, *m.shape[-2:]) for m in (levels, changes, unrestricted))
+    count, groups = connected_components(_linked(restrictions.free), directed=False)
+    scales = restrictions.fixed * (groups == np.arange(count)[:, None])[:, None, :]
+    directions = np.concatenate([scales, restrictions.free])
+    group_of = groups[np.abs(directions).sum(axis=1).argmax(axis=1)]
+
+    moves = levels[:, None] @ directions
+    norms = np.linalg.norm(moves, axis=(-2, -1))
+    moves /= norms[..., None, None]
+    starts = _starts(moves, np.linalg.qr(levels @ unrestricted).Q, count)
+    moves, changes = (np.concatenate([part] * len(starts)) for part in (moves, changes))
+    points, misfits = _climb(np.concatenate(starts), moves, changes, group_of[:, None] == group_of)
+    best = misfits.reshape(len(starts), -1).argmin(axis=0)
+    point = points.reshape(len(starts), *norms.shape)[best, np.arange(len(norms))] / norms
+    return restrictions.beta((point / point[:, group_of])[:, count:]).reshape(*batch, terms, rank)
 
 
-def starting_points(restrictions: Restrictions, levels: Floats, unrestricted: Floats) -> Floats:
-    """The coefficients that come nearest to the unrestricted space, those that make the relations vary
-    least, and the first of these scaled and reversed. The likelihood can have several peaks."""
-    basis = np.linalg.qr(levels @ unrestricted).Q
-    points = []
-    for distance in (levels - basis @ (basis.mT @ levels), levels):
-        fixed = distance @ restrictions.fixed
-        free = distance[..., None, :, :] @ restrictions.free
-        cross = np.einsum("...aij,...bij->...ab", free, free)
-        points.append(
-            -np.linalg.solve(cross, np.einsum("...aij,...ij->...a", free, fixed)[..., None])[..., 0]
-        )
-    return np.stack([*points, *(scale * points[0] for scale in (0.1, 5.0, -1.0, -5.0))])
-
-
-def information(free: Floats, alpha: Floats, covariance: Floats) -> Floats:
+def information(moves: Floats, alpha: Floats, covariance: Floats) -> Floats:
     """Of the free coefficients, given what each adds to the relations (Boswijk and Doornik 2004)."""
     weight = alpha.mT @ np.linalg.solve(covariance, alpha)
-    matrix: Floats = np.einsum("...aij,...bij->...ab", free @ weight[..., None, :, :], free)
-    return matrix
+    return _flat(moves @ weight[..., None, :, :]) @ _flat(moves).mT
 
 
-def _score(relations: Floats, free: Floats, changes: Floats) -> tuple[Floats, Floats, Floats]:
+def _linked(free: Floats) -> Floats:
+    """Relations by relations: not zero where two share a coefficient."""
+    uses = np.abs(free).sum(axis=1)
+    return np.asarray(uses.T @ uses)
+
+
+def _starts(moves: Floats, space: Floats, scales: int) -> list[Floats]:
+    """The point nearest to the unrestricted `space`, that where the relations vary least, and others."""
+    starts = []
+    for distance in (_flat(_apart(moves, space)), _flat(moves)):
+        products = distance @ distance.mT
+        free = np.linalg.solve(products[:, scales:, scales:], -products[:, scales:, :scales]).sum(axis=-1)
+        starts.append(np.column_stack([np.ones((len(moves), scales)), free]))
+    scattered = np.random.default_rng(0).normal(size=(_SCATTERED_STARTS, moves.shape[1]))
+    return starts + [np.tile(point, (len(moves), 1)) for point in scattered]
+
+
+def _climb(points: Floats, moves: Floats, changes: Floats, together: Flags) -> tuple[Floats, Floats]:
+    """By scoring, with alpha and the covariance concentrated out. A step is shortened until it gains."""
+    misfit, step, gain = _score(points, moves, changes, together)
+    length = np.ones(len(points))
+    for _ in range(_MOST_STEPS):
+        if not len(open_ := np.flatnonzero(gain * length > _CONVERGED)):
+            break
+        trial = points[open_] + length[open_, None] * step[open_]
+        trial /= np.sqrt(trial**2 @ together)
+        scored = _score(trial, moves[open_], changes[open_], together)
+        better = scored[0] < misfit[open_]
+        for old, new in zip((points, misfit, step, gain), (trial, *scored), strict=True):
+            old[open_[better]] = new[better]
+        length[open_] *= np.where(better, 1.5, 0.25)
+    return points, misfit
+
+
+def _score(points: Floats, moves: Floats, changes: Floats, together: Flags) -> tuple[Floats, Floats, Floats]:
     """The log determinant of the residuals' cross-products, the next step, and the gain that it promises."""
-    basis, triangle = np.linalg.qr(relations)
-    alpha = (np.linalg.pinv(triangle) @ basis.mT @ changes).mT
+    basis, triangle = np.linalg.qr(np.einsum("ba,baij->bij", points, moves))
+    alpha = np.linalg.solve(triangle, basis.mT @ changes).mT
     residuals = changes - basis @ (basis.mT @ changes)
-    covariance = residuals.mT @ residuals
-    apart = free - basis[..., None, :, :] @ (basis.mT[..., None, :, :] @ free)
-    slope = np.einsum("...aij,...ij->...a", apart, residuals @ np.linalg.solve(covariance, alpha))
-    step = (np.linalg.pinv(information(apart, alpha, covariance), hermitian=True) @ slope[..., None])[..., 0]
-    return np.linalg.slogdet(covariance).logabsdet, step, (slope * step).sum(axis=-1)
+    covariance, apart = residuals.mT @ residuals, _apart(moves, basis)
+    slope = _flat(apart) @ _flat(residuals @ np.linalg.solve(covariance, alpha))[..., None]
+    curvature = information(apart, alpha, covariance)
+    # The likelihood is flat along each scale. Curvature added there keeps the step off it.
+    along_scales = points[:, :, None] * points[:, None, :] * together + 1e-14 * np.eye(len(together))
+    size = np.trace(curvature, axis1=1, axis2=2)[:, None, None]
+    step = np.linalg.solve(curvature + size * along_scales, slope)
+    return np.linalg.slogdet(covariance).logabsdet, step[..., 0], (slope * step).sum(axis=(1, 2))
+
+
+def _apart(moves: Floats, basis: Floats) -> Floats:
+    return moves - basis[:, None] @ (basis.mT[:, None] @ moves)
+
+
+def _flat(matrices: Floats) -> Floats:
+    return matrices.reshape(*matrices.shape[:-2], matrices.shape[-2] * matrices.shape[-1])

@@ -91,7 +91,7 @@ class System:
         return roots(self.coefficients)
 
     def responses(self, shocked: Sequence[int], horizon: int) -> Floats:
-        """Generalised responses, horizon by variable by shock, to one standard deviation in some equations."""
+        """Generalised responses, horizon by variable by shock, to a standard deviation in some equations."""
         impact = self.multiplier @ generalised_impact(self.covariance)[..., list(shocked)]
         return impulse_responses(self.coefficients, impact, horizon)
 
@@ -114,10 +114,10 @@ class System:
         Also returns the equation that each state belongs to.
         """
         alpha, beta, short_run = self.equations.alpha, self.equations.beta, self.equations.short_run
-        *batch, lags, size, _ = short_run.shape
+        *batch, _, size, _ = short_run.shape
         rank, batch_axes = alpha.shape[-1], tuple(range(len(batch)))
-        in_use = short_run.any(axis=(*batch_axes, -1))
-        lag, equation = np.nonzero(np.logical_or.accumulate(in_use[::-1])[::-1]) if lags else in_use.nonzero()
+        in_use = np.asarray(short_run.any(axis=(*batch_axes, -1)))
+        lag, equation = np.nonzero(np.cumsum(in_use[::-1], axis=0)[::-1])
         pending = self.multiplier[..., equation] * (lag == 0)
         change = np.concatenate([self.multiplier @ alpha, pending], axis=-1)
         matrix = np.concatenate([beta.mT, short_run[..., lag, equation, :]], axis=-2) @ change

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from fci_assets.models.arrays import Floats, lag_matrix
 from fci_assets.models.regression import NEGLIGIBLE, nested_aic, with_intercept
+from fci_assets.models.var.cointegration.estimate import triangular_factor
 
 _DRAWS = 10_000
 
@@ -54,7 +55,7 @@ def _statistic(values: Floats, lags: int, trend: bool) -> Floats:
     both = np.concatenate([windows[..., ::-1], windows], axis=-2)
     changes = both[..., :-1] - both[..., 1:]
     columns = np.concatenate([changes[..., 1:], both[..., 1:2], changes[..., :1]], axis=-1)
-    factor = np.linalg.qr(columns * np.sqrt(np.append(forward, forward[::-1]))[:, None], mode="r")
+    factor = triangular_factor(columns * np.sqrt(np.append(forward, forward[::-1]))[:, None])
     deviation = np.abs(factor[..., -1, -1]) / np.sqrt(periods - order - 1 - trend)
     return np.asarray(np.sign(factor[..., -2, -2]) * factor[..., -2, -1] / deviation)
 

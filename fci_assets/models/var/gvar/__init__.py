@@ -10,7 +10,9 @@ from fci_assets.models.var.gvar.bootstrap import (
     bootstrap_gvar,
     constancy_tests,
 )
+from fci_assets.models.var.gvar.database import Database
 from fci_assets.models.var.gvar.model import Gvar, Unit, fit_gvar
+from fci_assets.models.var.gvar.race import Race, forecast_race, race_scores, race_tests
 from fci_assets.models.var.gvar.stability import Change, explosive_shares, stabilise
 from fci_assets.models.var.gvar.trade import average_flows, trade_weights
 from fci_assets.models.var.gvar.world import World, aggregate
@@ -18,9 +20,11 @@ from fci_assets.models.var.gvar.world import World, aggregate
 __all__ = [
     "Change",
     "ConstancyTests",
+    "Database",
     "Gvar",
     "GvarDynamics",
     "Questions",
+    "Race",
     "Unit",
     "World",
     "aggregate",
@@ -29,6 +33,9 @@ __all__ = [
     "constancy_tests",
     "explosive_shares",
     "fit_gvar",
+    "forecast_race",
+    "race_scores",
+    "race_tests",
     "stabilise",
     "trade_weights",
 ]

@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fci_assets.models.arrays import Floats
 from fci_assets.models.var.bootstrap import Chunk, Mapper, chunks, resample
@@ -93,7 +95,7 @@ def constancy_tests(model: Gvar, *, draws: int = 200, seed: int = 0, mapper: Map
     return ConstancyTests(statistic, np.quantile(simulated, 0.95, axis=0), p_value)
 
 
-def _replicate(model: Gvar, questions: Questions, chunk: Chunk) -> dict[int, list[Floats]]:
+def _replicate(model: Gvar, questions: Questions, chunk: Chunk) -> dict[int, list[NDArray[Any]]]:
     """In single precision, which halves the memory that the draws take."""
     batch, answers = _batch(model, chunk), {}
     for year in questions.years:

@@ -48,8 +48,8 @@ class Gvar:
 
     @cached_property
     def covariance(self) -> Floats:
-        """Unrestricted. With more variables than periods it is singular, which generalised responses allow."""
-        return self.residuals.mT @ self.residuals / self.residuals.shape[-2]
+        """Unrestricted. With more variables than periods it is singular, which does no harm here."""
+        return np.asarray(self.residuals.mT @ self.residuals / self.residuals.shape[-2])
 
     def link(self, year: int) -> Floats:
         """The units' link matrices of eq. 3.5, one under the other."""

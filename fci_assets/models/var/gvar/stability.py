@@ -6,7 +6,6 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
-from scipy.linalg import eig
 
 from fci_assets.models.var.cointegration.system import UNIT_ROOT
 from fci_assets.models.var.gvar.model import Gvar
@@ -36,11 +35,13 @@ def explosive_shares(model: Gvar, year: int) -> "pd.Series[float]":
     measurement. Roots count by how far they exceed one.
     """
     matrix, equations = model.solve(year).stationary_form()
-    if not matrix.size:
-        return pd.Series(dtype=float)
-    roots, left, right = eig(matrix, left=True)
+    roots, right = np.linalg.eig(matrix)
     explosive = np.abs(roots) > 1 + UNIT_ROOT
-    parts = np.abs(left * right)[:, explosive]
+    if not explosive.any():
+        return pd.Series(dtype=float)
+    left_roots, left = np.linalg.eig(matrix.T)
+    nearest = np.abs(left_roots[:, None] - roots[explosive]).argmin(axis=0)
+    parts = np.abs(left[:, nearest] * right[:, explosive])
     shares = (parts / parts.sum(axis=0)) @ (np.abs(roots[explosive]) - 1)
     by_unit = pd.Series(shares).groupby([model.world.labels[at][0] for at in equations]).sum()
     return (by_unit[by_unit > 0] / by_unit.sum()).sort_values(ascending=False, kind="stable")
@@ -56,7 +57,7 @@ def stabilise(
     after 40 periods, as de Waal does by eye. Lags alone can make a model explosive: if ranks of zero do not
     cure it, it is returned as it came.
     """
-    given, changes = model, []
+    given, changes = model, list[Change]()
     while True:
         root, year = max((float(model.solve(year).largest_free_root()), year) for year in years)
         if root > 1 + UNIT_ROOT:

@@ -22,7 +22,7 @@ def average_flows(
     if flows.empty or window < 1:
         raise ValueError("trade weights need at least one year of flows, and a window of at least one year")
     if (negative := flows < 0).any(axis=None):
-        row, column = np.argwhere(negative.to_numpy())[0]
+        row, column = map(int, np.argwhere(negative.to_numpy())[0])
         raise ValueError(
             f"the trade of {' with '.join(flows.columns[column])} in {flows.index[row]} is negative"
         )
@@ -30,7 +30,7 @@ def average_flows(
     if fixed:
         means = flows.loc[fixed[0] : fixed[1]].mean()
         if means.isna().any():
-            pair = " with ".join(flows.columns[means.isna().argmax()])
+            pair = " with ".join(flows.columns[int(means.isna().argmax())])
             raise ValueError(f"the trade of {pair} is missing in all of {fixed[0]} to {fixed[1]}")
         return pd.DataFrame(np.tile(means.to_numpy(), (len(wanted), 1)), wanted, flows.columns)
     moving = flows.reindex(range(first, last + 1)).rolling(window, min_periods=1).mean().clip(lower=0).ffill()
@@ -51,7 +51,7 @@ def trade_weights(flows: pd.DataFrame, regions: Mapping[str, Sequence[str]] | No
         years = totals.columns[isolated.iloc[row]]
         when = f"{years[0]}" if len(years) == 1 else f"{len(years)} years from {years[0]} to {years[-1]}"
         raise ValueError(
-            f"{totals.index[row][0]} has no trade with the other units in the weights of {when}, so it has no "
-            "foreign variables. Give its flows, or leave it out"
+            f"{totals.index[row][0]} has no trade with the other units in the weights of {when}, so it "
+            "has no foreign variables. Give its flows, or leave it out"
         )
     return (merged / totals).T

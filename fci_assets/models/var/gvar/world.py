@@ -3,9 +3,11 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from fci_assets.models.arrays import Floats
 
@@ -16,17 +18,25 @@ Label = tuple[str, str]
 def aggregate(
     series: pd.DataFrame, regions: Mapping[str, Sequence[str]], sizes: Mapping[str, float]
 ) -> pd.DataFrame:
-    """Put each region in its members' place. Each variable is their mean, by size, among those that have it."""
+    """Put each region in its members' place. A variable is the mean, by size, of the members that have it."""
     members = {member for group in regions.values() for member in group}
-    columns = {label: series[label] for label in series.columns if label[0] not in members}
+    given = dict(zip(_labels(series), series.to_numpy(dtype=float).T, strict=True))
+    columns = {label: values for label, values in given.items() if label[0] not in members}
     for region, group in regions.items():
-        for variable in dict.fromkeys(name for unit, name in series.columns if unit in group):
-            holders = [member for member in group if (member, variable) in series.columns]
+        for variable in dict.fromkeys(name for unit, name in given if unit in group):
+            holders = [member for member in group if (member, variable) in given]
             if unsized := [member for member in holders if not sizes.get(member, 0) > 0]:
                 raise ValueError(f"{unsized[0]} has no positive size by which to weigh it in {region}")
-            weights = np.array([sizes[member] for member in holders])
-            columns[region, variable] = series[[(m, variable) for m in holders]] @ (weights / weights.sum())
-    return pd.DataFrame(columns).rename_axis(columns=["unit", "variable"])
+            parts, weights = [given[m, variable] for m in holders], [sizes[m] for m in holders]
+            columns[region, variable] = np.average(parts, axis=0, weights=weights)
+    units = sorted({unit for unit, _ in columns})
+    labels = [label for unit in units for label in columns if label[0] == unit]
+    values = np.column_stack([columns[label] for label in labels])
+    return pd.DataFrame(values, series.index, pd.MultiIndex.from_tuples(labels, names=["unit", "variable"]))
+
+
+def _labels(frame: pd.DataFrame) -> list[Label]:
+    return cast("list[Label]", frame.columns.tolist())
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +59,7 @@ class World:
             )
         if absent := [unit for unit in self.units if unit not in self.weights.columns.unique(0)]:
             raise ValueError(f"{absent[0]} has series but no trade weights")
-        if unknown := [code for pair in self.weights.columns for code in pair if code not in self.units]:
+        if unknown := [code for pair in _labels(self.weights) for code in pair if code not in self.units]:
             raise ValueError(f"{unknown[0]} is in the trade weights but has no series")
 
     @cached_property
@@ -59,7 +69,7 @@ class World:
     @cached_property
     def labels(self) -> list[Label]:
         """The variables of the global model, unit by unit."""
-        return [label for unit in self.units for label in self.series.columns.tolist() if label[0] == unit]
+        return [label for unit in self.units for label in _labels(self.series) if label[0] == unit]
 
     @cached_property
     def values(self) -> Floats:
@@ -77,6 +87,21 @@ class World:
         """The variables that some other unit has."""
         return list(dict.fromkeys(variable for owner, variable in self.labels if owner != unit))
 
+    def reachable(self, unit: str) -> list[str]:
+        """Those of `abroad` that can be made foreign variables in every year of the series."""
+        matrices = self._matrices[self.weights.index.isin(self.years), self.units.index(unit)]
+        holders = {
+            name: [
+                self.units.index(owner)
+                for owner, variable in self.labels
+                if variable == name and owner != unit
+            ]
+            for name in self.abroad(unit)
+        }
+        return [
+            name for name, at in holders.items() if len(at) == 1 or (matrices[:, at].sum(axis=1) > 0).all()
+        ]
+
     def foreign_link(self, wanted: Sequence[Label], year: int) -> Floats:
         """The matrix that turns `labels` into the `wanted` foreign variables, under a year's weights.
 
@@ -84,10 +109,8 @@ class World:
         """
         if year not in self.weights.index:
             raise ValueError(f"there are no trade weights for {year}")
-        owners, names = np.array(self.labels).T
-        units, variables = np.array(wanted, dtype=str).reshape(-1, 2).T
-        holds = (variables[:, None] == names) & (units[:, None] != owners)
-        rows, columns = (pd.Index(self.units).get_indexer(pd.Index(codes)) for codes in (units, owners))
+        (rows, variables), (columns, names) = self._numbered(wanted), self._own_numbers
+        holds = (variables[:, None] == names) & (rows[:, None] != columns)
         shares = self._matrices[self.weights.index.get_loc(year)][rows][:, columns]
         link = np.where(holds.sum(axis=1, keepdims=True) == 1, 1.0, shares) * holds
         if len(empty := np.flatnonzero(~(link.sum(axis=1) > 0))):
@@ -103,6 +126,16 @@ class World:
         values = [links[year] @ row for year, row in zip(self.years, self.values, strict=True)]
         columns = pd.MultiIndex.from_tuples(list(wanted), names=["unit", "variable"])
         return pd.DataFrame(np.array(values), self.series.index, columns)
+
+    def _numbered(self, labels: Sequence[Label]) -> NDArray[np.intp]:
+        """The units' and the variables' numbers, as two rows."""
+        numbers = {name: number for number, (_, name) in enumerate(self.labels)}
+        pairs = [(self.units.index(unit), numbers.get(name, -1)) for unit, name in labels]
+        return np.array(pairs, dtype=np.intp).reshape(-1, 2).T
+
+    @cached_property
+    def _own_numbers(self) -> NDArray[np.intp]:
+        return self._numbered(self.labels)
 
     @cached_property
     def _matrices(self) -> Floats:

@@ -1,0 +1,140 @@
+"""A VECX* as tidy rows, whether it stands alone or is a unit of a global model."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fci_assets.errors import DataError
+from fci_assets.models.arrays import Floats
+from fci_assets.models.var import Mapper
+from fci_assets.models.var.cointegration import (
+    Banded,
+    RankTests,
+    Vecx,
+    residual_tests,
+    weighted_symmetric_adf,
+)
+from fci_assets.models.var.cointegration.diagnostics import ExogeneityTest, summarise
+from fci_assets.pipeline.studies._common_sample import Notes
+from fci_assets.pipeline.studies._context import Context
+from fci_assets.store.declaration import Table
+
+
+@contextmanager
+def placed(place: str) -> Iterator[None]:
+    """The models' refusals, as errors that name the study."""
+    try:
+        yield
+    except ValueError as error:
+        raise DataError(f"{place}: {error}.") from None
+
+
+@contextmanager
+def if_possible(what: str, notes: Notes) -> Iterator[None]:
+    """A test that the sample is too short for does not cost the study."""
+    try:
+        yield
+    except ValueError as error:
+        notes.warn(f"{what} are left out: {error}.")
+
+
+def spread(context: Context) -> Mapper:
+    def mapper(function: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Any]:
+        for done, result in enumerate(context.workers.map(function, items), start=1):
+            context.progress(done, len(items))
+            yield result
+
+    return mapper
+
+
+def long_rows(axes: Mapping[Any, Sequence[Any]], **values: Floats) -> pd.DataFrame:
+    """A row for each entry of the arrays, which have these axes. An axis of tuples gives several columns."""
+    positions = np.indices([len(labels) for labels in axes.values()]).reshape(len(axes), -1)
+    parts = [
+        pd.DataFrame(list(labels), columns=[name] if isinstance(name, str) else list(name))
+        .iloc[at]
+        .reset_index(drop=True)
+        for (name, labels), at in zip(axes.items(), positions, strict=True)
+    ]
+    return pd.concat(parts, axis=1).assign(**{name: array.ravel() for name, array in values.items()})
+
+
+def banded(name: str, result: Banded, scale: Floats | float = 1.0) -> dict[str, Floats]:
+    return {name: result.estimate * scale, "lower": result.lower * scale, "upper": result.upper * scale}
+
+
+def rank_rows(tests: RankTests) -> pd.DataFrame:
+    trace, largest = tests.trace, tests.max_eigenvalue
+    return long_rows(
+        {"rank": range(len(trace.statistic))},
+        trace=trace.statistic,
+        critical_95=trace.critical(0.95),
+        critical_90=trace.critical(0.90),
+        p_value=trace.p_value,
+        max_eigenvalue=largest.statistic,
+        max_eigenvalue_95=largest.critical(0.95),
+        max_eigenvalue_90=largest.critical(0.90),
+    )
+
+
+def relation_rows(model: Vecx, terms: Sequence[str], relations: Sequence[object]) -> pd.DataFrame:
+    errors = model.beta_errors()
+    axes = {"term": terms, "relation": relations}
+    return long_rows(axes, coefficient=model.beta, standard_error=np.where(errors > 0, errors, np.nan))
+
+
+def changes(names: Sequence[str], lags: range) -> list[str]:
+    return [f"d({name},-{lag})" if lag else f"d({name})" for lag in lags for name in names]
+
+
+def coefficient_rows(
+    model: Vecx, names: Sequence[str], relations: Sequence[object], fixed: Sequence[str]
+) -> pd.DataFrame:
+    """`fixed` names the unrestricted deterministic terms."""
+    own, foreign = names[: model.size], names[model.size :]
+    regressors = [f"relation({name})" for name in relations] + list(fixed)
+    regressors += changes(foreign, range(model.form.lags[1])) + changes(own, range(1, model.form.lags[0]))
+    return regression_rows(model.regressors, model.design.changes, regressors, own)
+
+
+def regression_rows(
+    design: Floats, outcomes: Floats, regressors: Sequence[str], equations: Sequence[str]
+) -> pd.DataFrame:
+    fit = summarise(design, outcomes)
+    axes = {"regressor": regressors, "equation": equations}
+    return long_rows(axes, coefficient=fit.coefficients, standard_error=fit.standard_errors)
+
+
+def diagnostic_rows(model: Vecx, names: Sequence[str]) -> pd.DataFrame:
+    tests, fit = residual_tests(model), summarise(model.regressors, model.design.changes).adjusted_r2
+    return long_rows(
+        {"test": [*tests, "adjusted_r2"], "equation": names[: model.size]},
+        statistic=np.array([*(test.statistic for test in tests.values()), fit]),
+        p_value=np.array([*(test.p_value for test in tests.values()), np.nan * fit]),
+    )
+
+
+def exogeneity_rows(test: ExogeneityTest, names: Sequence[str]) -> pd.DataFrame:
+    rows = long_rows({"variable": names}, statistic=test.statistic, p_value=test.p_value)
+    return rows.assign(relations=test.freedom[0], freedom=test.freedom[1])
+
+
+def unit_root_rows(model: Vecx, names: Sequence[str]) -> pd.DataFrame:
+    return pd.DataFrame(
+        {"variable": name, "form": form} | vars(weighted_symmetric_adf(series, trend=form == "trend"))
+        for name, column in zip(names, model.values.T, strict=True)
+        for form, series in {"trend": column, "level": column, "change": np.diff(column)}.items()
+    )
+
+
+def gathered(parts: Mapping[Table, Sequence[pd.DataFrame]]) -> dict[Table, pd.DataFrame]:
+    """Each table's pieces as one frame, in the table's order of columns."""
+    filled = {table: [piece for piece in pieces if len(piece)] for table, pieces in parts.items()}
+    return {
+        table: pd.concat(pieces, ignore_index=True)[table.names[2:]]
+        for table, pieces in filled.items()
+        if pieces
+    }

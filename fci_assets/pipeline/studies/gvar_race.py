@@ -1,0 +1,53 @@
+"""Recursive forecasts of one country by global models, its own VECX*, an AR(1) and a random walk."""
+
+import numpy as np
+import pandas as pd
+
+from fci_assets.errors import DataError
+from fci_assets.models.var.gvar import Race, forecast_race, race_scores, race_tests
+from fci_assets.pipeline.studies._cointegration import gathered, placed, spread
+from fci_assets.pipeline.studies._common_sample import Notes
+from fci_assets.pipeline.studies._context import Context
+from fci_assets.pipeline.studies._global_model import estimate
+from fci_assets.pipeline.studies._world import load_world
+from fci_assets.spec.studies.gvar_race import Settings
+from fci_assets.store.declaration import Table
+from fci_assets.store.tables.studies import gvar_race as tables
+from fci_assets.store.tables.studies._cointegration import NOTES
+
+
+def run(settings: Settings, context: Context) -> dict[Table, pd.DataFrame]:
+    """Lags and ranks that the spec leaves open are chosen once, on the data known at the first origin."""
+    notes, first, models, is_private = Notes(), pd.Period(settings.first_origin, "Q"), {}, False
+    for name, model in settings.models.items():
+        place = context.place("models", name)
+        loaded = load_world(model, context, place, notes, settings.start, settings.end)
+        series, is_private = loaded.database.series, is_private or "series" in loaded.private
+        if not series.index[0] < first < series.index[-1]:
+            raise DataError(
+                f"{context.place('first_origin')}: {first} must lie inside the data, which run from "
+                f"{series.index[0]} to {series.index[-1]}."
+            )
+        if absent := [target for target in settings.targets if (settings.country, target) not in series]:
+            raise DataError(
+                f'{context.place("targets")}: there is no series "{settings.country}.{absent[0]}".'
+            )
+        with placed(place):
+            fit, changes = estimate(
+                model, loaded.database.known_in(first).world(), [first.year], settings.seed
+            )
+        for change in changes:
+            notes.tell(f"In {name}, the rank of {change.unit} is lowered to {change.rank} ({change.reason}).")
+        models[name] = loaded.database, fit.units
+    last = min(database.series.index[-1] for database, _ in models.values())
+    race = Race(models, settings.country, settings.targets, settings.drifting, settings.horizon)
+    with placed(context.place()):
+        forecasts = forecast_race(race, list(pd.period_range(first, last - 1)), mapper=spread(context))
+    shown = forecasts.assign(origin=forecasts["origin"].dt.start_time)
+    rows = {
+        tables.FORECASTS: shown.assign(forecast=np.nan, actual=np.nan) if is_private else shown,
+        tables.SCORES: race_scores(forecasts),
+        tables.TESTS: race_tests(forecasts),
+        NOTES: notes.rows(),
+    }
+    return gathered({table: [part.assign(country=settings.country)] for table, part in rows.items()})

@@ -1,0 +1,46 @@
+"""Parts of the page that the VECX*, the global VAR and their forecast race share."""
+
+import pandas as pd
+
+from fci_assets.report.figures import fan
+from fci_assets.report.sections import Figure, Listing
+from fci_assets.report.studies import PublishedStudy
+from fci_assets.store.tables.studies._cointegration import NOTES
+
+TEST_NAMES = {
+    "serial_correlation": "Serial correlation",
+    "functional_form": "Functional form",
+    "normality": "Normality",
+    "heteroscedasticity": "Heteroscedasticity",
+}
+
+
+def with_band(rows: pd.DataFrame, value: str, name: str, coverage: float, x_title: str) -> Figure:
+    """Of rows by horizon, with `lower` and `upper` where the bootstrap gave them."""
+    path = rows.set_index("horizon").sort_index()
+    bands = {f"{coverage:.0%} band": (path["lower"], path["upper"])} if path["lower"].notna().any() else {}
+    return fan(path[value].rename(name), bands, "", x_title=x_title)
+
+
+def span(first: pd.Timestamp, last: pd.Timestamp, frequency: str = "quarterly") -> str:
+    return " to ".join(str(day.to_period(frequency[0].upper())) for day in (first, last))
+
+
+def warnings_of(study: PublishedStudy) -> str:
+    """As sentences to follow a finding."""
+    notes = study.rows(NOTES)
+    return "".join(f" {message}" for message in notes.loc[notes["severity"] == "warning", "message"])
+
+
+def notes_of(study: PublishedStudy) -> list[Listing]:
+    notes = study.rows(NOTES)
+    return (
+        [Listing("Notes on the data", notes[["message"]].rename(columns={"message": "Note"}))]
+        if len(notes)
+        else []
+    )
+
+
+def headed(rows: pd.DataFrame, **headings: str) -> pd.DataFrame:
+    """Some columns, under their headings."""
+    return rows[list(headings)].rename(columns=headings)

@@ -1,0 +1,56 @@
+"""The forecast race on the page."""
+
+import pandas as pd
+
+from fci_assets.report.figures import lines
+from fci_assets.report.sections import Listing, Panels, Section
+from fci_assets.report.studies import PublishedStudy
+from fci_assets.report.studies._cointegration import span, warnings_of
+from fci_assets.spec.countries import unit_name
+from fci_assets.store.tables.studies import gvar_race as tables
+
+
+def sections(study: PublishedStudy) -> list[Section]:
+    forecasts, scores, tests = (
+        study.rows(table) for table in (tables.FORECASTS, tables.SCORES, tables.TESTS)
+    )
+    errors = {
+        str(name): 100 * rows.pivot_table("rmse", "horizon", "model")
+        for name, rows in scores.groupby("variable")
+    }
+    winners = [
+        f"for {name}, {table.iloc[0].idxmin()} at one quarter and {table.iloc[-1].idxmin()} at "
+        f"{table.index[-1]}"
+        for name, table in errors.items()
+    ]
+    finding = (
+        f"From the origins {span(forecasts['origin'].min(), forecasts['origin'].max())}, the smallest errors "
+        f"are: {'; '.join(winners)}. {(tests['p_value'] <= 0.1).sum()} of {len(tests)} differences are "
+        "significant at 10%."
+    )
+    for model, origins in forecasts[~forecasts["stable"]].groupby("model")["origin"].nunique().items():
+        finding += f" {model} was explosive at {origins} of the origins."
+    charts = {name: lines(table, "", x_title="Quarters ahead") for name, table in errors.items()}
+    return [
+        Section(
+            f"Forecasting {unit_name(forecasts['country'].iloc[0])}",
+            [
+                Panels("Root mean squared errors, times 100", charts),
+                *(_comparisons(str(name), rows) for name, rows in tests.groupby("variable")),
+            ],
+            finding + warnings_of(study),
+            "Each model is estimated again at each origin, on the data up to it and on earlier years' "
+            "trade. vecx is the country's own model, ar an AR(1) and rw a random walk. The data are "
+            "today's, as revised.",
+        )
+    ]
+
+
+def _comparisons(variable: str, tests: pd.DataFrame) -> Listing:
+    pairs = tests.assign(pair=tests["model"] + " v. " + tests["rival"])
+    table = pairs.pivot_table("statistic", "pair", "horizon").rename(columns=str).reset_index(names="Pair")
+    note = (
+        "By quarters ahead. A negative statistic favours the first of the pair; beyond about 1.75 it is "
+        "significant at 10%."
+    )
+    return Listing(f"Modified Diebold-Mariano statistics: {variable}", table, note=note)
