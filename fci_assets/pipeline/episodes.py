@@ -40,12 +40,12 @@ def rows(edition: Edition, contributions: pd.DataFrame) -> dict[Table, pd.DataFr
     found = {
         tables.EPISODES: episodes,
         tables.EPISODE_DRIVERS: drivers,
-        tables.BLOCK_CHANGES: list(_block_changes(edition)),
+        tables.BLOCK_CHANGES: list(block_changes(edition)),
     }
     return {table: pd.DataFrame(each, columns=table.names[1:]) for table, each in found.items()}
 
 
-def _block_changes(edition: Edition) -> Iterator[tuple[object, ...]]:
+def block_changes(edition: Edition) -> Iterator[tuple[object, ...]]:
     index, subindices = edition.composite.index.to_numpy(), edition.composite.subindices
     present = subindices.notna().to_numpy()
     for before, column in np.argwhere(present[1:] != present[:-1]).tolist():

@@ -42,19 +42,23 @@ class Inputs:
     of_indicators: tuple[Node, ...] = ()
     """The leaves from which a fill's factor is taken, so that no target or benchmark can move the index."""
 
+    @property
+    def sample_start(self) -> int:
+        return self.first if self.start is None else self.start
+
     def has(self, formula: ParsedFormula) -> bool:
         return self.known.issuperset(formula.series)
 
     def evaluator(self, last: int, origin: int | None = None) -> Evaluator:
         """For the months up to `last`. With an origin, as that month's release could have seen them."""
-        sample_from = 0 if self.start is None else self.start - self.first
+        sample_from = self.sample_start - self.first
         return Evaluator(
             self.signals(self.first, last, origin), last - self.first + 1, self.label, sample_from
         )
 
     def signals(self, first: int, last: int, origin: int | None = None) -> dict[Node, Signal]:
         informative = [self.leaves[leaf] for leaf in self.of_indicators]
-        fill = fills([self.fill], informative, self.first if self.start is None else self.start, last, origin)
+        fill = fills([self.fill], informative, self.sample_start, last, origin)
         return {
             leaf: regular.on(first, last, origin, fill[self.fill]) for leaf, regular in self.leaves.items()
         }

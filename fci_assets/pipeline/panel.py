@@ -64,7 +64,8 @@ def build_panel(spec: Spec, inputs: Inputs, evaluator: Evaluator) -> Panel:
         for name, formula in block.indicators.items()
         if inputs.has(formula)
     ]
-    signals = [evaluator.evaluate(i.formula.tree, f"{spec.path.name}, {i.key}") for i in indicators]
+    file = spec.path.name
+    signals = [evaluator.evaluate(i.formula.tree, f"{file}, {i.key}") for i in indicators]
     values = np.array([signal.values for signal in signals]).reshape(len(signals), evaluator.length).T
     state = np.array([signal.state for signal in signals], np.int8).reshape(values.T.shape).T
     membership = np.array([[i.block == block for block in spec.blocks] for i in indicators], float)
@@ -106,6 +107,17 @@ def with_macro(spec: Spec, inputs: Inputs, evaluator: Evaluator, panel: Panel) -
         np.array([s.state[rows] for s in signals]).T,
     )
     return replace(panel, macro=Signal(values, state))
+
+
+def first_months(spec: Spec, panel: Panel, count: int) -> Panel:
+    """The panel's beginning, without the indicators that it cannot use yet."""
+    left_out = _unusable(spec, panel.indicators, panel.values[:count])
+    used = [indicator not in left_out for indicator in panel.indicators]
+    macro = panel.macro and Signal(panel.macro.values[:count], panel.macro.state[:count])
+    indicators = list(compress(panel.indicators, used))
+    return Panel(
+        panel.start, indicators, panel.values[:count, used], panel.state[:count, used], left_out, macro
+    )
 
 
 def index_methods(spec: Spec, panel: Panel) -> IndexMethods:

@@ -11,7 +11,6 @@ from fci_assets.errors import DataError
 from fci_assets.models.arrays import Flags, Floats
 from fci_assets.models.index.filling import extend_by_ar
 from fci_assets.models.index.seasonal import FEWEST_SEASONAL_MONTHS, adjust_by_stl, adjust_by_x13
-from fci_assets.models.regression import least_squares, with_intercept
 from fci_assets.spec.formula import Call, Name, Node, series_in, walk
 
 REAL, HOLE, EDGE = 0, 1, 2
@@ -143,8 +142,11 @@ class Evaluator:
     def _detrended(self, x: Signal) -> Signal:
         time = np.arange(self.length, dtype=float)
         fitted = ~np.isnan(x.values) & (x.state != EDGE) & (time >= self.sample_from)
-        intercept, slope = least_squares(with_intercept(time[fitted]), x.values[fitted]).coefficients
-        return Signal(x.values - intercept - slope * time, x.state)
+        if np.count_nonzero(fitted) < 2:
+            return Signal(np.full(self.length, np.nan), x.state)
+        time -= time[fitted].mean()
+        slope = time[fitted] @ x.values[fitted] / (time[fitted] @ time[fitted])
+        return Signal(x.values - x.values[fitted].mean() - slope * time, x.state)
 
 
 def _adjusted(x: Signal, adjust: Callable[[Floats], Floats]) -> Signal:

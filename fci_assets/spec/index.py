@@ -27,6 +27,9 @@ def parse_span(text: Any) -> tuple[str, str]:
     return first, last
 
 
+Span = Annotated[tuple[str, str], PlainValidator(parse_span)]
+
+
 def _recessions(given: Any) -> ParsedFormula | Spans:
     if isinstance(given, list | tuple):
         return tuple(map(parse_span, given))

@@ -9,6 +9,7 @@ from fci_assets.models.index.methods import METHODS, IndexMethods, Method
 from fci_assets.models.index.pooled import WindowEstimates
 from fci_assets.models.index.result import Composite
 from fci_assets.models.index.seasonal import adjust_by_stl, adjust_by_x13
+from fci_assets.models.index.unit_roots import UnitRootTest, unit_root_tests
 
 __all__ = [
     "METHODS",
@@ -17,6 +18,7 @@ __all__ = [
     "Factor",
     "IndexMethods",
     "Method",
+    "UnitRootTest",
     "WindowEstimates",
     "adjust_by_stl",
     "adjust_by_x13",
@@ -28,4 +30,5 @@ __all__ = [
     "first_factor",
     "splice",
     "tight_episodes",
+    "unit_root_tests",
 ]

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal, Self
 
 import numpy as np
@@ -25,7 +26,7 @@ class Block:
 class BlockedPanel:
     months: pd.Index
     indicators: pd.Index
-    blocks: list[str]
+    blocks: pd.Index
     block_of: NDArray[np.intp]
     anchors: Floats
     """For each indicator, its sign if it is its block's anchor, and otherwise zero."""
@@ -54,7 +55,7 @@ class BlockedPanel:
         return cls(
             panel.index,
             panel.columns,
-            list(blocks),
+            _labels(tuple(blocks)),
             block_of,
             anchors,
             standardised,
@@ -73,6 +74,12 @@ class BlockedPanel:
         sizes = (np.abs(coefficients) + 1e-300 * ~np.isnan(self.standardised)) @ membership
         shares: Floats = sizes / sizes.mean(axis=1, keepdims=True)
         return shares
+
+
+@lru_cache(maxsize=16)
+def _labels(names: tuple[str, ...]) -> pd.Index:
+    """A back-test asks for the same ones at each origin, and pandas is slow to make them."""
+    return pd.Index(names)
 
 
 def _require_variation(panel: pd.DataFrame, values: Floats) -> None:

@@ -10,8 +10,13 @@ from fci_assets.models.arrays import Floats
 # Least squares divides by the observed indicators' squared loadings. In a month that has only indicators
 # which barely load, that would blow their noise up, so the divisor stops here.
 LEAST_SIGNAL = 0.25
+# Where indicators share little, EM can fit a late one by shrinking the factor in its months and raising its
+# loading without end, which leaves a subindex that is flat from then on. So loadings stop here.
+LARGEST_LOADING = 2.0
 TOLERANCE = 1e-10
 MOST_ITERATIONS = 2000
+NEAR = 0.05
+"""The longest step in the loadings that is extrapolated, and the longest extrapolation."""
 
 
 @dataclass(frozen=True)
@@ -89,11 +94,18 @@ def first_factor(standardised: Floats, *, anchor: int = 0, sign: int = 1) -> Fac
 
 
 def _alternate(data: Floats, seen: Floats, loadings: Floats, months: int) -> Floats:
+    """Once the steps shrink along one line, their geometric sum is taken at a stroke (Aitken)."""
+    step, length = loadings, 0.0
     for _ in range(MOST_ITERATIONS):
         scores = data @ loadings / np.maximum(seen @ (loadings * loadings), LEAST_SIGNAL)
         squares = scores * scores
         size = (squares.sum() / months) ** 0.5
-        previous, loadings = loadings, size * (scores @ data) / np.maximum(squares @ seen, TOLERANCE)
-        if abs(loadings - previous).max() < TOLERANCE:
+        updated = size * (scores @ data) / np.maximum(squares @ seen, TOLERANCE)
+        updated = np.minimum(np.maximum(updated, -LARGEST_LOADING), LARGEST_LOADING)
+        before, earlier, step = step, length, updated - loadings
+        loadings, length, overlap = updated, float(step @ step), float(step @ before)
+        if length < TOLERANCE**2:
             break
+        if length < min(earlier, NEAR**2) and overlap**2 > 0.999 * length * earlier:
+            loadings, length = updated + step * min(overlap / (earlier - overlap), NEAR / length**0.5), 0.0
     return loadings

@@ -45,7 +45,7 @@ class Composite:
 
     @cached_property
     def subindices(self) -> pd.DataFrame:
-        return pd.DataFrame(self._panel.subindices, self._panel.months, self._panel.blocks)
+        return pd.DataFrame(self._panel.subindices, self._panel.months, self._panel.blocks, copy=False)
 
     @cached_property
     def weights(self) -> pd.DataFrame:

@@ -1,0 +1,46 @@
+"""The unit-root table of the indicators (South Africa thesis, appendix A.2)."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from fci_assets.errors import DataError
+from fci_assets.models.arrays import Floats
+from fci_assets.models.index import unit_root_tests
+from fci_assets.models.index.episodes import runs
+from fci_assets.models.index.unit_roots import FEWEST_OBSERVATIONS
+from fci_assets.pipeline.studies import Context
+from fci_assets.spec.studies.unit_roots import Settings
+from fci_assets.store.declaration import Table
+from fci_assets.store.tables.studies import unit_roots as tables
+
+
+def run(settings: Settings, context: Context) -> dict[Table, pd.DataFrame]:
+    edition = context.edition
+    tested = [(i.block, i.name, i.formula, i.key) for i in edition.panel.indicators]
+    tested += [(tables.PURGE, name, f, f"index.purge.{name}") for name, f in context.spec.index.purge.items()]
+    rows = []
+    for done, (block, name, formula, key) in enumerate(tested):
+        context.progress(done, len(tested))
+        if edition.inputs.has(formula) and not edition.is_private(formula):
+            values = edition.observed(formula, key).reindex(edition.panel.months).to_numpy()
+            longest = max(runs(~np.isnan(values)), key=len, default=range(0))
+            rows += [
+                (block, name, *row) for row in _tests(values[longest.start : longest.stop], settings.lags)
+            ]
+    if not rows:
+        needed = max(FEWEST_OBSERVATIONS, 3 * (settings.lags or 0))
+        raise DataError(f"{context.place()}: no public indicator has {needed} unbroken months to test.")
+    return {tables.UNIT_ROOTS: pd.DataFrame(rows, columns=tables.UNIT_ROOTS.names[2:])}
+
+
+def _tests(values: Floats, lags: int | None) -> Iterator[tuple[object, ...]]:
+    for differences, trend in product((0, 1), (False, True)):
+        series = np.diff(values, differences)
+        with suppress(ValueError):  # too short, or a straight line
+            for name, test in unit_root_tests(series, trend=trend, lags=lags).items():
+                result = test.lags, test.statistic, test.critical[1], test.rejects_at
+                yield differences, trend, name, len(series), *result
