@@ -137,8 +137,8 @@ STEPS = (
     Step(
         "index_values",
         "Estimating the index",
-        "The composite indicator: each block's first principal component, weighted by its current "
-        "correlations with the others. Higher is tighter.",
+        "The index by the spec's method. By default, each block's first principal component, weighted by "
+        "its current correlations with the others. Higher is tighter.",
         _index,
         after=("indicators",),
         table=tables.INDEX_VALUES,

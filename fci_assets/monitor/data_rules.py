@@ -7,7 +7,7 @@ import numpy as np
 
 from fci_assets.monitor.gaps import unexplained_gaps
 from fci_assets.monitor.situation import Situation
-from fci_assets.periods import month_numbers, period_label
+from fci_assets.periods import month_number, month_numbers, period_label
 from fci_assets.pipeline.alert import Alert, listed
 from fci_assets.pipeline.ingest import vanished
 from fci_assets.pipeline.vintage import KnownSeries
@@ -18,19 +18,20 @@ TEN_YEARS = np.timedelta64(3653, "D")
 
 
 def data_alerts(situation: Situation) -> Iterator[Alert]:
-    yield from _late(situation)
-    yield from _missing_from_the_newest_vintage(situation)
+    missing = list(_missing_from_the_newest_vintage(situation))
+    yield from missing
+    yield from _late(situation, {alert.subject for alert in missing})
     for name, series in situation.edition.vintage.series.items():
         before = situation.past.vintage.series.get(name) if situation.past else None
         for rule in (_frozen, _renamed, _rebased, _jump, _gap):
             yield from rule(situation, series, before)
 
 
-def _late(situation: Situation) -> Iterator[Alert]:
+def _late(situation: Situation, explained: set[str]) -> Iterator[Alert]:
     """Series of one source that stopped together share an alert."""
     vintage, stopped = situation.edition.vintage, defaultdict(list)
     for name, series in vintage.series.items():
-        if series.overdue_days(vintage.as_of) > situation.limits.late_days:
+        if name not in explained and series.overdue_days(vintage.as_of) > situation.limits.late_days:
             stopped[series.source, series.last_label].append(name)
     for (source, last), names in stopped.items():
         message = (
@@ -109,7 +110,8 @@ def _jump(situation: Situation, series: KnownSeries, before: KnownSeries | None)
     usual = changes[:, :known].std(axis=1, keepdims=True)
     if not usual.all():
         return
-    sizes = np.abs(changes[:, known:] / usual)
+    is_spliced = np.isin(months[first:], [month_number(month) for month in series.options.breaks])
+    sizes = np.abs(changes[:, known:] / usual) * ~is_spliced
     at = int(sizes[-1].argmax())
     label = period_label(series.periods[first + at], series.frequency)
     if len(scales) == 2 and sizes[1, at] > situation.limits.jump:
@@ -124,7 +126,8 @@ def _jump(situation: Situation, series: KnownSeries, before: KnownSeries | None)
         label = period_label(series.periods[first + at], series.frequency)
         message = (
             f"{series.name} {'rose' if changes[0, known + at] > 0 else 'fell'} in {label} by "
-            f"{sizes[:, at].min():.0f} times its usual change. It is used as it stands."
+            f"{sizes[:, at].min():.0f} times its usual change. It is used as it stands. If its definition "
+            f"changed, list the month in series.{series.name}.breaks."
         )
         yield Alert("warning", "jump", series.name, message)
 

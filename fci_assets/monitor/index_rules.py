@@ -1,6 +1,7 @@
 """Alerts on the index: what it says, what it is made of, and how it has changed."""
 
 from collections.abc import Iterator
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,17 @@ CLEAR_LOADING = 0.2
 
 
 def index_alerts(situation: Situation) -> Iterator[Alert]:
-    for rule in (_stale, _dropped, _coverage, _regime, _sharp_move, _large_revision, _loadings, _benchmarks):
+    for rule in (
+        _stale,
+        _dropped,
+        _coverage,
+        _block_changes,
+        _regime,
+        _sharp_move,
+        _large_revision,
+        _loadings,
+        _benchmarks,
+    ):
         yield from rule(situation)
 
 
@@ -68,6 +79,19 @@ def _coverage(situation: Situation) -> Iterator[Alert]:
             yield Alert("critical", "coverage", block, message)
 
 
+def _block_changes(situation: Situation) -> Iterator[Alert]:
+    """A block's entry moves the reading without any market having moved."""
+    edition = situation.edition
+    last, before = (
+        set(compress(edition.panel.indicators, ~np.isnan(row))) for row in edition.panel.values[:-3:-1]
+    )
+    for block in sorted({i.block for i in last} - {i.block for i in before}):
+        message = (
+            f"The block {block} joined in {month_label(edition.panel.end)}. block_changes has its effect."
+        )
+        yield Alert("info", "coverage", block, message)
+
+
 def _regime(situation: Situation) -> Iterator[Alert]:
     edition, limits = situation.edition, situation.limits
     reading = edition.composite.index.iloc[-1]
@@ -75,7 +99,7 @@ def _regime(situation: Situation) -> Iterator[Alert]:
     if reading >= limits.very_tight:
         message = f"Conditions are very tight {said} {limits.very_tight:g}."
         yield Alert("warning", "very_tight", edition.spec.id, message)
-    elif reading >= limits.tight:
+    if reading >= limits.tight:
         yield Alert("warning", "tight", edition.spec.id, f"Conditions are tight {said} {limits.tight:g}.")
 
 

@@ -212,6 +212,8 @@ def _check_names(spec: Spec) -> None:
             raise UsageError(
                 f"{spec.path.name}, studies.{name}: it needs an index, and the spec has no blocks."
             )
+    if spec.blocks and (mistake := spec.forecast.mistake_in_predictors(spec.blocks)):
+        raise UsageError(f"{spec.path.name}, {mistake[0]}: {mistake[1]}")
     declared = sorted(spec.declared_names())
     used: dict[str, str] = {}
     for part in (spec, spec.for_studies(spec.studies)):

@@ -23,16 +23,13 @@ class Table:
         return [column.name for column in self.columns]
 
     def create(self, catalog: str) -> str:
-        """The statements that create and describe the table."""
-        name = f"{catalog}.{self.name}"
         columns = ", ".join(f'"{column.name}" {column.type}' for column in self.columns)
-        return ";".join(
-            [
-                f"CREATE TABLE {name} ({columns})",
-                f"COMMENT ON TABLE {name} IS {literal(self.meaning)}",
-                *(f'COMMENT ON COLUMN {name}."{c.name}" IS {literal(c.meaning)}' for c in self.columns),
-            ]
-        )
+        return f"CREATE TABLE {catalog}.{self.name} ({columns})"
+
+    def comment(self, catalog: str) -> str:
+        name = f"{catalog}.{self.name}"
+        columns = (f'COMMENT ON COLUMN {name}."{c.name}" IS {literal(c.meaning)}' for c in self.columns)
+        return ";".join([f"COMMENT ON TABLE {name} IS {literal(self.meaning)}", *columns])
 
 
 @dataclass(frozen=True)

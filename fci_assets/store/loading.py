@@ -26,12 +26,17 @@ def store_series(
         if each.has_values:
             each = _at_stored_frequency(db, index_id, each)
             histories[each.name, each.key, each.series.frequency].append(each)
-    ids = {identity: _series_id(db, index_id, *identity) for identity in histories}
-    loads = loads_of(db, list(ids.values()))
-    return sum(
-        _store_one(db, ids[identity], batch, loads[ids[identity]], files, as_of, today)
-        for identity, files in histories.items()
-    )
+    ids = _series_ids(db, index_id, list(histories))
+    earlier, stored = loads_of(db, ids), _stored_values(db, ids)
+    values, loads = [], []
+    for series_id, files in zip(ids, histories.values(), strict=True):
+        rows, news = _additions(stored[series_id], batch, earlier[series_id], files, as_of, today)
+        values.append(rows.assign(series_id=series_id))
+        loads += [vars(load) | {"series_id": series_id} for load in news]
+    if values:
+        append(db, "series_values", pd.concat(values), batch=batch)
+        append(db, "loads", pd.DataFrame(loads))
+    return sum(map(len, values))
 
 
 def _at_stored_frequency(db: DuckDBPyConnection, index_id: str, found: Found) -> Found:
@@ -49,26 +54,35 @@ def _at_stored_frequency(db: DuckDBPyConnection, index_id: str, found: Found) ->
     return replace(found, series=replace(series, frequency=frequency, periods=periods))
 
 
-def _series_id(db: DuckDBPyConnection, index_id: str, name: str, key: str, frequency: Frequency) -> int:
-    identity = [index_id, name, key, frequency]
-    query = 'SELECT max(series_id) FROM "catalog" WHERE (index_id, series, key, frequency) = (?, ?, ?, ?)'
-    insert = """INSERT INTO "catalog" VALUES (nextval('series_ids'), ?, ?, ?, ?) RETURNING series_id"""
-    return int(scalar(db, query, *identity) or scalar(db, insert, *identity))
-
-
-def _store_one(
-    db: DuckDBPyConnection,
-    series_id: int,
-    batch: int,
-    earlier: list[Load],
-    files: list[Found],
-    as_of: date,
-    today: date,
-) -> int:
-    query = (
-        "SELECT known_from, period, value FROM series_values WHERE series_id = ? ORDER BY known_from, batch"
+def _series_ids(db: DuckDBPyConnection, index_id: str, wanted: list[tuple[str, str, Frequency]]) -> list[int]:
+    """Of each name, key and frequency. Those that the catalog lacks are added to it."""
+    db.register("sought", pd.DataFrame(wanted, columns=["series", "key", "frequency"], dtype=str))
+    db.execute(
+        """INSERT INTO "catalog" SELECT nextval('series_ids'), $1, * FROM sought
+        ANTI JOIN (FROM "catalog" WHERE index_id = $1) USING (series, key, frequency)""",
+        [index_id],
     )
-    stored = db.execute(query, [series_id]).df()
+    db.unregister("sought")
+    rows = db.execute(
+        'SELECT series, key, frequency, series_id FROM "catalog" WHERE index_id = ?', [index_id]
+    )
+    known = {row[:3]: row[3] for row in rows.fetchall()}
+    return [known[identity] for identity in wanted]
+
+
+def _stored_values(db: DuckDBPyConnection, ids: list[int]) -> dict[int, pd.DataFrame]:
+    """Each series' rows, in the order in which they take effect."""
+    query = """SELECT series_id, known_from, period, value FROM series_values
+        WHERE series_id IN (SELECT unnest(?::INTEGER[])) ORDER BY series_id, known_from, batch"""
+    rows = db.execute(query, [ids]).df()
+    owners = rows["series_id"].to_numpy()
+    return {each: rows.iloc[slice(*np.searchsorted(owners, [each, each + 1]))] for each in ids}
+
+
+def _additions(
+    stored: pd.DataFrame, batch: int, earlier: list[Load], files: list[Found], as_of: date, today: date
+) -> tuple[pd.DataFrame, list[Load]]:
+    """The values and the loads that one series' files add to its history."""
     vintages = [day for file in files if (day := file.series.vintage)]
     had_vintages = any(load.seen_on is None for load in earlier)
     if vintages or had_vintages:
@@ -102,7 +116,6 @@ def _store_one(
             )
         )
     rows, links = changes(stored, _spans(earlier), layers)
-    append(db, "series_values", rows, series_id=series_id, batch=batch)
 
     # A vintage is recorded once. A file without vintages is recorded at each run that saw it.
     recorded = {(load.as_of, load.source, load.found_as) for load in earlier}
@@ -112,8 +125,7 @@ def _store_one(
         for load, link in zip(loads, links, strict=True)
         if load.known_from in changed or (load.as_of, load.source, load.found_as) not in recorded
     ]
-    append(db, "loads", pd.DataFrame(news), series_id=series_id)
-    return len(rows)
+    return rows, news
 
 
 def _layer(file: Found, undated_from: date, today: date) -> Layer:

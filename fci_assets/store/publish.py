@@ -13,13 +13,14 @@ from fci_assets.store.history import INTERVALS
 from fci_assets.store.home import Home, replacing
 from fci_assets.store.releases import STANDING
 from fci_assets.store.studies import SHOWN
+from fci_assets.store.tables.studies import tables_of
 
 # The oldest format, which DuckDB 1.1 clients read.
 STORAGE_VERSION = "v1.0.0"
 
 _DERIVED = {
     tables.RELEASES: "FROM releases",
-    tables.STUDIES: SHOWN,
+    tables.STUDIES: "FROM shown",
     tables.INDEX_VINTAGES: "FROM index_values JOIN standing USING (release_id)",
     tables.MOVES: """
         WITH current AS (FROM contributions JOIN standing USING (release_id) WHERE newest),
@@ -45,7 +46,8 @@ def publish(db: DuckDBPyConnection, home: Home) -> None:
     with replacing(home.published) as draft:
         db.execute(f"ATTACH {literal(draft)} AS draft (STORAGE_VERSION {literal(STORAGE_VERSION)})")
         try:
-            counts = {table: _copy(db, table) for table in tables.PUBLISHED}
+            with db.cursor() as writer:
+                counts = _fill(writer)
         finally:
             db.execute("DETACH draft")
         _finish(draft, counts)
@@ -53,34 +55,38 @@ def publish(db: DuckDBPyConnection, home: Home) -> None:
         home.published.with_name(f"{home.published.name}.wal").unlink(missing_ok=True)
 
 
+def _fill(db: DuckDBPyConnection) -> dict[Table, int]:
+    """The rows of each table. One transaction is many times faster than one for each comment."""
+    db.execute(f"CREATE TEMP TABLE standing AS {STANDING}; CREATE TEMP TABLE shown AS {SHOWN}")
+    kinds = db.execute("SELECT DISTINCT kind FROM shown").fetchall()
+    in_use = {table for (kind,) in kinds for table in tables_of(kind)}
+    db.begin()
+    db.execute(";".join(f"{table.create('draft')};{table.comment('draft')}" for table in tables.PUBLISHED))
+    counts = {t: _copy(db, t) for t in tables.PUBLISHED if t in in_use or t not in tables.OF_A_STUDY}
+    db.commit()
+    return counts
+
+
 def _copy(db: DuckDBPyConnection, table: Table) -> int:
     if table in _DERIVED:
         rows = _DERIVED[table]
     elif table in tables.OF_A_STUDY:
-        rows = f"FROM {table.name} JOIN (SELECT study_run, index_id, study FROM ({SHOWN})) USING (study_run)"
+        rows = f"FROM {table.name} JOIN (SELECT study_run, index_id, study FROM shown) USING (study_run)"
     elif table in tables.OF_TWO_RELEASES:
         rows = f"FROM {table.name} JOIN standing USING (release_id, previous_release_id)"
     else:
         rows = f"""FROM {table.name} JOIN (SELECT release_id, index_id, vintage, newest FROM standing)
             USING (release_id) WHERE {"vintage" in table.names} OR newest"""
-    db.execute(table.create("draft"))
-    return int(
-        scalar(
-            db,
-            f"""INSERT INTO draft.{table.name} WITH standing AS ({STANDING})
-            SELECT {quoted(table.names)} FROM ({rows}) ORDER BY {quoted(table.key)}""",
-        )
-    )
+    ordered = f"SELECT {quoted(table.names)} FROM ({rows}) ORDER BY {quoted(table.key)}"
+    return int(scalar(db, f"INSERT INTO draft.{table.name} {ordered}"))
 
 
 def _finish(draft: Path, counts: dict[Table, int]) -> None:
     """Open the draft by itself, add the macros, and see that every row is there once."""
     with duckdb.connect(draft, config={"storage_compatibility_version": STORAGE_VERSION}) as db:
-        for macro in tables.MACROS:
-            db.execute(macro.create())
-        db.execute("CHECKPOINT")
+        db.execute(";".join(["BEGIN", *(macro.create() for macro in tables.MACROS), "COMMIT", "CHECKPOINT"]))
         for table, count in counts.items():
-            distinct = scalar(
+            distinct = count and scalar(
                 db, f"SELECT count(*) FROM (SELECT DISTINCT {quoted(table.key)} FROM {table.name})"
             )
             if distinct != count:

@@ -56,7 +56,7 @@ def test_a_file_that_has_stopped_is_judged_by_its_last_observation(acme):
 
 def test_a_crash_is_news_and_publishes(acme):
     acme.release(*month_ends("2008-10", "2008-11"))
-    assert {("tight", "acme"), ("very_tight", "acme")} & acme.alerts().keys()
+    assert {("tight", "acme"), ("very_tight", "acme")} <= acme.alerts().keys()
     assert "critical" not in set(acme.sql("FROM alerts")["severity"])
 
 
