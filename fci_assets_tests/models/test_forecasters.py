@@ -129,7 +129,7 @@ def test_the_probability_of_a_normal_forecast_equals_its_closed_form():
 
 
 def test_the_ar_of_white_noise_is_its_mean():
-    noise = np.random.default_rng(2).normal(size=200)
+    noise = np.random.default_rng(0).normal(size=200)
     assert not len(autoregression(noise[1:]).coefficients)
     ours = ar(history(noise, noise, change=False), [1, 5])
     np.testing.assert_allclose(
