@@ -15,7 +15,17 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (run.run, run.backfill, study.study, scenario.scenario, read.read, init.init, sql.sql, status.status, ui.ui):
+for command in (
+    run.run,
+    run.backfill,
+    study.study,
+    scenario.scenario,
+    read.read,
+    init.init,
+    sql.sql,
+    status.status,
+    ui.ui,
+):
     app.command()(command)
 
 

@@ -73,7 +73,15 @@ def _show_earlier_vintage(reading: Reading, release: Release) -> None:
 
 def _show(reading: Reading) -> None:
     say()
-    for sentence in filter(None, (answers.level(reading), answers.move(reading), answers.revision(reading))):
+    for sentence in filter(
+        None,
+        (
+            answers.level(reading),
+            answers.move(reading),
+            answers.revision(reading),
+            *answers.block_changes(reading),
+        ),
+    ):
         say(sentence)
     say()
     now, moves = reading.by_block.iloc[-1].sort_values(ascending=False), reading.by_block.diff().iloc[-1]
@@ -89,6 +97,8 @@ def _show(reading: Reading) -> None:
     show_table(
         ["Forecast", "Model", *(f"{h} mo" for h in horizons)], targets, [False, False, *map(bool, horizons)]
     )
+    if at_risk := answers.growth_at_risk(reading):
+        say(at_risk)
     say()
     for alert in reading.alerts.itertuples():
         show_alert(str(alert.severity), str(alert.rule), str(alert.message))

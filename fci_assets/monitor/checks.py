@@ -1,7 +1,6 @@
 """What must hold of the observations, the index and the forecasts before they are released."""
 
 from collections.abc import Callable, Sequence
-from itertools import pairwise
 from typing import Any, TypeAlias
 
 import great_expectations.expectations as gxe
@@ -88,7 +87,7 @@ OF_THE_FORECASTS = (
     Check(
         "quantiles_are_ordered",
         "Every forecast is finite, and its quantiles do not cross.",
-        [*map(_finite, ("mean", "q05", "q95")), *(_at_least(b, a) for a, b in pairwise(QUANTILE_COLUMNS))],
+        [_finite("largest"), gxe.ExpectColumnValuesToBeBetween(column="narrowest", min_value=0)],
         lambda row: f"{row.target}, {row.model}, {row.horizon} months: the quantiles cross or are not finite",
     ),
 )
@@ -140,7 +139,10 @@ def check_index(edition: Edition) -> list[Verdict]:
 
 
 def check_forecasts(edition: Edition) -> list[Verdict]:
-    return validate(forecast_rows.forecasts(edition), OF_THE_FORECASTS)
+    rows = forecast_rows.forecasts(edition)
+    values = rows[["mean", *QUANTILE_COLUMNS]].to_numpy(float)
+    extremes = {"largest": np.abs(values).max(axis=1), "narrowest": np.diff(values[:, 1:]).min(axis=1)}
+    return validate(rows.assign(**extremes), OF_THE_FORECASTS)
 
 
 def require_passed(edition: Edition, verdicts: Sequence[Verdict], what: str = "released") -> None:

@@ -15,11 +15,7 @@ from great_expectations.data_context.types.base import (
     InMemoryStoreBackendDefaults,
     ProgressBarsConfig,
 )
-from great_expectations.expectations import (
-    Expectation,
-    ExpectColumnValuesToNotBeNull,
-    ExpectTableRowCountToBeBetween,
-)
+from great_expectations.expectations import Expectation
 
 MOST_ROWS_SHOWN = 10
 # The library keeps its context in a global, and a Dask worker may have several threads.
@@ -52,6 +48,8 @@ class Verdict:
 
 def validate(frame: pd.DataFrame, checks: Sequence[Check]) -> list[Verdict]:
     """Every check also demands rows, and values in the columns that it looks at."""
+    if frame.empty:
+        return [Verdict(check.name, True, ["the table is empty"], 1) for check in checks]
     frame = frame.reset_index(drop=True)
     try:
         with _ONE_AT_A_TIME:
@@ -68,27 +66,23 @@ _FORMAT: Any = {"result_format": "SUMMARY", "partial_unexpected_count": MOST_ROW
 
 
 def _suite(check: Check) -> gx.ExpectationSuite:
-    columns = dict.fromkeys(
-        getattr(expectation, argument, None)
-        for expectation in check.expectations
-        for argument in ("column", "column_A", "column_B")
-    )
-    guards = [ExpectColumnValuesToNotBeNull(column=column) for column in columns if column]
-    rows = ExpectTableRowCountToBeBetween(min_value=1)
-    return gx.ExpectationSuite(check.name, [rows, *guards, *(each.copy() for each in check.expectations)])
+    return gx.ExpectationSuite(check.name, [each.copy() for each in check.expectations])
 
 
 def _verdict(check: Check, frame: pd.DataFrame, outcome: Any) -> Verdict:
     failed = [result for result in outcome.results if not result.success]
-    if not failed:
-        return Verdict(check.name, check.critical)
-    if frame.empty:
-        return Verdict(check.name, True, ["the table is empty"], 1)
     if crashed := [result for result in failed if not result.result]:
         return Verdict(check.name, True, [f"the check crashed: {crashed[0].expectation_config.type}"], 1)
-    rows = sorted({row for result in failed for row in result.result["partial_unexpected_index_list"]})
+    # The library passes over nulls. An expectation against them in each column would triple its time.
+    named = (
+        getattr(each, key, None) for each in check.expectations for key in ("column", "column_A", "column_B")
+    )
+    nulls = frame.index[frame[list(filter(None, named))].isna().any(axis=1)]
+    rows = sorted(
+        {*nulls, *(row for result in failed for row in result.result["partial_unexpected_index_list"])}
+    )
     problems = [check.describe(row) for row in frame.loc[rows[:MOST_ROWS_SHOWN]].itertuples()]
-    count = max(len(rows), *(result.result["unexpected_count"] for result in failed))
+    count = max([len(rows), *(result.result["unexpected_count"] for result in failed)])
     return Verdict(check.name, check.critical, problems, count)
 
 

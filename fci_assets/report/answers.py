@@ -10,6 +10,7 @@ from fci_assets.store import tables
 
 NEGLIGIBLE = 0.005
 QUOTED_HORIZON = 3
+GROWTH = "production|output|gdp|growth|activity"
 CAUSES = {"new_data": "new data", "revised_data": "revised data", "reestimation": "re-estimation"}
 
 
@@ -50,6 +51,15 @@ def move(reading: Reading) -> str:
     )
 
 
+def block_changes(reading: Reading) -> list[str]:
+    """The latest three entries and exits of blocks, each with the step that it made."""
+    return [
+        f"The block {spoken(row['block'])} {'joined' if row['change'] == 'joins' else 'left'} in "
+        f"{row['month']:%B %Y}, which moved the reading by {row['effect']:+.2f}."
+        for row in reading.rows(tables.BLOCK_CHANGES).dropna(subset="effect").tail(3).to_dict("records")
+    ]
+
+
 def revision(reading: Reading) -> str:
     """Of the previous vintage's last month, if there was a previous vintage."""
     revisions = reading.rows(tables.REVISIONS)
@@ -83,7 +93,20 @@ def outlook(reading: Reading) -> str:
     others = rows[rows["target"] != INDEX_TARGET].head(4).to_dict("records")
     if changes := [f"{spoken(row['target'])} {row['mean']:+.2f}" for row in others]:
         sentences.append(f"Expected {others[0]['horizon']}-month changes: {listed(changes)}.")
-    return " ".join(sentences)
+    return " ".join([*sentences, growth_at_risk(reading)]).strip()
+
+
+def growth_at_risk(reading: Reading) -> str:
+    """For production, or whichever target's name says that it is output."""
+    rows = reading.rows(tables.FORECASTS).query("model == 'quantile'")
+    rows = rows[rows["target"].str.contains(GROWTH, case=False)]
+    if rows.empty:
+        return ""
+    row = min(rows.to_dict("records"), key=lambda row: abs(row["horizon"] - QUOTED_HORIZON))
+    return (
+        f"The chance that {spoken(row['target'])} is lower by {row['month']:%B %Y} is "
+        f"{row['probability_of_fall']:.0%}, and there is a 5% chance of {row['q05']:+.2f} or worse."
+    )
 
 
 def doubts(reading: Reading) -> str:

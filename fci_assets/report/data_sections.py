@@ -11,9 +11,8 @@ from fci_assets.report.sections import Listing, Section
 from fci_assets.store import tables
 
 METHOD = (
-    "The composite indicator follows Metiu (2022): each block is the first principal component of its "
-    "standardised indicators, and weighs more while it moves with the others. Model averaging follows "
-    "Byrne, Korobilis and Ribeiro (2014). Nothing in a release rests on data known after its as-of date."
+    "The composite indicator follows Metiu (2022), and dynamic model averaging Byrne, Korobilis and Ribeiro "
+    "(2014). Nothing in a release rests on data known after its as-of date."
 )
 ASSUMED = " Some series have no vintages, so their history counts as known a stated lag after each period."
 
@@ -43,8 +42,9 @@ def data_sections(reading: Reading) -> Iterator[Section]:
         [Listing("Series", freshness, {"Days overdue": ".0f"}), Listing("Checks", verdicts)],
         f"{(series['overdue_days'] == 0).sum()} of {len(series)} series were up to date at the release.",
     )
+    how = " ".join(reading.rows(tables.INDEX_METHODS).query("headline")["description"])
     yield Section(
         "Sources and method",
         finding=reading.release.note or f"Sources: {listed(sorted(set(series['source'])))}.",
-        text=METHOD + ASSUMED * bool(reading.release.assumed_lags),
+        text=f"The index: {how} {METHOD}" + ASSUMED * bool(reading.release.assumed_lags),
     )

@@ -24,7 +24,7 @@ def lines(frame: pd.DataFrame, unit: str, *, x_title: str = "", bold: str | None
     """A line for each column. The column named `bold` is black and drawn on top."""
     colours = zip(frame.columns.drop([bold] if bold else []), cycle(COLOURS))
     traces = [line(frame[name], colour=colour) for name, colour in colours]
-    return figure(traces + ([line(frame[bold], width=2)] if bold else []), frame.index, unit, x_title)
+    return figure(traces + ([line(frame[bold], width=1.3)] if bold else []), frame.index, unit, x_title)
 
 
 def bars(

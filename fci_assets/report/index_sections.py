@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from fci_assets.report import figures
-from fci_assets.report.answers import CAUSES
+from fci_assets.report.answers import CAUSES, block_changes
 from fci_assets.report.reading import Reading, spoken
 from fci_assets.report.sections import Chart, Listing, Section
 from fci_assets.store import tables
@@ -25,19 +25,33 @@ def index_sections(reading: Reading) -> Iterator[Section]:
 
 def _history(reading: Reading) -> Section:
     index, blocks = reading.index["value"].rename("index"), reading.by_block.rename(columns=spoken)
+    episodes = reading.rows(tables.EPISODES)
+    whole = figures.shaded(figures.bars(blocks, UNIT, total=index), spans(episodes))
     recent = figures.bars(blocks.iloc[-RECENT_MONTHS:], UNIT, total=index.iloc[-RECENT_MONTHS:])
+    headings = {"first_month": "From", "last_month": "To", "peak_month": "Tightest", "peak": "Peak"}
+    listed = (
+        episodes[list(headings)].rename(columns=headings).assign(**{"Led by": episodes["driver"].map(spoken)})
+    )
+    extremes = (
+        f"Conditions were tightest in {index.idxmax():%B %Y} ({index.max():+.2f}) and loosest in "
+        f"{index.idxmin():%B %Y} ({index.min():+.2f})."
+    )
     return Section(
         "The index",
         [
-            Chart(f"Since {index.index[0]:%Y}, by block", figures.bars(blocks, UNIT, total=index)),
+            Chart(f"Since {index.index[0]:%Y}, by block", whole, "Grey marks episodes of tight conditions."),
             Chart("The last three years", recent),
+            Listing("Episodes of tight conditions", listed, {"Peak": "+.2f"}),
         ],
-        finding=(
-            f"Conditions were tightest in {index.idxmax():%B %Y} ({index.max():+.2f}) and loosest in "
-            f"{index.idxmin():%B %Y} ({index.min():+.2f})."
-        ),
-        text="Above zero is tighter than average. The blocks' contributions add up to the index.",
+        " ".join([extremes, *block_changes(reading)]),
+        "Above zero is tighter than average. The blocks' contributions add up to the index.",
     )
+
+
+def spans(rows: pd.DataFrame) -> list[tuple[pd.Timestamp, pd.Timestamp]]:
+    """A month is drawn at its first day, so a span of months reaches half a month either side."""
+    half = pd.Timedelta(days=15)
+    return list(zip(rows["first_month"] - half, rows["last_month"] + half, strict=True))
 
 
 def _make_up(reading: Reading) -> Section:

@@ -5,18 +5,21 @@ from collections.abc import Iterator
 import pandas as pd
 
 from fci_assets.report import figures
+from fci_assets.report.answers import QUOTED_HORIZON, growth_at_risk
 from fci_assets.report.index_sections import RECENT_MONTHS, UNIT
 from fci_assets.report.reading import Reading, spoken
 from fci_assets.report.sections import Chart, Figure, Listing, Panels, Section
 from fci_assets.spec.forecast import INDEX_TARGET
 from fci_assets.store import tables
 
+FEWEST_ISSUED = 60
 BANDS = {"90% interval": ("q05", "q95"), "50% interval": ("q25", "q75")}
 
 
 def outlook_sections(reading: Reading) -> Iterator[Section]:
     if not reading.outlook.empty:
         yield _outlook(reading)
+        yield _track_record(reading)
 
 
 def _outlook(reading: Reading) -> Section:
@@ -32,9 +35,10 @@ def _outlook(reading: Reading) -> Section:
         parts.append(Panels("Each target's change since its last real month", fans))
     return Section(
         "Outlook",
-        [*parts, _record(reading)],
-        text=f"Forecasts are from the model {reading.outlook['model'].iloc[0]}. A target that is 100 times a "
-        "logarithm changes in per cent.",
+        [*parts, _forecasts(reading), _at_risk(reading)],
+        growth_at_risk(reading),
+        f"The forecasts are those of the model “{reading.outlook['model'].iloc[0]}”. A target that is 100 times "
+        "a logarithm changes in per cent.",
     )
 
 
@@ -46,23 +50,104 @@ def _fan(rows: pd.DataFrame, start: float, unit: str, *past: pd.Series) -> Figur
     return figures.fan(path("mean"), bands, unit, beside=past)
 
 
-def _record(reading: Reading) -> Listing:
-    scores = reading.rows(tables.FORECAST_SCORES).query("basis == 'backtest'")
-    rows = reading.outlook.merge(scores, how="left", on=["target", "model", "horizon"])
+def _listed(rows: pd.DataFrame, headings: dict[str, str]) -> pd.DataFrame:
+    return rows.assign(target=rows["target"].map(spoken))[list(headings)].rename(columns=headings)
+
+
+def _forecasts(reading: Reading) -> Listing:
+    headings = {"target": "Target", "month": "To", "mean": "Mean", "q05": "5%", "q95": "95%"}
+    return Listing(
+        "The forecasts", _listed(reading.outlook, headings), dict.fromkeys(("Mean", "5%", "95%"), "+.2f")
+    )
+
+
+def _at_risk(reading: Reading) -> Listing:
+    rows = reading.rows(tables.FORECASTS).query("model == 'quantile' and target != @INDEX_TARGET")
     headings = {
         "target": "Target",
         "month": "To",
-        "mean": "Mean",
         "q05": "5%",
-        "q95": "95%",
-        "theil_u": "RMSE over AR's",
-        "coverage_90": "Inside the 90% interval",
-        "n": "Forecasts scored",
+        "q50": "Median",
+        "probability_of_fall": "Chance of a fall",
     }
     return Listing(
-        "The forecasts and their record",
-        rows.assign(target=rows["target"].map(spoken))[list(headings)].rename(columns=headings),
-        dict.fromkeys(("Mean", "5%", "95%"), "+.2f")
-        | {"Inside the 90% interval": ".0%", "Forecasts scored": ".0f"},
-        "The record is from the back-test. An RMSE ratio below 1 beats an autoregression.",
+        "Growth at risk",
+        _listed(rows, headings),
+        {"5%": "+.2f", "Median": "+.2f", "Chance of a fall": ".0%"},
+        "From quantile regressions of each target's change on the index.",
     )
+
+
+def _track_record(reading: Reading) -> Section:
+    """Of the forecasts as issued, once there are enough of them, and until then of the back-test."""
+    scores, model = reading.rows(tables.FORECAST_SCORES), reading.outlook["model"].iloc[0]
+    was_issued = scores.query("basis == 'published'")["n"].max() >= FEWEST_ISSUED
+    basis = "published" if was_issued else "backtest"
+    scores = scores[scores["basis"] == basis]
+    calm = reading.rows(tables.FORECAST_SCORES_WITHOUT_2020)
+    own = scores[scores["model"] == model].merge(
+        calm, "left", list(tables.FORECAST_SCORES.key), suffixes=("", "_calm")
+    )
+    headings = {
+        "target": "Target",
+        "horizon": "Months",
+        "n": "Forecasts",
+        "theil_u": "RMSE over AR's",
+        "theil_u_calm": "Without 2020",
+        "coverage_90": "Inside the 90% interval",
+    }
+    ratios = {
+        spoken(target): figures.ruled(
+            figures.lines(
+                rows.pivot(index="horizon", columns="model", values="theil_u"),
+                "RMSE over AR's",
+                x_title="Months ahead",
+            ),
+            1,
+        )
+        for target, rows in scores[~scores["model"].isin(["ar", "rw"])]
+        .dropna(subset="theil_u")
+        .groupby("target")
+    }
+    finding = ""
+    if len(own):
+        finding = (
+            f"The 90% intervals of “{model}” held {own['coverage_90'].min():.0%} to {own['coverage_90'].max():.0%} "
+            f"of the outcomes. It beat an autoregression in {(own['theil_u'] < 1).sum()} of {len(own)} cases."
+        )
+    return Section(
+        "The forecasts' record",
+        [
+            *(
+                [Panels("Each model against an autoregression", ratios, "Below 1 beats it.")]
+                if ratios
+                else []
+            ),
+            Listing(f"The record of “{model}”", _listed(own, headings), {"Inside the 90% interval": ".0%"}),
+            *_inclusion(reading),
+        ],
+        finding,
+        "These are the forecasts as they were issued, scored on today's data."
+        if was_issued
+        else "This is a back-test, with everything estimated afresh at each origin but on today's data.",
+    )
+
+
+def _inclusion(reading: Reading) -> Iterator[Panels]:
+    horizon = min(reading.outlook["horizon"], key=lambda months: abs(months - QUOTED_HORIZON))
+    rows = reading.query(
+        "FROM bma_predictors WHERE index_id = $index_id AND horizon = $horizon AND NOT forced",
+        horizon=int(horizon),
+    )
+    rows["predictor"] = rows["predictor"].map(spoken)
+    charts = {
+        spoken(target): figures.heat_map(
+            part.groupby(["origin", "predictor"])["probability"].sum().unstack(), "Probability", limits=(0, 1)
+        )
+        for target, part in rows.groupby("target")
+    }
+    if charts:
+        note = (
+            f"The probability that model averaging gave each predictor of the change over {horizon} months."
+        )
+        yield Panels("Which predictors mattered", charts, note)

@@ -20,6 +20,7 @@ from fci_assets.report.reading import Reading, published_ids
 from fci_assets.report.sections import Figure
 from fci_assets.report.studies import sections_of, studies_of
 from fci_assets.report.thumbnail import thumbnail
+from fci_assets.report.variant_sections import variant_sections
 from fci_assets.store import tables
 from fci_assets.store.home import Home, replacing
 from fci_assets.store.published import open_published
@@ -49,7 +50,10 @@ def _page(db: DuckDBPyConnection, index_id: str, has_index: bool) -> str:
         for section in sections_of(study)
     ]
     if reading:
-        opening = [("", section) for section in (*index_sections(reading), *outlook_sections(reading))]
+        opening = [
+            ("", section)
+            for section in (*index_sections(reading), *outlook_sections(reading), *variant_sections(reading))
+        ]
         sections = [*opening, *sections, *(("", section) for section in data_sections(reading))]
     figures: list[Figure] = []
 

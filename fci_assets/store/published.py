@@ -34,7 +34,9 @@ def open_published(home: Home, *, writes_files: bool = False) -> Iterator[DuckDB
             stack.callback(db.close)
             if not _attach(db, Path(copy)):
                 raise StoreError(f"{home.published}: the file is damaged. The next `fci run` rebuilds it.")
-        db.execute(f"USE fci; SET enable_external_access = {writes_files}; SET lock_configuration = true")
+        db.execute("USE fci")
+        if not writes_files:
+            db.execute("SET enable_external_access = false; SET lock_configuration = true")
         yield db
 
 

@@ -1,14 +1,22 @@
 """The published tables. Their names, columns and meanings are a promise to users: add, never change."""
 
 from fci_assets.store.tables import forecasts, index
-from fci_assets.store.tables.forecasts import FORECAST_SCORES, FORECASTS
+from fci_assets.store.tables.forecasts import FORECAST_SCORES, FORECAST_SCORES_WITHOUT_2020, FORECASTS
 from fci_assets.store.tables.index import (
+    BENCHMARK_CORRELATIONS,
+    BENCHMARK_VALUES,
+    BLOCK_CHANGES,
     CONTRIBUTIONS,
+    EPISODES,
+    INDEX_METHODS,
     INDEX_VALUES,
+    INDEX_VARIANTS,
     INDEX_VINTAGES,
     INDICATORS,
     LOADINGS,
     MOVES,
+    RECESSION_SCORES,
+    RECESSIONS,
     SUBINDICES,
 )
 from fci_assets.store.tables.macros import MACROS
@@ -18,17 +26,26 @@ from fci_assets.store.tables.studies import study_tables
 
 __all__ = [
     "ALERTS",
+    "BENCHMARK_CORRELATIONS",
+    "BENCHMARK_VALUES",
+    "BLOCK_CHANGES",
     "CHECKS",
     "CONTRIBUTIONS",
+    "EPISODES",
     "FORECASTS",
     "FORECAST_SCORES",
+    "FORECAST_SCORES_WITHOUT_2020",
+    "INDEX_METHODS",
     "INDEX_VALUES",
+    "INDEX_VARIANTS",
     "INDEX_VINTAGES",
     "INDICATORS",
     "LOADINGS",
     "MACROS",
     "MOVES",
     "OBSERVATIONS",
+    "RECESSIONS",
+    "RECESSION_SCORES",
     "RELEASES",
     "REVISIONS",
     "REVISION_SERIES",

@@ -1,0 +1,73 @@
+"""The page's section on other methods and other indices."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from fci_assets.report import figures
+from fci_assets.report.index_sections import UNIT, spans
+from fci_assets.report.reading import Reading, spoken
+from fci_assets.report.sections import Listing, Panels, Section
+from fci_assets.store import tables
+
+
+def variant_sections(reading: Reading) -> Iterator[Section]:
+    methods, recessions = reading.rows(tables.INDEX_METHODS), spans(reading.rows(tables.RECESSIONS))
+    others = methods[~methods["headline"]].dropna(subset="correlation")
+    variants, benchmarks = reading.rows(tables.INDEX_VARIANTS), reading.rows(tables.BENCHMARK_VALUES)
+
+    def beside_the_index(title: str, rows: pd.DataFrame, by: str, value: str) -> Iterator[Panels]:
+        charts = {}
+        for name, part in rows.groupby(by):
+            both = pd.DataFrame({"index": reading.index["value"], by: part.set_index("month")[value]})
+            charts[spoken(name)] = figures.shaded(figures.lines(both, UNIT, bold="index"), recessions)
+        if charts:
+            yield Panels(title, charts, "Grey marks recessions." if recessions else "")
+
+    drawn = [
+        *beside_the_index("Benchmarks, on the index's scale", benchmarks, "benchmark", "scaled"),
+        *beside_the_index(
+            "Other methods", variants[variants["method"].isin(others["method"])], "method", "value"
+        ),
+    ]
+    if drawn:
+        yield Section(
+            "Variants and benchmarks", [*drawn, _comparison(reading, methods)], _finding(reading, others)
+        )
+
+
+def _comparison(reading: Reading, methods: pd.DataFrame) -> Listing:
+    methods = methods.set_index("method").sort_values(["headline", "correlation"], ascending=False)
+    correlations = reading.rows(tables.BENCHMARK_CORRELATIONS)
+    scores = reading.rows(tables.RECESSION_SCORES).query("kind == 'method' and horizon == 0")
+    columns = {
+        "With the index": methods["correlation"],
+        **{
+            f"With {spoken(name)}": rows.set_index("method")["correlation"]
+            for name, rows in correlations.groupby("benchmark")
+        },
+        "Recession AUC": scores.set_index("name")["auc"],
+        "What it does": methods["description"]
+        + (" It failed: " + methods["failure"].dropna().astype(str)).reindex(methods.index, fill_value=""),
+    }
+    rows = pd.DataFrame(columns).reindex(methods.index).dropna(axis=1, how="all")
+    note = "An AUC is the chance that a month of recession has the higher reading: 0.5 is a guess."
+    return Listing(
+        "Correlations",
+        rows.rename(index=spoken).rename_axis("Method").reset_index(),
+        note=note if len(scores) else "",
+    )
+
+
+def _finding(reading: Reading, others: pd.DataFrame) -> str:
+    ours = reading.query(
+        """SELECT benchmark, b.correlation FROM benchmark_correlations b JOIN index_methods USING (index_id, method)
+        WHERE index_id = $index_id AND headline ORDER BY 1"""
+    )
+    sentences = [f"The index correlates {r:.2f} with {spoken(name)}." for name, r in ours.to_numpy()]
+    if len(others) > 1:
+        low, high = others["correlation"].agg(["min", "max"])
+        sentences.append(
+            f"The {len(others)} other methods correlate from {low:.2f} to {high:.2f} with the index."
+        )
+    return " ".join(sentences)
