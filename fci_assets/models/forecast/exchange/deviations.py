@@ -10,7 +10,7 @@ import pandas as pd
 from fci_assets.models.arrays import Floats
 from fci_assets.models.forecast.evaluation.spans import longest_run
 from fci_assets.models.forecast.exchange.gap import FIRST_WINDOW, output_gap
-from fci_assets.models.regression import least_squares
+from fci_assets.models.regression import NEGLIGIBLE
 
 REQUIRED = ("exchange_rate", "prices", "output", "short_rate")
 OPTIONAL = ("money", "fci")
@@ -112,8 +112,11 @@ def fundamentals(home: pd.DataFrame, foreign: pd.DataFrame, *, training: int = 6
 
 
 def _recursive_fit(design: Floats, outcome: Floats, training: int) -> Floats:
-    def coefficients(rows: int) -> Floats:
-        return least_squares(design[:rows], outcome[:rows]).coefficients
-
-    later = [design[row] @ coefficients(row + 1) for row in range(training, len(design))]
-    return np.append(design[:training] @ coefficients(training), later)
+    """Each row's fitted value from the rows up to it, by running normal equations that allow collinearity."""
+    size = np.abs(design[:training]).max(axis=0)
+    x = design / np.where(size > 0, size, 1.0)
+    windows = np.maximum(np.arange(len(x)), training - 1)
+    grams, moments = (x[:, :, None] * x[:, None]).cumsum(axis=0), (x * outcome[:, None]).cumsum(axis=0)
+    inverses = np.linalg.pinv(grams[windows], rtol=NEGLIGIBLE, hermitian=True)
+    fitted: Floats = np.vecdot(x, np.matvec(inverses, moments[windows]))
+    return fitted
