@@ -117,9 +117,7 @@ class Averaging:
 
     def __call__(self, history: History, horizons: Sequence[int], origins: int = 1) -> Forecast:
         count = len(history.lengths(origins, max(horizons) + self._training(history) + 1))
-        space = self.space(history)
-        averages = [space.average(history.outcomes(h), h, kept=count) for h in horizons]
-        mean, variance, n = np.transpose([average.moments for average in averages], (1, 2, 0))
+        mean, variance, n = self.space(history).moments([(h, history.outcomes(h)) for h in horizons], count)
         scale = np.sqrt(variance * (n - 2) / n)
         return Forecast(mean, mean[..., None] + scale[..., None] * stdtrit(n[..., None], LEVELS))
 

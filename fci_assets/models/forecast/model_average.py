@@ -38,27 +38,18 @@ class ModelAverage:
         self.discounts = discounts
         self._groups, self._y, self._centres = groups, y, centres
         self._fields = groups.summaries.transpose(2, 3, 0, 1)
-        self._freedom = freedom[-self._fields.shape[1] :]
+        self._freedom = freedom
         self._weights = _normalised(self._fields[field.EVIDENCE])  # A.30
-
-    @cached_property
-    def moments(self) -> tuple[Floats, Floats, Floats]:
-        """The mean, variance and degrees of freedom, without the rows that have no forecast."""
-        means, n = self._fields[field.MEAN], self._freedom
-        mean = self._expected(means)
-        within = (self._fields[field.NOISE] + self._fields[field.ESTIMATION]) * (n / (n - 2))[:, None, None]
-        between = self._fields[field.DISAGREEMENT] + (means - mean[:, None, None]) ** 2
-        return mean, self._expected(within + between), n
 
     @cached_property
     def mean(self) -> Floats:
         """The averaged forecast (A.31)."""
-        return self._rows(self.moments[0])
+        return self._rows(self._expected(self._fields[field.MEAN]))
 
     @cached_property
     def variance(self) -> Floats:
         """Of the mixture: noise + estimation + predictor_choice + time_variation (eq. 14)."""
-        return self._rows(self.moments[1])
+        return self._rows(mixture_moments(self._fields, self._freedom)[1])
 
     @cached_property
     def noise(self) -> Floats:
@@ -190,5 +181,14 @@ class ModelAverage:
         return rows
 
 
+def mixture_moments(fields: Floats, freedom: Floats) -> tuple[Floats, Floats]:
+    """The mean and variance, from summaries whose last two axes are the groups and the discounts."""
+    weights, means = _normalised(fields[field.EVIDENCE]), fields[field.MEAN]
+    mean = (weights * means).sum(axis=(-2, -1))
+    within = (fields[field.NOISE] + fields[field.ESTIMATION]) * (freedom / (freedom - 2))[..., None, None]
+    between = fields[field.DISAGREEMENT] + (means - mean[..., None, None]) ** 2
+    return mean, (weights * (within + between)).sum(axis=(-2, -1))
+
+
 def _normalised(logs: Floats) -> Floats:
-    return probabilities_from_logs(logs.reshape(len(logs), -1)).reshape(logs.shape)
+    return probabilities_from_logs(logs.reshape(*logs.shape[:-2], -1)).reshape(logs.shape)

@@ -1,7 +1,7 @@
 """A set of models to average over, split into groups that the kernel's threads share out."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Literal, NamedTuple, TypeAlias
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from fci_assets.models.arrays import Floats
 from fci_assets.models.forecast.discounted import FIELDS, Regressions, average_plainly
-from fci_assets.models.forecast.model_average import Groups, ModelAverage
+from fci_assets.models.forecast.model_average import Groups, ModelAverage, mixture_moments
 
 Subsets: TypeAlias = Literal["single", "all"]
 
@@ -71,19 +71,12 @@ class ModelSpace:
         y: Floats,
         horizon: int,
         *,
-        kept: int | None = None,
         each_model: bool = False,
         threads: int | None = 1,
         compiled: bool = True,
     ) -> ModelAverage:
-        """With `kept`, only that many of the last rows are filled in."""
-        known = np.where(np.isfinite(y), y, 0.0)
-        freedom = self.freedom[: len(y) - horizon - self.training + 1]
-        kept = min(kept or len(y), len(freedom))
-        least_variance = 1e-14 * (known[: self.training] @ known[: self.training] / self.training or 1.0)
-        settings = (self.single, self.discounts, int(horizon), self.training, self.forgetting)
-        rest = (self.variance_discount, freedom, float(least_variance), kept, kept if each_model else 1)
-        work = [Regressions(known, g.design, g.precision, g.common, *settings, *rest) for g in self.groups]
+        freedom = self._freedom(horizon)
+        work = self._work(y, horizon, len(freedom), len(freedom) if each_model else 1)
         count = 1 if self.single else min(threads or _cores(), len(work))
         if count == 1:
             results = list(map(_engine(compiled), work))
@@ -93,6 +86,25 @@ class ModelSpace:
         summaries, own = zip(*results, strict=True)
         groups = Groups(self._widened(summaries), np.concatenate(own, axis=2), self.common, self._selected)
         return ModelAverage(groups, y, self.discounts, freedom, self.centres)
+
+    def moments(self, outcomes: Sequence[tuple[int, Floats]], rows: int) -> tuple[Floats, Floats, Floats]:
+        """Only the means, variances and degrees of freedom, of the last `rows` by each (horizon, y)."""
+        run = _engine(compiled=True)
+        fields = np.array(
+            [[run(each)[0][:, :FIELDS] for each in self._work(y, h, rows, 1)] for h, y in outcomes]
+        )
+        freedom = np.array([self._freedom(h)[-rows:] for h, _ in outcomes]).T
+        return *mixture_moments(fields.transpose(3, 4, 0, 1, 2), freedom), freedom
+
+    def _freedom(self, horizon: int) -> Floats:
+        return self.freedom[: len(self.freedom) - horizon]
+
+    def _work(self, y: Floats, horizon: int, kept: int, itemised: int) -> list[Regressions]:
+        known = np.where(np.isfinite(y), y, 0.0)
+        least_variance = 1e-14 * float(known[: self.training] @ known[: self.training] / self.training or 1)
+        settings = (self.single, self.discounts, int(horizon), self.training, self.forgetting)
+        rest = (self.variance_discount, self._freedom(horizon), least_variance, kept, itemised)
+        return [Regressions(known, g.design, g.precision, g.common, *settings, *rest) for g in self.groups]
 
     def _widened(self, summaries: tuple[Floats, ...]) -> Floats:
         """With a place for every regressor, whether or not the group has it."""

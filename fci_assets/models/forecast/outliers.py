@@ -31,7 +31,9 @@ def tame_outliers(history: History, limit: float) -> History:
 
 def _clipped(values: Floats, limit: float) -> Floats:
     """Column by column. One that is nearly always the same has no scale to judge by, and is left alone."""
-    ordered, tenth = np.sort(values, axis=0), len(values) // 10
+    ordered, tenth = values.T.copy(), len(values) // 10
+    ordered.sort()
+    ordered = ordered.T
     reach = limit / NORMAL_DECILE_RANGE * (ordered[-1 - tenth] - ordered[tenth])
     reach = np.where(reach > 1e-9 * (ordered[-1] - ordered[0]), reach, np.inf)
     median = ordered[len(values) // 2]

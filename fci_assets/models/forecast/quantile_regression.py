@@ -1,5 +1,7 @@
 """Linear quantile regression (Koenker and Bassett 1978), solved exactly."""
 
+from functools import cache
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -41,8 +43,13 @@ def expanding_quantiles(y: Floats, design: Floats, levels: Floats, stops: Intege
     from fci_assets.models.forecast.kernels.simplex import solve_quickly
 
     known = y[: stops[-1]]
-    nudges = np.arange(len(known)) ** 2 * _GOLDEN_RATIO % 1 - 0.5
-    return solve_quickly(known + 1e-10 * np.abs(known).max() * nudges, design, levels, stops)
+    nudges = _nudges(len(known).bit_length())[: len(known)]
+    return solve_quickly(known + np.abs(known).max() * nudges, design, levels, stops)
+
+
+@cache
+def _nudges(bits: int) -> Floats:
+    return 1e-10 * (np.arange(2.0**bits) ** 2 * _GOLDEN_RATIO % 1 - 0.5)
 
 
 def _solve_plainly(y: Floats, design: Floats, levels: Floats, stops: Integers) -> Floats:

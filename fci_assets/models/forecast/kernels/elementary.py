@@ -23,8 +23,9 @@ _VANISHING = -200.0
 
 
 def _compiled(function: Function, **options: Any) -> Function:
+    """Compiled code allocates nothing, so it does without numba's runtime, and counts no references."""
     usual: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
-    usual.update(options)
+    usual.update(options, _nrt=False)
     return cast(Function, numba.njit(**usual)(function))
 
 
@@ -37,13 +38,13 @@ def kernel(function: Function) -> Function:
 
 
 def step(function: Function) -> Function:
-    """A part of a kernel. It allocates nothing, so its slices need no reference counts."""
-    return _compiled(function, no_cpython_wrapper=True, _nrt=False)
+    """A part of a kernel."""
+    return _compiled(function, no_cpython_wrapper=True)
 
 
 def summing_step(function: Function) -> Function:
     """A step whose sums may be taken in any order, so that they vectorise."""
-    return _compiled(function, no_cpython_wrapper=True, _nrt=False, fastmath={"contract", "reassoc"})
+    return _compiled(function, no_cpython_wrapper=True, fastmath={"contract", "reassoc"})
 
 
 def inlined(function: Function) -> Function:
@@ -101,3 +102,15 @@ def dot(left: Floats, right: Floats) -> float:
     for t in range(len(left)):
         total += left[t] * right[t]
     return total
+
+
+@step
+def add_products(total: Floats, left: Floats, right: Floats) -> None:
+    for t in range(len(total)):
+        total[t] += left[t] * right[t]
+
+
+@step
+def copy(source: Floats, target: Floats) -> None:
+    for t in range(len(source)):
+        target[t] = source[t]

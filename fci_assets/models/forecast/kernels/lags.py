@@ -8,7 +8,6 @@ from fci_assets.models.forecast.lag_choice import FEWEST_OWN, FIRST, MOST_OTHER,
 from fci_assets.models.regression import NEGLIGIBLE
 
 
-@kernel
 def choose_quickly(candidates: Candidates) -> tuple[Floats, Floats, Integers]:
     size, origins = len(candidates.columns), len(candidates.samples)
     coefficients, squares, sizes = (
@@ -20,7 +19,7 @@ def choose_quickly(candidates: Candidates) -> tuple[Floats, Floats, Integers]:
     return coefficients, squares, sizes
 
 
-@step
+@kernel
 def _choose(
     candidates: Candidates,
     work: Floats,
@@ -42,7 +41,7 @@ def _choose(
                 products[a, b] = added if afresh else products[a, b] + added
         summed, best, floor = stop, np.inf, 1e3 * NEGLIGIBLE * products[outcome, outcome] + 1e-290
         penalty = np.exp(2 / (stop - first))  # AIC ranks as the sum of squares times this for each regressor
-        factored = 0
+        factored = int(np.intp(0))  # a plain 0 would have its own copy of the step compiled
         for lags in range(1, samples[origin, MOST_OTHER] + 1):
             fixed = 1 + candidates.width * lags
             count = fixed + most_own

@@ -14,7 +14,6 @@ _FLAT = 1e-11
 _MOST_STEPS = 10_000
 
 
-@kernel
 def solve_quickly(y: Floats, design: Floats, levels: Floats, stops: Integers) -> Floats:
     size = len(design)
     coefficients = np.empty((len(stops), len(levels), size))
@@ -23,7 +22,7 @@ def solve_quickly(y: Floats, design: Floats, levels: Floats, stops: Integers) ->
     return coefficients
 
 
-@step
+@kernel
 def _solve(
     y: Floats,
     design: Floats,

@@ -11,125 +11,159 @@ products, for the prior's S, and position t + 1 what is known after row t. Only 
 current model is held, so memory does not grow with the number of models.
 """
 
-import numpy as np
-from numpy.typing import NDArray
+from math import prod
 
-from fci_assets.models.arrays import Floats
+import numpy as np
+
+from fci_assets.models.arrays import Floats, Integers
 from fci_assets.models.forecast.discounted import COLLINEAR, FIELDS, Regressions
-from fci_assets.models.forecast.kernels.elementary import accumulate, kernel, log, step
+from fci_assets.models.forecast.kernels.elementary import (
+    accumulate,
+    add_products,
+    copy,
+    dot,
+    kernel,
+    log,
+    step,
+)
 from fci_assets.models.forecast.kernels.weighing import (
     add_model,
-    add_products,
     close_summary,
     raise_references,
 )
 
 # The rows of the work space.
-_RATIO, _SQUARES, _MEAN, _NOISE, _SCALE, _DENSITY, _EVIDENCE, _SHARE = range(8)
+_RATIO, _SQUARES, _MEAN, _NOISE, _SCALE, _DENSITY, _EVIDENCE, _SHARE, _INVERSES = range(9)
+_LINE = 8
+"""Numbers in a cache line. Vectors are padded to whole lines."""
 
 
-@kernel
 def average_quickly(group: Regressions) -> tuple[Floats, Floats]:
     size, rows = group.design.shape
-    free, times = size - group.common, rows - group.horizon + 1
-    levels = 1 + (group.common + 1 if group.single else size)
-    summary = np.empty((len(group.discounts), FIELDS + 2 * size, group.kept))
+    free, times = size - group.common, (rows - group.horizon + _LINE) // _LINE * _LINE
+    depth = 1 if group.single else free
+    summary = np.zeros((len(group.discounts), FIELDS + 2 * size, group.kept))
     own = np.empty((3, len(group.discounts), free if group.single else 1 << free, group.itemised))
-    tree, inverses = np.empty((levels, size + 2, size + 2, times)), np.empty((levels, times))
+    tree, work = _aligned(1 + depth, size + 2, size + 2, times), _aligned(_INVERSES + 2 * size, times)
     # For the models under each node of the path: their weighted coefficients, and last their weight.
-    below = np.empty((levels, size + 1, group.kept))
-    work, path = np.empty((8, times)), np.empty((2, levels + 1), np.int64)
-    for d in range(len(group.discounts)):
-        _cross_products(group, group.discounts[d], tree[0])
-        _walk(group, group.discounts[d], tree, inverses, below, work, path, summary[d], own[:, d])
+    below = np.zeros((1 + group.common + depth, size + 1, group.kept))
+    _walk(group, tree, work, below, np.zeros((2, size + 1), np.int64), summary, own)
     return summary, own
 
 
-@step
+def _aligned(*shape: int) -> Floats:
+    """Uninitialised, and starting on a cache line."""
+    count = prod(shape)
+    memory = np.empty(count + _LINE)
+    start = -memory.__array_interface__["data"][0] // 8 % _LINE
+    return memory[start : start + count].reshape(shape)
+
+
+@kernel
 def _walk(
     group: Regressions,
-    discount: float,
     tree: Floats,
-    inverses: Floats,
-    below: Floats,
     work: Floats,
-    path: NDArray[np.int64],
+    below: Floats,
+    path: Integers,
     summary: Floats,
     own: Floats,
 ) -> None:
+    """The regressors that every model has are eliminated in place, and each further one into a new matrix."""
     size, common, count = len(group.design), group.common, len(group.freedom)
     pivots, codes, kept = path[0], path[1], slice(count - group.kept, count)
-    summary[:], below[:] = 0.0, 0.0
-    level, pivot, codes[0], seen = 0, 0, 0, 0
-    while level > 0 or pivot == 0:
-        if pivot < size:  # down, to the model that has this regressor too
-            rest = size if group.single and pivot >= common else pivot + 1
-            _eliminate(group, tree, level, pivot, rest, inverses[level], work[_RATIO])
-            pivots[level] = pivot
-            code = codes[level + 1] = codes[level] + (1 << (pivot - common) if pivot >= common else 0)
-            level += 1
-            if pivot >= (common if group.single else common - 1):
-                _forecast(group, discount, tree[level], work)
-                evidence, density = work[_EVIDENCE][kept], work[_DENSITY][kept]
-                mean, noise, scale = work[_MEAN][kept], work[_NOISE][kept], work[_SCALE][kept]
-                raise_references(summary, below, evidence, density, seen == 0)
-                add_model(summary, below[level, size], evidence, density, mean, noise, scale, code)
-                at = seen if group.single else code
-                for t in range(-group.itemised, 0):
-                    own[0, at, t], own[1, at, t], own[2, at, t] = evidence[t], mean[t], scale[t]
-                seen += 1
-            pivot = rest
-        else:  # up, and on to the next regressor unless every model must have this one
-            level -= 1
-            pivot = pivots[level]
-            rest = size if group.single and pivot >= common else pivot + 1
-            _substitute(tree[level, pivot], inverses[level], pivot, rest, below, level, summary, work[_SHARE])
-            pivot = pivot + 1 if pivot >= common else size
-    close_summary(summary, below[0])
+    inverses, wholes = work[_INVERSES:], work[_INVERSES + size :]
+    evidence, density = work[_EVIDENCE][kept], work[_DENSITY][kept]
+    mean, noise, scale = work[_MEAN][kept], work[_NOISE][kept], work[_SCALE][kept]
+    for d in range(len(group.discounts)):
+        _cross_products(group, group.discounts[d], tree[0], wholes)
+        level = pivot = seen = int(np.intp(0))  # a plain 0 would have its own copy of each step compiled
+        while level > 0 or pivot == 0:
+            if pivot < size:  # down, to the model that has this regressor too
+                rest = size if group.single and pivot >= common else pivot + 1
+                parent, matrix = tree[max(level - common, 0)], tree[max(level + 1 - common, 0)]
+                _eliminate(group, parent, matrix, pivot, rest, wholes[pivot], inverses[level], work[_RATIO])
+                code = codes[level] + (1 << (pivot - common) if pivot >= common else 0)
+                pivots[level], codes[level + 1] = pivot, code
+                level += 1
+                if pivot >= (common if group.single else common - 1):
+                    _forecast(group, group.discounts[d], matrix, work)
+                    raise_references(summary[d], below, evidence, density, seen == 0)
+                    add_model(summary[d], below[level, size], evidence, density, mean, noise, scale, code)
+                    at = seen if group.single else code
+                    for t in range(-group.itemised, 0):
+                        own[0, d, at, t], own[1, d, at, t], own[2, d, at, t] = evidence[t], mean[t], scale[t]
+                    seen += 1
+                pivot = rest
+            else:  # up, and on to the next regressor unless every model must have this one
+                level -= 1
+                pivot = pivots[level]
+                rest = size if group.single and pivot >= common else pivot + 1
+                row, first = tree[max(level - common, 0), pivot], group.training + count - group.kept
+                _substitute(row, inverses[level], first, pivot, rest, below[level:], summary[d], work[_SHARE])
+                pivot = pivot + 1 if pivot >= common else size
+        close_summary(summary[d], below[0])
 
 
 @step
-def _cross_products(group: Regressions, discount: float, matrix: Floats) -> None:
-    size, learned = len(group.design), matrix.shape[2] - 1
-    for a in range(size + 1):
-        left = group.design[a] if a < size else group.y
-        for b in range(a, size + 1):
+def _cross_products(group: Regressions, discount: float, matrix: Floats, wholes: Floats) -> None:
+    """Also keeps the diagonal, as `wholes`."""
+    size, learned = len(group.design), len(group.y) - group.horizon
+    for a in range(size + 2):
+        for b in range(a, size + 2):
             if group.single and group.common <= a < b < size:
                 continue
-            right, sums = group.design[b] if b < size else group.y, matrix[a, b, 1:]
-            for t in range(learned):
-                sums[t] = left[t] * right[t]
-            trained = 0.0
-            for t in range(group.training):
-                trained += sums[t]
-            matrix[a, b, 0] = trained
-            accumulate(sums, discount, group.precision[a, b] if b < size else 0.0)
+            entry, filled = matrix[a, b], learned + 1
+            if b <= size:
+                left, right = (
+                    group.design[a] if a < size else group.y,
+                    group.design[b] if b < size else group.y,
+                )
+                sums = entry[1:filled]
+                for t in range(learned):
+                    sums[t] = left[t] * right[t]
+                entry[0] = dot(left[: group.training], right)
+                accumulate(sums, discount, group.precision[a, b] if b < size else 0.0)
+            elif a < size:
+                copy(group.design[a, group.horizon - 1 :], entry)
+            else:
+                filled = 0
+            padding = entry[filled:]
+            for t in range(len(padding)):
+                padding[t] = 0.0
         if a < size:
-            border, ahead = matrix[a, size + 1], left[group.horizon - 1 :]
-            for t in range(learned + 1):
-                border[t] = ahead[t]
-    matrix[size, size + 1], matrix[size + 1, size + 1] = 0.0, 0.0
+            copy(matrix[a, a], wholes[a])
 
 
 @step
 def _eliminate(
-    group: Regressions, tree: Floats, level: int, pivot: int, rest: int, inverse: Floats, ratio: Floats
+    group: Regressions,
+    parent: Floats,
+    matrix: Floats,
+    pivot: int,
+    rest: int,
+    whole: Floats,
+    inverse: Floats,
+    ratio: Floats,
 ) -> None:
-    """Fill the next level, from row `rest` on. A redundant regressor changes nothing."""
-    size, row = len(group.design), tree[level, pivot]
-    left, whole = row[pivot], tree[0, pivot, pivot]
+    """Fill `matrix` from row `rest` on. A redundant regressor changes nothing."""
+    size, row = len(group.design), parent[pivot]
+    left = row[pivot]
     for t in range(len(inverse)):
         inverse[t] = 1 / left[t] if left[t] > COLLINEAR * whole[t] + 1e-290 else 0.0
     for a in range(rest, size + 2):
         across = row[a]
         for t in range(len(inverse)):
-            ratio[t] = across[t] * inverse[t]
+            ratio[t] = -across[t] * inverse[t]
         for b in range(a, size + 2):
             if group.single and group.common <= a < b < size:
                 continue
-            old, new, down = tree[level, a, b], tree[level + 1, a, b], row[b]
+            old, new, down = parent[a, b], matrix[a, b], row[b]
+            if pivot < group.common:
+                add_products(new, ratio, down)
+                continue
             for t in range(len(inverse)):
-                new[t] = old[t] - ratio[t] * down[t]
+                new[t] = old[t] + ratio[t] * down[t]
 
 
 @step
@@ -137,7 +171,11 @@ def _forecast(group: Regressions, discount: float, matrix: Floats, work: Floats)
     """One model's forecasts, their log densities (A.27), and its log evidence when each was made (A.25)."""
     size, first, horizon, freedom = len(group.design), group.training, group.horizon, group.freedom
     # A.16. The squared error over Q is what a row adds to the discounted residual sum of squares.
-    before, after, squares = matrix[size, size], matrix[size, size, 1:], work[_SQUARES, 1:]
+    before, after, squares = (
+        matrix[size, size],
+        matrix[size, size, 1:],
+        work[_SQUARES, 1 : first + len(freedom)],
+    )
     for t in range(len(squares)):
         squares[t] = max(after[t] - discount * before[t], 0.0)
     squares[0] = max(after[0], 0.0)
@@ -166,26 +204,25 @@ def _forecast(group: Regressions, discount: float, matrix: Floats, work: Floats)
 def _substitute(
     row: Floats,
     inverse: Floats,
+    first: int,
     pivot: int,
     rest: int,
     below: Floats,
-    level: int,
     summary: Floats,
     share: Floats,
 ) -> None:
     """Hand a finished branch to its parent. Back substitution is linear, so it serves a weighted sum of
     models as it does one."""
     size, kept = below.shape[1] - 1, below.shape[2]
-    branch, parent, skipped = below[level + 1], below[level], len(inverse) - kept
-    share, weight = share[:kept], branch[size]
-    share[:] = 0.0
+    parent, branch = below[0], below[1]
+    share, weight, outcome = share[:kept], branch[size], row[size, first:]
+    for t in range(kept):
+        share[t] = -weight[t] * outcome[t]
     for a in range(rest, size):
-        add_products(share, row[a, skipped:], branch[a])
-    outcome, inverse, coefficient = row[size, skipped:], inverse[skipped:], parent[pivot]
+        add_products(share, row[a, first:], branch[a])
+    inverse, coefficient, included = inverse[first:], parent[pivot], summary[FIELDS + pivot]
     for t in range(kept):
-        coefficient[t] += (weight[t] * outcome[t] - share[t]) * inverse[t]
-    included = summary[FIELDS + pivot]
-    for t in range(kept):
+        coefficient[t] -= share[t] * inverse[t]
         included[t] += weight[t]
     for a in range(rest, size + 1):
         source, target = branch[a], parent[a]

@@ -22,7 +22,7 @@ from fci_assets.models.forecast.discounted import (
     MEAN,
     NOISE,
 )
-from fci_assets.models.forecast.kernels.elementary import exp, step
+from fci_assets.models.forecast.kernels.elementary import add_products, exp, step
 
 _HEADROOM = 150.0
 _JOINT_WEIGHT, _CENTRE = -1, -2
@@ -92,7 +92,8 @@ def add_model(
 
 @step
 def close_summary(summary: Floats, root: Floats) -> None:
-    """Turn the sums into means. `root` has all the models' weighted coefficients, and last their weight."""
+    """Turn the sums into means. `root` has all the models' weighted coefficients, and last their weight.
+    It is left empty for the next discount."""
     size = len(root) - 1
     for t in range(summary.shape[1]):
         total = root[size, t]
@@ -105,9 +106,5 @@ def close_summary(summary: Floats, root: Floats) -> None:
         for a in range(size):
             summary[FIELDS + a, t] /= total
             summary[FIELDS + size + a, t] = root[a, t] / total
-
-
-@step
-def add_products(total: Floats, left: Floats, right: Floats) -> None:
-    for t in range(len(total)):
-        total[t] += left[t] * right[t]
+            root[a, t] = 0.0
+        root[size, t] = 0.0
