@@ -84,7 +84,7 @@ def bai_perron(
     """Breaks in all of each equation's coefficients, with at least `trim` of the rows in every segment."""
     rows, width = design.shape
     shortest = int(trim * rows)
-    if not width < shortest <= rows // 2:
+    if not width < shortest < rows / 2:
         raise ValueError(
             f"segments of {shortest} rows out of {rows} cannot test {width} coefficients for breaks"
         )
@@ -102,13 +102,18 @@ def bai_perron(
 def sup_f_p_value(statistic: float, width: int, trim: float) -> float:
     """Andrews's (1993) limit: the chance that the Wald statistic for one break ever exceeds `statistic`.
 
-    Its root is the length of a `width`-dimensional Ornstein-Uhlenbeck process over a span of
-    2 log((1 - trim) / trim), so the chance follows from that diffusion's generator, here on 400 cells.
+    Its root is the length of a `width`-dimensional Ornstein-Uhlenbeck process over a fixed span, so the
+    chance follows from that diffusion's generator, here on 400 cells.
+    The published tables watch the process at 1,000 steps, which Siegmund's shift of the barrier allows for.
     """
-    tail = float(chdtrc(width, statistic))
-    if not 1e-14 < tail < 1 - 1e-9:
-        return tail
-    edges = np.linspace(0, np.sqrt(statistic), 401)
+    span = 2 * np.log((1 - trim) / trim)
+    barrier = np.sqrt(max(statistic, 0)) + 0.5826 * np.sqrt(span / (1000 * (1 - 2 * trim)))
+    tail = float(chdtrc(width, barrier**2))
+    if tail < 1e-10:  # too small for the eigenvalues' precision, and large enough a barrier for the expansion
+        return float(tail * (2 + span * (barrier**2 - width) / 2))
+    if tail > 1 - 1e-9:
+        return 1.0
+    edges = np.linspace(0, barrier, 401)
     below, above = chdtr(width, edges**2), chdtrc(width, edges**2)
     mass = np.where(below[1:] < 0.5, np.diff(below), -np.diff(above))
     log_density = (width - 1) * np.log(edges[1:]) - edges[1:] ** 2 / 2 - (width / 2 - 1) * np.log(2)
@@ -118,7 +123,7 @@ def sup_f_p_value(statistic: float, width: int, trim: float) -> float:
     rates, modes = eigh_tridiagonal(
         (flow + np.append(0, flow[:-1])) / mass, -flow[:-1] / np.sqrt(mass[:-1] * mass[1:])
     )
-    absorbed = -np.expm1(-rates.clip(min=0) * 2 * np.log((1 - trim) / trim))
+    absorbed = -np.expm1(-rates.clip(min=0) * span)
     return float(min(tail + (np.sqrt(mass) @ modes) ** 2 @ absorbed, 1))
 
 

@@ -64,6 +64,9 @@ class Settings(VarStudy):
         self._check_names(variables)
         return variables
 
+    def check_against(self, targets: Mapping[str, ParsedFormula]) -> None:
+        self.variables_with(targets)
+
     def _check_names(self, variables: Collection[str]) -> None:
         for key in (*WAYS, "driven_by"):
             for name in getattr(self, key):

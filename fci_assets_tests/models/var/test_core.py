@@ -76,6 +76,17 @@ def test_bootstrap_bands_are_as_wide_as_the_asymptotic_ones():
     assert_allclose(upper - lower, 2 * 1.96 * VAR(growth).fit(1).stderr[1:].T, rtol=0.2)
 
 
+def test_skipped_months_have_no_influence():
+    skip = np.isin(np.arange(len(VALUES)), [50, 51, 202])
+    spoilt = np.where(skip[:, None], 1e4, VALUES)
+    rows = np.setdiff1d(np.arange(3, 202), range(50, 55)) - 3
+    theirs = OLS(VALUES[3:, 1][rows], var.regressors(VALUES, 3)[rows]).fit()
+    assert_allclose(var.fit_var(spoilt, 3, skip=skip).residuals[:, 1], theirs.resid, atol=1e-8)
+    assert_allclose(
+        var.lag_criteria(spoilt, 4, skip=skip)["bic"], var.lag_criteria(VALUES, 4, skip=skip)["bic"]
+    )
+
+
 def test_chunks_cover_the_work_with_streams_of_their_own():
     parts = var.chunks(250, 100, seed=1) + var.chunks(100, 100, seed=1, stream=1)
     assert [(part.start, part.count) for part in parts[:3]] == [(0, 100), (100, 100), (200, 50)]
