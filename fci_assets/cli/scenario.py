@@ -1,5 +1,6 @@
 """fci scenario."""
 
+import re
 from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
@@ -70,6 +71,8 @@ def scenario(
     }
     if not ways:
         raise UsageError("Give a --shock, a --change or a --level, such as --change index=2 --months 6.")
+    if not re.fullmatch(r"\w{1,64}", save_as, re.ASCII):
+        raise UsageError(f"--save-as {save_as}: use letters, digits and underscores, 64 at most.")
     spec = load_spec(name)
     if save_as in spec.studies:
         raise UsageError(f"--save-as {save_as}: {spec.path.name} has a study of that name. Choose another.")
@@ -84,11 +87,9 @@ def scenario(
     try:
         spec = load_spec(name, studies={save_as: table})
     except UsageError as error:  # the file has loaded without these options, so the mistake is in them
-        raise UsageError(
-            _about_options(str(error), f"{spec.path.name}, studies.{save_as}", save_as)
-        ) from None
+        raise UsageError(_about_options(str(error), f"{spec.path.name}, studies.{save_as}")) from None
     try:
-        cast("Settings", spec.studies[save_as]).variables_with(spec.forecast.targets)
+        cast("Settings", spec.studies[save_as]).check_against(spec.forecast.targets)
     except ValueError as error:
         raise UsageError(f"fci scenario: {error}") from None
     run_studies(spec, [save_as], home, as_of, data, workers=workers, scheduler=scheduler)
@@ -99,7 +100,8 @@ def _paths(way: str, given: list[str]) -> dict[str, Any]:
     for option in given:
         variable, _, text = (part.strip() for part in option.partition("="))
         try:
-            path = ["free" if entry.strip() == "free" else float(entry) for entry in text.split(",")]
+            entries = [text] if way == "shock" else text.split(",")
+            path = ["free" if entry.strip() == "free" else float(entry) for entry in entries]
         except ValueError:
             example = "index=2" if way == "shock" else "index=2, or month by month index=1,2,free,2"
             raise UsageError(f"--{way} {option}: write it like {example}.") from None
@@ -130,7 +132,7 @@ def _model_of(spec: "Spec", like: str | None) -> dict[str, Any]:
     return {key: value for key, value in written.items() if value is not None}
 
 
-def _about_options(message: str, place: str, save_as: str) -> str:
-    if not message.startswith(place):
-        return f"--save-as {save_as}: {message.partition(': ')[2]}"
+def _about_options(message: str, place: str) -> str:
+    """Name the option where the message names its key."""
+    message = re.sub(rf"{re.escape(place)}\.(\w+)\.", r"--\1 ", message)
     return message.replace(f"{place}: ", "fci scenario: ").replace(f"{place}.", "--")

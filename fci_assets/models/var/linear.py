@@ -67,20 +67,10 @@ def fit_var(values: Floats, lags: int, *, skip: Flags | None = None) -> Var:
 
     Months marked in `skip` have no influence on the estimates.
     """
-    _check(values, lags, skip)
-    return _fit(values, lags, usable_rows(len(values), lags, skip))
-
-
-def _fit(values: Floats, lags: int, rows: Flags) -> Var:
-    centre = values[lags:][rows].mean(axis=0)
-    design, outcome = regressors(values - centre, lags)[rows], values[lags:][rows] - centre
+    centre, design, outcome = _centred(values, lags, skip)
     estimates = np.column_stack([least_squares(design, column).coefficients for column in outcome.T])
     residuals = outcome - design @ estimates
-    scaled = residuals / outcome.std(axis=0)
-    if np.linalg.eigvalsh(scaled.T @ scaled / len(scaled))[0] < NEGLIGIBLE:
-        raise ValueError(
-            "a variable is an exact combination of the others and the lags, so it has no shock of its own"
-        )
+    _check_shocks(residuals, outcome)
     return _uncentred(values, centre, estimates, residuals)
 
 
@@ -95,14 +85,13 @@ def fit_many(values: Floats, lags: int) -> Var:
 
 def lag_criteria(values: Floats, max_lags: int, *, skip: Flags | None = None) -> dict[Criterion, Floats]:
     """Akaike's, Schwarz's and Hannan and Quinn's criteria for 1 to `max_lags` lags, on one sample."""
-    _check(values, max_lags, skip)
-    usable = usable_rows(len(values), max_lags, skip)
-    rows, size = int(usable.sum()), values.shape[1]
-    orders = np.arange(1, max_lags + 1)
-    residuals = np.array(
-        [_fit(values[max_lags - lags :], lags, usable).residuals for lags in orders.tolist()]
-    )
-    misfit = np.linalg.slogdet(residuals.mT @ residuals / rows).logabsdet
+    _, design, outcome = _centred(values, max_lags, skip)
+    (rows, size), orders = outcome.shape, np.arange(1, max_lags + 1)
+    # In the triangular factor of [X y], the rows below a model's regressors are its residuals, rotated.
+    rotated = np.asarray(np.linalg.qr(np.hstack([design, outcome]), mode="r"))[:, -size:]
+    _check_shocks(rotated[-size:], outcome)
+    left = (rotated[1 + size * lags :] for lags in orders)
+    misfit = np.linalg.slogdet([part.T @ part / rows for part in left]).logabsdet
     penalty = size * (size * orders + 1) / rows
     return {
         "aic": misfit + 2 * penalty,
@@ -116,6 +105,14 @@ def choose_lags(
 ) -> int:
     """The number of lags, from 1 to `max_lags`, that minimises the criterion."""
     return int(lag_criteria(values, max_lags, skip=skip)[criterion].argmin()) + 1
+
+
+def _centred(values: Floats, lags: int, skip: Flags | None) -> tuple[Floats, Floats, Floats]:
+    """The outcomes' mean, and the usable regressors and outcomes less that mean."""
+    _check(values, lags, skip)
+    rows = usable_rows(len(values), lags, skip)
+    centre = values[lags:][rows].mean(axis=0)
+    return centre, regressors(values - centre, lags)[rows], values[lags:][rows] - centre
 
 
 def _uncentred(values: Floats, centre: Floats, estimates: Floats, residuals: Floats) -> Var:
@@ -141,3 +138,11 @@ def _check(values: Floats, lags: int, skip: Flags | None) -> None:
         )
     if (np.ptp(outcome, axis=0) == 0).any():
         raise ValueError(f"variable {np.ptp(outcome, axis=0).argmin() + 1} never changes")
+
+
+def _check_shocks(residuals: Floats, outcome: Floats) -> None:
+    scaled = residuals / np.linalg.norm(outcome, axis=0)
+    if np.linalg.eigvalsh(scaled.T @ scaled)[0] < NEGLIGIBLE:
+        raise ValueError(
+            "a variable is an exact combination of the others and the lags, so it has no shock of its own"
+        )
