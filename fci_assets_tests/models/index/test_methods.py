@@ -112,7 +112,9 @@ def test_the_response_to_a_changed_input_is_close_to_estimating_again(method, co
 @pytest.mark.parametrize("method", ["recursive_pca_purged", "rolling_pca_purged"])
 def test_later_months_cannot_change_a_recursive_or_rolling_reading(method):
     panel, macro = simulated(ragged=True)
-    whole, early = (IndexMethods(panel[:n], BLOCKS, macro=macro[:n], **WINDOWS).index(method) for n in (110, 75))
+    whole, early = (
+        IndexMethods(panel[:n], BLOCKS, macro=macro[:n], **WINDOWS).index(method) for n in (110, 75)
+    )
     np.testing.assert_allclose(whole[:75], early, atol=1e-9)
 
 
@@ -130,11 +132,13 @@ def test_an_anchor_whose_loading_passes_through_zero_turns_no_window():
 
 def test_loadings_that_rotate_until_they_measure_loosening_are_turned_back():
     rng = np.random.default_rng(2)
-    angle, common = np.linspace(0, 4.5, 400).clip(max=np.pi), rng.normal(size=400)
-    columns = [np.cos(angle)] * 2 + [np.sin(angle)] * 2 + [-np.sin(angle)] * 2
-    panel = pd.DataFrame(np.array(columns).T * common[:, None] + rng.normal(size=(400, 6)) / 4)
-    blocks = {"spreads": Block([0, 1], 0), "up": Block([2, 3], 2), "down": Block([4, 5], 4)}
-    chained, anchored = (IndexMethods(panel, blocks, window=48, window_signs=s) for s in ("chained", "anchored"))
+    angle, common = np.linspace(0, 3.5, 900).clip(max=np.pi), rng.normal(size=(900, 1))
+    panel = pd.DataFrame(np.repeat([np.cos(angle), np.sin(angle)], 3, axis=0).T * common)
+    panel += rng.normal(size=(900, 6)) / 2
+    blocks = {"spreads": Block([0, 1, 2], 0), "volatility": Block([3, 4, 5], 3)}
+    chained, anchored = (
+        IndexMethods(panel, blocks, window=96, window_signs=s) for s in ("chained", "anchored")
+    )
     assert chained.index("rolling_pca")[-40:].corr(panel[0]) < -0.8
     assert anchored.index("rolling_pca")[-40:].corr(panel[0]) > 0.8
     assert chained.windows("rolling_pca").diagnostics["anchor_agreement"].iloc[-1] < -0.5

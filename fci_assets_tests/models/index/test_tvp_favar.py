@@ -37,7 +37,9 @@ def test_what_the_macro_variables_do_to_the_indicators_stays_out_of_the_index():
     panel, factor = drifting_economy(0)
     macro = pd.DataFrame(np.random.default_rng(9).normal(size=len(panel)))
     panel = panel.add(macro[0], axis=0)
-    raw, purged = (IndexMethods(panel, {"all": Block(list(panel), 0)}, macro=m).index("tvp_favar") for m in (None, macro))
+    raw, purged = (
+        IndexMethods(panel, {"all": Block(list(panel), 0)}, macro=m).index("tvp_favar") for m in (None, macro)
+    )
     assert raw.corr(macro[0]) > 0.5
     assert abs(purged.corr(macro[0])) < 0.1
     assert np.corrcoef(purged, factor)[0, 1] > 0.9
@@ -82,7 +84,9 @@ def test_without_forgetting_every_smoothed_loading_is_the_last_one():
     path = drifting_loadings(*small_model(), 1.0, 0.96)
     smoothed = path.smoothed(0.96)
     np.testing.assert_allclose(smoothed.coefficients, np.broadcast_to(path.coefficients[-1], (50, 4, 3)))
-    np.testing.assert_allclose(1 / smoothed.variances[7], 0.96 / path.variances[7] + 0.04 / smoothed.variances[8])
+    np.testing.assert_allclose(
+        1 / smoothed.variances[7], 0.96 / path.variances[7] + 0.04 / smoothed.variances[8]
+    )
 
 
 def test_the_collapsed_filter_and_smoother_equal_statsmodels_on_the_full_system():
@@ -100,11 +104,17 @@ def test_the_collapsed_filter_and_smoother_equal_statsmodels_on_the_full_system(
     theirs.bind(np.column_stack([factors[:, :2], indicators]))
     theirs["design"], theirs["obs_cov"] = np.moveaxis(design, 0, -1), np.moveaxis(noise, 0, -1)
     theirs["selection"] = np.eye(6)
-    for name, matrices in {"transition": ours.transitions, "state_intercept": intercepts, "state_cov": shocks}.items():
+    for name, matrices in {
+        "transition": ours.transitions,
+        "state_intercept": intercepts,
+        "state_cov": shocks,
+    }.items():
         theirs[name] = np.moveaxis(np.roll(matrices, -1, axis=0), 0, -1)  # theirs lead from t to t + 1
     theirs.initialize_known(intercepts[0], 10 * ours.transitions[0] @ ours.transitions[0].T + shocks[0])
     result = theirs.smooth()
-    np.testing.assert_allclose(ours.run(observations, intercepts=True)[0], result.filtered_state[2], atol=1e-8)
+    np.testing.assert_allclose(
+        ours.run(observations, intercepts=True)[0], result.filtered_state[2], atol=1e-8
+    )
     np.testing.assert_allclose(ours.smooth(observations), result.smoothed_state[2], atol=1e-8)
 
 
@@ -122,7 +132,9 @@ def test_a_changed_input_moves_its_month_and_the_next_but_none_before():
 def test_an_indicators_contribution_is_the_response_to_its_whole_history():
     panel = drifting_economy(0, months=120)[0].dropna(axis=1)
     result = IndexMethods(panel, {"all": Block(list(panel), 0)}).estimate("tvp_favar")
-    first, second = (result.response(((panel - panel.mean()) * (panel.columns == n)).to_numpy()) for n in (0, 1))
+    first, second = (
+        result.response(((panel - panel.mean()) * (panel.columns == n)).to_numpy()) for n in (0, 1)
+    )
     gap = result.contributions[0] - result.contributions[1]
     np.testing.assert_allclose(gap, first - second - (first - second).mean(), atol=1e-10)
 
@@ -130,7 +142,14 @@ def test_an_indicators_contribution_is_the_response_to_its_whole_history():
 def test_one_indicator_and_collinear_or_absent_macro_variables_break_nothing():
     panel, _ = drifting_economy(0, months=400, count=3)
     rate = np.random.default_rng(2).normal(size=400)
-    macro = pd.DataFrame({"rate": rate, "twice": 2 * rate, "flat": 1.0, "late": np.where(np.arange(400) > 380, rate**2, np.nan)})
+    macro = pd.DataFrame(
+        {
+            "rate": rate,
+            "twice": 2 * rate,
+            "flat": 1.0,
+            "late": np.where(np.arange(400) > 380, rate**2, np.nan),
+        }
+    )
     methods = IndexMethods(panel, {"one": Block([0], 0)}, macro=macro, forgetting=0.9)
     for method in ("tvp_favar", "tvp_favar_smoothed"):
         assert methods.index(method).corr(panel[0]) > 0.9
@@ -139,7 +158,9 @@ def test_one_indicator_and_collinear_or_absent_macro_variables_break_nothing():
 @pytest.mark.parametrize("size", [20, 81])
 def test_koop_and_korobilis_data_are_tightest_in_the_financial_crisis(reference_data, size):
     def read(name):
-        return pd.read_csv(reference_data / "us_quarterly" / f"koop_korobilis_{name}_quarterly.csv", index_col=0)
+        return pd.read_csv(
+            reference_data / "us_quarterly" / f"koop_korobilis_{name}_quarterly.csv", index_col=0
+        )
 
     panel, macro = read(f"financial{size}"), read("macro")[["gdp_growth", "inflation", "fedfunds"]]
     methods = IndexMethods(panel, {"all": Block(list(panel), "TED spread")}, macro=macro)

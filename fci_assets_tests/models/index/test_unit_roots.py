@@ -11,7 +11,9 @@ def persistent():
 
 
 # gretl 2022c: `adf 14 y --c --ct --test-down=AIC`, and the same with `--gls --perron-qu`.
-@pytest.mark.parametrize(("trend", "adf", "df_gls"), [(False, -1.79413, -1.66807), (True, -2.62675, -2.26438)])
+@pytest.mark.parametrize(
+    ("trend", "adf", "df_gls"), [(False, -1.79413, -1.66807), (True, -2.62675, -2.26438)]
+)
 def test_adf_and_df_gls_equal_gretls_with_their_lags(trend, adf, df_gls):
     tests = unit_root_tests(persistent(), trend=trend)
     assert (tests["adf"].statistic, tests["df_gls"].statistic) == pytest.approx((adf, df_gls), abs=1e-5)

@@ -1,0 +1,57 @@
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from fci_assets.models.index import METHODS
+from fci_assets.pipeline import index_rows
+from fci_assets.pipeline.edition import Edition
+from fci_assets.pipeline.variants import methods_of
+from fci_assets.spec.load import load_spec
+
+
+@pytest.fixture(scope="module")
+def preset(vintage_of, reference_data):
+    def make(name, as_of):
+        spec = load_spec(name)
+        edition = Edition(spec, vintage_of(spec, as_of, reference_data / name))
+        tables = {table.name: rows for table, rows in index_rows.beside_release(edition).items()}
+        return (
+            edition,
+            tables,
+            tables["index_variants"].pivot(index="month", columns="method", values="value"),
+        )
+
+    return make
+
+
+def test_germany_peaks_in_the_crisis_and_follows_the_ciss(preset):
+    edition, tables, variants = preset("de", "2019-01-31")
+    index = variants["composite"]
+    assert (index.index[0], edition.composite.subindices.shape[1]) == (pd.Timestamp("2003-01"), 6)
+    assert 3 < index["2008-10":"2009-03"].max() == index.max() < 5
+    assert index["2007-01":"2007-06"].max() < -1
+    assert index.corr(variants["equal_weights"]) >= 0.97
+    (ciss,) = (
+        tables["benchmark_correlations"].query("method == 'composite' and benchmark == 'ciss'").itertuples()
+    )
+    assert ciss.months == len(index)
+    assert ciss.correlation >= 0.75
+    (entry,) = tables["block_changes"].itertuples()
+    assert (entry.month, entry.block, entry.change) == (date(2009, 1, 1), "bank_lending", "joins")
+    assert entry.effect > 0
+    assert (variants.loc["2008-10-01"] > 2).all()
+
+
+def test_south_africa_has_every_variant_for_forty_years_without_a_flip(preset):
+    edition, tables, variants = preset("za", "2024-11-30")
+    assert set(variants) == set(METHODS)
+    assert len(variants.dropna()) >= 40 * 12
+    assert (variants.loc["2009"].mean() > variants.loc["2005"].mean()).all()
+    assert tables["index_windows"]["continuity"].min() > 0
+    paths = methods_of(edition)[0].windows("rolling_pca_purged").indices.T
+    for macro in edition.panel.macro.values.T:
+        assert paths.corrwith(pd.Series(macro, paths.index)).abs().max() < 1e-8
+    unpurged = methods_of(edition)[0].windows("rolling_pca").indices.T
+    assert np.nanmin(unpurged.corrwith(unpurged.shift(axis=1))) > 0
