@@ -53,7 +53,10 @@ def speed(replications=500, looped=3, horizons=(1, 3, 6, 12, 24), first=215):
         at_least=100,
     )
     report(
-        "The largest difference in a statistic", 1e9 * np.abs(found - expected).max(), "x 1e-9", at_most=10
+        "The largest difference in a statistic",
+        1e12 * np.abs(found - expected).max(),
+        "x 1e-12",
+        at_most=10_000,
     )
 
 
@@ -69,7 +72,7 @@ def rejections(what, runs, resampling="iid", **truth):
         shares = {"each alone": rejected["p_value"], "any of three": best["p_value"]}
         shares["any of three, robust"] = best["robust_p_value"]
     table = pd.DataFrame({name: each.groupby("test").mean() for name, each in shares.items()}).T
-    print(f"\n{what}: rejections at {LEVEL:.0%} in {runs} samples\n{table.round(3).to_string()}", flush=True)
+    print(f"\n{what}: rejected at {LEVEL:.0%} in {runs} runs\n{table.round(3).to_string()}", flush=True)
 
 
 if __name__ == "__main__":
