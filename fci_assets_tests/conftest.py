@@ -15,6 +15,7 @@ from fci_assets.spec.load import load_spec
 from fci_assets.store.home import Home
 from fci_assets.store.registry import Entry
 from fci_assets_tests.acme import Acme
+from fci_assets_tests.browser import browse, browser  # noqa: F401
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")

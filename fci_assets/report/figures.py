@@ -108,14 +108,16 @@ def figure(traces: list[Figure], x: pd.Index, unit: str, x_title: str = "", **la
     """The page itself writes the unit and the legend above the chart, where they fold on a phone."""
     kind = "date" if isinstance(x, pd.DatetimeIndex) else "linear" if x.dtype.kind in "iuf" else "category"
     axis = {"automargin": True, "fixedrange": True, "zerolinecolor": "#9aa3ad"}
-    across = {"type": kind, "showgrid": False, "hoverformat": "%B %Y" if kind == "date" else ".4~g"}
+    across: Figure = {"type": kind, "showgrid": False, "hoverformat": "%B %Y" if kind == "date" else ".4~g"}
+    if kind == "linear" and 1 < len(x) <= 8:
+        across["tickvals"] = x.tolist()
     upward = {"gridcolor": "#e8eaed", "hoverformat": ".3~f"}
     return {
         "unit": unit,
         "data": traces,
         "layout": {
             "hovermode": "x unified",
-            "xaxis": axis | across | {"title": {"text": _text(x_title), "standoff": 6}},
+            "xaxis": axis | across | {"title": {"text": _text(x_title), "standoff": 6, "font": {"size": 12}}},
             "yaxis": axis | upward,
             **layout,
         },

@@ -4,11 +4,18 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from fci_assets.pipeline.alert import listed
 from fci_assets.report import figures
 from fci_assets.report.index_sections import UNIT, spans
 from fci_assets.report.reading import Reading, spoken
 from fci_assets.report.sections import Listing, Panels, Section
 from fci_assets.store import tables
+
+ACRONYMS = {"pc", "pca", "tvp", "favar", "nfci", "stlfsi", "ciss", "clifs"}
+
+
+def _written(name: object) -> str:
+    return " ".join(word.upper() if word in ACRONYMS else word for word in spoken(name).split(" "))
 
 
 def variant_sections(reading: Reading) -> Iterator[Section]:
@@ -20,7 +27,7 @@ def variant_sections(reading: Reading) -> Iterator[Section]:
         charts = {}
         for name, part in rows.groupby(by):
             both = pd.DataFrame({"index": reading.index["value"], by: part.set_index("month")[value]})
-            charts[spoken(name)] = figures.shaded(figures.lines(both, UNIT, bold="index"), recessions)
+            charts[_written(name)] = figures.shaded(figures.lines(both, UNIT, bold="index"), recessions)
         if charts:
             yield Panels(title, charts, "Grey marks recessions." if recessions else "")
 
@@ -40,21 +47,21 @@ def _comparison(reading: Reading, methods: pd.DataFrame) -> Listing:
     methods = methods.set_index("method").sort_values(["headline", "correlation"], ascending=False)
     correlations = reading.rows(tables.BENCHMARK_CORRELATIONS)
     scores = reading.rows(tables.RECESSION_SCORES).query("kind == 'method' and horizon == 0")
+    failures = methods["failure"].map(lambda why: f" It failed: {why}" if isinstance(why, str) else "")
     columns = {
         "With the index": methods["correlation"],
         **{
-            f"With {spoken(name)}": rows.set_index("method")["correlation"]
+            f"With {_written(name)}": rows.set_index("method")["correlation"]
             for name, rows in correlations.groupby("benchmark")
         },
         "Recession AUC": scores.set_index("name")["auc"],
-        "What it does": methods["description"]
-        + (" It failed: " + methods["failure"].dropna().astype(str)).reindex(methods.index, fill_value=""),
+        "What it does": methods["description"] + failures,
     }
     rows = pd.DataFrame(columns).reindex(methods.index).dropna(axis=1, how="all")
     note = "An AUC is the chance that a month of recession has the higher reading: 0.5 is a guess."
     return Listing(
         "Correlations",
-        rows.rename(index=spoken).rename_axis("Method").reset_index(),
+        rows.rename(index=_written).rename_axis("Method").reset_index(),
         note=note if len(scores) else "",
     )
 
@@ -64,7 +71,8 @@ def _finding(reading: Reading, others: pd.DataFrame) -> str:
         """SELECT benchmark, b.correlation FROM benchmark_correlations b JOIN index_methods USING (index_id, method)
         WHERE index_id = $index_id AND headline ORDER BY 1"""
     )
-    sentences = [f"The index correlates {r:.2f} with {spoken(name)}." for name, r in ours.to_numpy()]
+    each = [f"{r:.2f} with {_written(name)}" for name, r in ours.to_numpy()]
+    sentences = [f"The index correlates {listed(each)}."] if each else []
     if len(others) > 1:
         low, high = others["correlation"].agg(["min", "max"])
         sentences.append(

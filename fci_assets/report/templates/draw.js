@@ -12,6 +12,7 @@ function drawNext() {
   const element = waiting.shift();
   const {data, layout: {height, ...layout}} = figures[element.dataset.figure];
   if (height) element.style.height = `${height}px`;
+  if (layout.xaxis.type === "date") layout.xaxis.nticks = Math.ceil(element.clientWidth / 85);
   Plotly.newPlot(element, data, {...style, ...layout}, {responsive: true, displayModeBar: false});
 }
 

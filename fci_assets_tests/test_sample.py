@@ -1,0 +1,75 @@
+"""The bundled sample, from the command line to the report and Dagster's UI."""
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+
+import duckdb
+import httpx
+import pytest
+
+from fci_assets.store.home import Home
+from fci_assets_tests.browser import assert_fit_to_send
+
+FCI = [sys.executable, "-m", "fci_assets"]
+
+
+@pytest.fixture(scope="module")
+def sample(tmp_path_factory):
+    home = Home(tmp_path_factory.mktemp("sample"))
+    done = subprocess.run([*FCI, "run", "--home", home.path], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert "frozen at July 2026 and has no equity or corporate-bond data" in done.stdout
+    assert "warning" not in done.stderr.lower()
+    return home
+
+
+def test_the_sample_runs_through_july_2026_and_peaks_in_autumn_2008(sample):
+    with duckdb.connect(sample.published, read_only=True) as db:
+        last, peak = db.execute("SELECT max(month), arg_max(month, value) FROM index_values").fetchone()
+        models = {model for (model,) in db.execute("SELECT DISTINCT model FROM forecast_scores").fetchall()}
+    assert str(last) == "2026-07-01"
+    assert "2008-09" < str(peak) < "2008-12"
+    assert models == {"rw", "ar", "ardl", "bma", "quantile", "combined"}
+
+
+def test_the_report_is_fit_to_send(sample, browse):
+    assert_fit_to_send(browse, sample.report("sample"))
+    front = browse(sample.report("index"), 375)
+    assert front.get_attribute("h2 a", "href") == "sample.html"
+    assert "In July 2026 the index stood at" in front.inner_text("body")
+
+
+@pytest.fixture
+def ui(sample):
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    command, url = [*FCI, "ui", "--home", sample.path, "--port", str(port)], f"http://127.0.0.1:{port}"
+    with subprocess.Popen(command, start_new_session=True, **quiet) as server:
+        try:
+            for _ in range(600):
+                assert server.poll() is None
+                try:
+                    httpx.get(f"{url}/server_info", trust_env=False)
+                    break
+                except httpx.TransportError:
+                    time.sleep(0.5)
+            yield url
+        finally:
+            os.killpg(server.pid, signal.SIGKILL)
+
+
+def test_the_asset_graph_and_the_finished_run_are_seen_in_the_ui(ui, browser):
+    page = browser.new_page(viewport={"width": 1600, "height": 1000})
+    page.set_default_timeout(120_000)
+    page.route(lambda url: not url.startswith(ui), lambda route: route.abort())
+    page.goto(f"{ui}/locations/fci_assets/asset-groups/sample")
+    page.get_by_text("index_values", exact=True).first.wait_for()
+    assert "forecast_scores" in page.inner_text("body")
+    page.goto(f"{ui}/runs")
+    page.get_by_text("Success", exact=True).first.wait_for()
+    assert "sample_monthly" in page.inner_text("body")
