@@ -17,7 +17,7 @@ def cells(acme):
     return [cell for sheet in book for row in sheet.iter_rows() for cell in row if cell.value is not None]
 
 
-def test_hostile_names_come_out_as_text_everywhere(acme, fci, browse):
+def test_hostile_names_come_out_as_text_everywhere(acme, fci, request):
     acme.save(acme.data.rename(columns=NAMES))
     acme.configure(
         f'targets."{FORMULA}" = "`{FORMULA}`"\n[benchmarks]\n"{SCRIPT}" = "`{SQL}`"\n',
@@ -31,6 +31,7 @@ def test_hostile_names_come_out_as_text_everywhere(acme, fci, browse):
     assert result.out.startswith(SCRIPT)
     assert set(NAMES.values()) <= set(acme.sql("FROM series")["series"])
 
+    browse = request.getfixturevalue("browse")  # not sooner: its event loop would be in Dagster's way
     assert browse(acme.home.report("index")).inner_text("h2") == SCRIPT
     page = browse(acme.home.report("acme"))
     assert page.title() == SCRIPT
@@ -60,17 +61,18 @@ def test_a_private_series_is_used_but_appears_in_nothing_that_is_sent_on(acme):
     acme.release()
     export_release(acme.home, "acme")
     public = acme.sql("FROM index_values")
-    acme.save(acme.data.rename(columns={"AAA": "LICENSED"}))
+    acme.save(acme.data.rename(columns={"AAA": "VENDOR_AAA"}))
     acme.configure(
-        "[series.LICENSED]\nprivate = true\n", name=('quality = "BAA - AAA"', 'secret_gap = "BAA - LICENSED"')
+        "[series.VENDOR_AAA]\nprivate = true\n",
+        name=('quality = "BAA - AAA"', 'secret_gap = "BAA - VENDOR_AAA"'),
     )
     acme.release("2013-06-30")
 
     assert acme.sql("FROM index_values").equals(public)
-    assert "LICENSED" not in set(acme.sql("FROM observations")["series"])
+    assert "VENDOR_AAA" not in set(acme.sql("FROM observations")["series"])
     assert set(acme.sql("FROM indicators")["indicator"]) == {"baa", "loans"}
     assert set(acme.sql("FROM contributions")["indicator"]) == {"baa", "loans", "(private)"}
-    assert "LICENSED" in " ".join(acme.sql("FROM alerts")["message"])
+    assert "VENDOR_AAA" in " ".join(acme.sql("FROM alerts")["message"])
 
     exports = export_release(acme.home, "acme")
     texts = [
@@ -79,4 +81,4 @@ def test_a_private_series_is_used_but_appears_in_nothing_that_is_sent_on(acme):
     ]
     texts += [duckdb.read_parquet(str(path)).df().to_csv() for path in exports.glob("*.parquet")]
     texts.append(zipfile.ZipFile(exports / "acme.xlsx").read("xl/sharedStrings.xml").decode())
-    assert not any(name in text for text in texts for name in ("LICENSED", "secret_gap", "secret gap"))
+    assert not any(name in text for text in texts for name in ("VENDOR_AAA", "secret_gap", "secret gap"))
