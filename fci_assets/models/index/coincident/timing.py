@@ -42,7 +42,9 @@ def classify(correlations: pd.DataFrame, *, min_correlation: float = 0.3) -> pd.
     return table.sort_values("correlation", key=abs, ascending=False, kind="stable")
 
 
-def distinct(names: Iterable[str], values: pd.DataFrame, *, beside: list[str], max_overlap: float) -> list[str]:
+def distinct(
+    names: Iterable[str], values: pd.DataFrame, *, beside: list[str], max_overlap: float
+) -> list[str]:
     """The names in order, less any that says the same as an earlier one or one `beside` (section 5.2)."""
     overlap, kept = values.corr().abs(), list(beside)
     for name in names:

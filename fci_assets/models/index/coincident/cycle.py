@@ -1,0 +1,123 @@
+"""The composite coincident index, from candidates to a fitted model (Eklund 2007, eq. 10, section 5)."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from fci_assets.models.arrays import Floats
+from fci_assets.models.index.coincident.elimination import eliminate
+from fci_assets.models.index.coincident.search import (
+    Trial,
+    autoregression_errors,
+    inverse_rmsfe_weights,
+    rmsfe,
+    search_leaders,
+)
+from fci_assets.models.index.coincident.selection import Design, Selection, select, unbroken_months
+from fci_assets.models.index.coincident.simulation import bootstrap_paths
+from fci_assets.models.index.coincident.subset import SubsetVar
+from fci_assets.models.index.coincident.timing import quarterly_means
+from fci_assets.models.var import Mapper
+
+INDEX = "index"
+
+
+@dataclass(frozen=True)
+class CoincidentIndex:
+    design: Design
+    selection: Selection
+    trials: list[Trial]
+    """The best first."""
+    weights: pd.Series
+    variables: pd.DataFrame
+    """The VAR's, the coincident ones first, for as long as the index runs. Leaders may end sooner."""
+    model: SubsetVar
+    """Specified and estimated again on every month that has all its variables."""
+
+    @property
+    def contributions(self) -> pd.DataFrame:
+        return self.variables[self.weights.index] * self.weights
+
+    @property
+    def index(self) -> pd.Series:
+        """Equation 10. Higher is stronger growth."""
+        return self.contributions.sum(axis=1).rename(INDEX)
+
+    def correlation(self, growth: pd.Series) -> float:
+        """Of its quarterly means with `growth`."""
+        return float(quarterly_means(self.index.to_frame())[INDEX].corr(growth))
+
+    def paths(self, steps: int, count: int, generator: np.random.Generator) -> Floats:
+        """Draws by months of the index's bootstrap forecast, from the month after its last."""
+        edge = self.variables.to_numpy()[len(self.model.values) :]
+        return self._weighted(bootstrap_paths(self.model, steps, count, generator, edge=edge))
+
+    def hold_out_errors(self) -> pd.DataFrame:
+        """These months chose the leaders and the weights, so they flatter the VAR."""
+        return self._scored(
+            self.variables.to_numpy()[: self.selection.months, : len(self.weights)], self.trials[0].errors
+        )
+
+    def _weighted(self, values: Floats) -> Floats:
+        return np.asarray(values[..., : len(self.weights)] @ self.weights.to_numpy())
+
+    def _scored(self, values: Floats, errors: Floats) -> pd.DataFrame:
+        """Each coincident variable's and the index's RMSFE over the last rows, beside its own AR's."""
+        values, errors = (np.column_stack([each, self._weighted(each)]) for each in (values, errors))
+        benchmark = autoregression_errors(values, len(errors), self.design.lags)
+        return pd.DataFrame(
+            {"rmsfe": rmsfe(errors), "ar_rmsfe": rmsfe(benchmark)}, [*self.weights.index, INDEX]
+        )
+
+
+def coincident_index(
+    candidates: pd.DataFrame,
+    growth: pd.Series,
+    design: Design | None = None,
+    *,
+    mapper: Mapper = map,
+    progress: Callable[[int, int], object] = lambda done, total: None,
+) -> CoincidentIndex:
+    """Classify the candidates against annual GDP growth, search for leaders, and weight the index.
+
+    `candidates` has a PeriodIndex of consecutive months, from the sample's first, and may have a ragged
+    edge. `growth` has a PeriodIndex of quarters.
+    """
+    design = design or Design()
+    chosen = select(candidates, growth, design)
+    standardised = chosen.standardise(candidates)
+    sample = standardised.iloc[: chosen.months]
+    trials = search_leaders(
+        sample[chosen.coincident],
+        sample[chosen.pool],
+        min(design.leaders, len(chosen.pool)),
+        lags=design.lags,
+        hold_out=design.hold_out,
+        significance=design.significance,
+        mapper=mapper,
+        progress=progress,
+    )
+    weights = pd.Series(inverse_rmsfe_weights(rmsfe(trials[0].errors)), chosen.coincident)
+    variables = standardised[[*chosen.coincident, *trials[0].leaders]]
+    months = unbroken_months(variables)
+    model = eliminate(variables.to_numpy()[: months.min()], design.lags, significance=design.significance)
+    variables = variables.iloc[: months[chosen.coincident].min()]
+    return CoincidentIndex(design, chosen, trials, weights, variables, model)
+
+
+def backtest_errors(
+    candidates: pd.DataFrame, growth: pd.Series, design: Design, origin: pd.Period, *, mapper: Mapper = map
+) -> pd.DataFrame:
+    """Build the index afresh from the months to `origin`, and score its forecast of the next `hold_out`."""
+    ahead = candidates[candidates.index <= origin + design.hold_out]
+    past = candidates[candidates.index <= origin]
+    # Without its ragged edge, so that the forecast starts from the origin itself.
+    then = coincident_index(past.dropna(axis=1), growth, design, mapper=mapper)
+    outcomes = then.selection.standardise(ahead)[then.weights.index]
+    values = outcomes.to_numpy()[: unbroken_months(outcomes).min()]
+    steps = len(values) - len(past)
+    if steps < 1:
+        raise ValueError(f"a coincident variable that was chosen in {origin} ends there")
+    return then._scored(values, values[-steps:] - then.model.forecast(steps)[:, : values.shape[1]])

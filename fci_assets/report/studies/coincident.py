@@ -1,0 +1,172 @@
+"""The coincident index on the page: its reading and fan, how it was chosen, and its VAR's checks."""
+
+import numpy as np
+import pandas as pd
+
+from fci_assets.report import figures
+from fci_assets.report.sections import Chart, Listing, Panels, Section
+from fci_assets.report.studies import PublishedStudy
+from fci_assets.store.tables.studies import coincident as tables
+
+_UNIT = "standard deviations"
+_MONTHS_BEFORE_THE_FAN = 24
+
+
+def sections(study: PublishedStudy) -> list[Section]:
+    return [_cycle(study), _outlook(study), _timing(study), _search(study), _checks(study)]
+
+
+def _cycle(study: PublishedStudy) -> Section:
+    rows, summary = study.rows(tables.INDEX).set_index("month"), study.rows(tables.SUMMARY).iloc[0]
+    index, reference = rows["value"].rename("Coincident index"), rows["reference"].dropna()
+    quarters = pd.DataFrame({"Reference, by quarter": _standard(reference).shift(-1, freq="MS")})
+    chart = figures.bars(quarters, _UNIT, total=_standard(index)) if len(reference) else None
+    if chart:
+        chart["data"][0]["marker"]["color"] = figures.COLOURS[4]
+    parts = [
+        Chart(
+            "The index and the growth that it tracks",
+            chart or figures.lines(index.to_frame(), _UNIT),
+            "Both are scaled to unit variance here." if chart else "",
+        )
+    ]
+    if len(contributions := study.rows(tables.CONTRIBUTIONS)):
+        recent = contributions.pivot(index="month", columns="variable", values="contribution").tail(36)
+        parts.append(Chart("What moved it", figures.bars(recent, _UNIT, total=index.tail(36))))
+    return Section(
+        "The business cycle",
+        parts,
+        f"In {index.index[-1]:%B %Y} the coincident index stood at {index.iloc[-1]:+.2f}, stronger than "
+        f"{(index < index.iloc[-1]).mean():.0%} of the months since {index.index[0]:%B %Y}. Its correlation "
+        f"with the reference is {summary['correlation']:.2f}, in sample.",
+        "Higher is stronger growth, and zero is the average. The index shows the cycle, not the rate of growth.",
+    )
+
+
+def _outlook(study: PublishedStudy) -> Section:
+    ahead = study.rows(tables.FORECASTS).set_index("month")
+    past = study.rows(tables.INDEX).set_index("month")["value"].tail(_MONTHS_BEFORE_THE_FAN)
+
+    def joined(column: str) -> pd.Series:
+        return pd.concat([past.tail(1), ahead[column]])
+
+    bands = {f"{100 - 2 * low}%": (joined(f"q{low}"), joined(f"q{100 - low}")) for low in (10, 20, 30, 40)}
+    chart = figures.fan(joined("mean").rename("Mean"), bands, _UNIT, beside=[past.rename("Coincident index")])
+    last = ahead.iloc[-1]
+    return Section(
+        "The cycle's outlook",
+        [Chart("The forecast in deciles", chart, "The bands leave out the doubt about the model itself.")],
+        f"For {ahead.index[-1]:%B %Y} the forecast is {last['mean']:+.2f} (80% of paths: {last['q10']:+.2f} "
+        f"to {last['q90']:+.2f}), and {last['below_zero']:.0%} of the paths lie below zero.",
+    )
+
+
+def _timing(study: PublishedStudy) -> Section:
+    rows = study.rows(tables.CANDIDATES).merge(
+        study.rows(tables.VARIABLES), how="left", left_on="candidate", right_on="variable"
+    )
+    rows = rows.sort_values("correlation", key=abs, ascending=False, kind="stable")
+    grid = study.rows(tables.CORRELATIONS).pivot(index="lead", columns="candidate", values="correlation")
+    by_lead = rows.dropna(subset="lead").sort_values("lead", ascending=False, kind="stable")["candidate"]
+    chart = figures.heat_map(grid[by_lead], "correlation", limits=(-1, 1), x_title="quarters ahead")
+    shown = rows[["candidate", "role", "weight", "timing", "lead", "correlation"]]
+    members = rows.dropna(subset="weight").sort_values("weight", ascending=False)
+    weights = ", ".join(
+        f"{row.candidate} ({row.weight:.0%}{', inverted' if row.inverted else ''})"
+        for row in members.itertuples()
+    )
+    incomplete = ", ".join(rows["candidate"][rows["role"] == "incomplete"])
+    return Section(
+        "What leads the cycle",
+        [Chart("Correlations with the reference", chart), Listing("The candidates", _headed(shown))],
+        f"The index is made of {weights}."
+        + (f" These do not cover the sample: {incomplete}." * bool(incomplete)),
+        "A candidate is timed by the lead at which its correlation is largest in size.",
+    )
+
+
+def _search(study: PublishedStudy) -> Section:
+    search, errors = study.rows(tables.SEARCH), study.rows(tables.ERRORS)
+    of_index = errors[errors["variable"] == "index"].groupby("basis")[["rmsfe", "ar_rmsfe"]]
+    pooled = of_index.agg(lambda column: np.sqrt((column**2).mean()))
+    own, benchmark = pooled.loc["hold_out"]
+    finding = (
+        f"The best of {len(search):,} choices of leaders is {search['leaders'][0]}. "
+        * bool(search["leaders"][0])
+        + f"The index's RMSFE on the hold-out is {own:.3f}, and its autoregression's {benchmark:.3f}."
+    )
+    if "backtest" in pooled.index:
+        own, benchmark = pooled.loc["backtest"]
+        finding += f" On months that no choice saw they are {own:.3f} and {benchmark:.3f}."
+    else:
+        finding += " Those months made the choice, so they flatter it: `backtests` gives a fair test."
+    scores = search["rmsfe"].set_axis(search["rank"]).to_frame("RMSFE")
+    held_out = errors[(errors["basis"] == "hold_out") & (errors["variable"] != "index")]
+    chart = figures.ruled(
+        figures.lines(scores, _UNIT, x_title="rank"), np.sqrt((held_out["ar_rmsfe"] ** 2).mean())
+    )
+    formats = {"RMSFE": ".3f", "AR's RMSFE": ".3f"}
+    return Section(
+        "The search for leaders",
+        [
+            Chart(
+                "Each choice's error on the hold-out", chart, "The dotted line is the autoregressions' error."
+            ),
+            Listing("Forecast errors", _headed(errors), formats),
+            Listing("The ten best choices", _headed(search.head(10)), formats),
+        ],
+        finding,
+    )
+
+
+def _checks(study: PublishedStudy) -> Section:
+    tests, summary = study.rows(tables.TESTS), study.rows(tables.SUMMARY).iloc[0]
+    joint = tests["equation"] == "(all)"
+    rejects = (tests["bootstrap_p_value"].fillna(tests["p_value"]) < 0.05).groupby(
+        tests["test"].mask(joint, "all")
+    )
+    normal, serial, constant = (
+        f"{rejects.sum()[test]} of {rejects.size()[test]}" for test in ("normality", "autocorrelation", "all")
+    )
+    state = "stable" if summary["largest_root"] < 1 else "not stable, so its forecasts cannot be trusted"
+    single = tests[~joint]
+    headings = ("AR(" + single["lags"].astype(str) + ")").mask(single["test"] == "normality", "Normality")
+    p_values = single.assign(test=headings).pivot(index="equation", columns="test", values="p_value")
+    responses = study.rows(tables.RESPONSES).query("variable == 'index'").set_index("horizon")
+    panels = {
+        str(shock): figures.fan(
+            rows["response"].rename("Response"), {"90%": (rows["q05"], rows["q95"])}, "", x_title="months"
+        )
+        for shock, rows in responses.groupby("shock")
+    }
+    simulated = study.rows(tables.VARIABLES).drop(columns=["weight", "inverted"])
+    return Section(
+        "The cycle's VAR",
+        [
+            Panels("The index's response to a unit residual in each equation", panels),
+            Listing("Residual tests: p-values", _headed(p_values.reset_index())),
+            Listing("Tests of a constant covariance", _headed(tests[joint].drop(columns="equation"))),
+            Listing(
+                "10,000 simulated months",
+                _headed(simulated.rename(columns=lambda c: c.removeprefix("simulated_"))),
+            ),
+            Listing(
+                "Coefficients",
+                _headed(study.rows(tables.COEFFICIENTS)),
+                {"Estimate": ".3f", "Standard error": ".3f"},
+            ),
+        ],
+        f"The VAR keeps {summary['coefficients']:.0f} coefficients, and is {state} (largest root "
+        f"{summary['largest_root']:.3f}). At 5%, {normal} tests reject normal residuals, {serial} uncorrelated "
+        f"ones, and {constant} a constant covariance.",
+    )
+
+
+def _standard(values: pd.Series) -> pd.Series:
+    return (values - values.mean()) / values.std(ddof=0)
+
+
+def _headed(rows: pd.DataFrame) -> pd.DataFrame:
+    special = {"rmsfe": "RMSFE", "ar_rmsfe": "AR's RMSFE", "p_value": "p-value", "sd": "SD"}
+    special["bootstrap_p_value"] = "Bootstrap p-value"
+    return rows.rename(columns=lambda name: special.get(name, name[0].upper() + name[1:].replace("_", " ")))
