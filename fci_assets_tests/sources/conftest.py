@@ -1,6 +1,5 @@
-import sys
 import threading
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from datetime import date
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, urlsplit
@@ -10,7 +9,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fci_assets.cli import main
 from fci_assets.monitor.ledger import Ledger
 from fci_assets.periods import period_label
 from fci_assets.pipeline.edition import Edition
@@ -108,16 +106,9 @@ def index_of(empty_store, ingest):
 
 
 @pytest.fixture
-def call(monkeypatch, capsys):
+def call(fci):
     """A command's exit status, output and messages."""
-
-    def command(*arguments):
-        monkeypatch.setattr(sys, "argv", ["fci", *map(str, arguments)])
-        with pytest.raises(SystemExit) as end:
-            main()
-        return end.value.code, *capsys.readouterr()
-
-    return command
+    return lambda *arguments: astuple(fci(*arguments))
 
 
 @dataclass

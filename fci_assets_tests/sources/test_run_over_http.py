@@ -13,42 +13,41 @@ def services(server, monkeypatch):
     """The server, standing for every provider under its name."""
     for provider in SERVICES:
         monkeypatch.setenv(f"FCI_{provider.upper()}_URL", f"{server.url}/{provider}")
-    monkeypatch.delenv("FCI_WEBHOOK_URL", raising=False)
     return server
 
 
 def rows(home, query):
     with duckdb.connect() as db:
-        db.execute(f"ATTACH '{home / 'fci.duckdb'}' AS published (READ_ONLY); USE published")
+        db.execute(f"ATTACH '{home.published}' AS published (READ_ONLY); USE published")
         return db.execute(query).fetchall()
 
 
-def test_a_run_goes_on_from_stored_data_until_they_are_too_old(call, services, panel, tmp_path):
+def test_a_run_goes_on_from_stored_data_until_they_are_too_old(call, services, panel, tmp_path, home):
     panel.to_csv(tmp_path / "rates.csv")
-    spec, home = tmp_path / "acme.toml", tmp_path / "home"
+    spec = tmp_path / "acme.toml"
     assert call("init", tmp_path / "rates.csv", "--output", spec)[0] == 0
     address = f'provider = "url"\nurl = "{services.url}/rates.csv"'
     spec.write_text(spec.read_text("utf-8").replace('file = "rates.csv"', address), "utf-8")
     services.answers(panel.to_csv(), "<html><title>Under maintenance</title></html>", "")
 
-    assert call("run", spec, "--home", home, "--as-of", "2023-01-20")[0] == 0
+    assert call("run", spec, "--as-of", "2023-01-20")[0] == 0
     index = rows(home, "SELECT month, value FROM index_values")
     assert len(index) == 60
 
-    assert call("run", spec, "--home", home, "--as-of", "2023-01-25")[0] == 0
+    assert call("run", spec, "--as-of", "2023-01-25")[0] == 0
     alerts = dict(rows(home, "SELECT subject, message FROM alerts WHERE rule = 'source_down'"))
     assert alerts.keys() == set(panel.columns)
     assert "Under maintenance" in alerts["loans"]
     assert rows(home, "SELECT month, value FROM index_values") == index
 
-    status, _, message = call("run", spec, "--home", home, "--as-of", "2023-06-20")
+    status, _, message = call("run", spec, "--as-of", "2023-06-20")
     assert status == 1
     assert "the reply is empty" in message
     assert "too old to go on from" in message
     assert rows(home, "SELECT count(*) FROM releases") == [(2,)]
 
 
-def test_the_us_index_is_built_over_http_through_passing_failures(call, services, reference_data, tmp_path):
+def test_the_us_index_is_built_over_http_through_passing_failures(call, services, reference_data, home):
     folder = reference_data / "us"
 
     def recorded(request):
@@ -60,10 +59,10 @@ def test_the_us_index_is_built_over_http_through_passing_failures(call, services
         return 200, recorded(request)[:5000], {"Content-Length": len(recorded(request))}
 
     services.answers((429, "", {"Retry-After": 0}), (500, ""), cut_short, recorded)
-    status, out, _ = call("run", "us", "--home", tmp_path, "--as-of", AS_OF)
+    status, out, _ = call("run", "us", "--as-of", AS_OF)
     assert status == 0
     assert "February 2026" in out
     assert [request.path for request in services.requests[:4]] == ["/fred_md/monthly/current.csv"] * 4
-    assert rows(tmp_path, "SELECT * FROM alerts WHERE rule = 'source_down'") == []
-    assert rows(tmp_path, "SELECT count(DISTINCT block) FROM subindices") == [(6,)]
-    assert rows(tmp_path, "SELECT year(arg_max(month, value)) FROM index_values") == [(2008,)]
+    assert rows(home, "SELECT * FROM alerts WHERE rule = 'source_down'") == []
+    assert rows(home, "SELECT count(DISTINCT block) FROM subindices") == [(6,)]
+    assert rows(home, "SELECT year(arg_max(month, value)) FROM index_values") == [(2008,)]

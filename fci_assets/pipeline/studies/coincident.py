@@ -98,7 +98,7 @@ def _index_rows(
     months = pd.PeriodIndex(result.index.index)
     days = months.to_timestamp().rename("month")
     shown = growth.iloc[:0] if context.is_private(settings.reference) else growth
-    reference = shown.set_axis(pd.PeriodIndex(shown.index, freq="Q").asfreq("M", "end")).reindex(months)
+    reference = shown.set_axis(pd.PeriodIndex(shown.index, freq="Q").asfreq("M", "E")).reindex(months)
     parts = _long(result.contributions.set_axis(days).rename_axis(columns="variable"), "contribution")
     is_private = any(context.is_private(settings.candidates[name]) for name in result.selection.coincident)
     return {

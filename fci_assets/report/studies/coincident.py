@@ -1,6 +1,5 @@
 """The coincident index on the page: its reading and fan, how it was chosen, and its VAR's checks."""
 
-import numpy as np
 import pandas as pd
 
 from fci_assets.report import figures
@@ -19,17 +18,13 @@ def sections(study: PublishedStudy) -> list[Section]:
 def _cycle(study: PublishedStudy) -> Section:
     rows, summary = study.rows(tables.INDEX).set_index("month"), study.rows(tables.SUMMARY).iloc[0]
     index, reference = rows["value"].rename("Coincident index"), rows["reference"].dropna()
-    quarters = pd.DataFrame({"Reference, by quarter": _standard(reference).shift(-1, freq="MS")})
-    chart = figures.bars(quarters, _UNIT, total=_standard(index)) if len(reference) else None
-    if chart:
+    title = "The index and the growth that it tracks"
+    parts = [Chart(title, figures.lines(index.to_frame(), _UNIT))]
+    if len(reference):
+        quarters = _standard(reference).shift(-1, freq="MS").to_frame("Reference, by quarter")
+        chart = figures.bars(quarters, _UNIT, total=_standard(index))
         chart["data"][0]["marker"]["color"] = figures.COLOURS[4]
-    parts = [
-        Chart(
-            "The index and the growth that it tracks",
-            chart or figures.lines(index.to_frame(), _UNIT),
-            "Both are scaled to unit variance here." if chart else "",
-        )
-    ]
+        parts = [Chart(title, chart, "Both are scaled to unit variance here.")]
     if len(contributions := study.rows(tables.CONTRIBUTIONS)):
         recent = contributions.pivot(index="month", columns="variable", values="contribution").tail(36)
         parts.append(Chart("What moved it", figures.bars(recent, _UNIT, total=index.tail(36))))
@@ -39,7 +34,7 @@ def _cycle(study: PublishedStudy) -> Section:
         f"In {index.index[-1]:%B %Y} the coincident index stood at {index.iloc[-1]:+.2f}, stronger than "
         f"{(index < index.iloc[-1]).mean():.0%} of the months since {index.index[0]:%B %Y}. Its correlation "
         f"with the reference is {summary['correlation']:.2f}, in sample.",
-        "Higher is stronger growth, and zero is the average. The index shows the cycle, not the rate of growth.",
+        "Higher is stronger growth, and zero is the average. It shows the cycle, not the rate of growth.",
     )
 
 
@@ -48,7 +43,7 @@ def _outlook(study: PublishedStudy) -> Section:
     past = study.rows(tables.INDEX).set_index("month")["value"].tail(_MONTHS_BEFORE_THE_FAN)
 
     def joined(column: str) -> pd.Series:
-        return pd.concat([past.tail(1), ahead[column]])
+        return pd.Series(pd.concat([past.tail(1), ahead[column]]))
 
     bands = {f"{100 - 2 * low}%": (joined(f"q{low}"), joined(f"q{100 - low}")) for low in (10, 20, 30, 40)}
     chart = figures.fan(joined("mean").rename("Mean"), bands, _UNIT, beside=[past.rename("Coincident index")])
@@ -87,36 +82,32 @@ def _timing(study: PublishedStudy) -> Section:
 
 def _search(study: PublishedStudy) -> Section:
     search, errors = study.rows(tables.SEARCH), study.rows(tables.ERRORS)
-    of_index = errors[errors["variable"] == "index"].groupby("basis")[["rmsfe", "ar_rmsfe"]]
-    pooled = of_index.agg(lambda column: np.sqrt((column**2).mean()))
-    own, benchmark = pooled.loc["hold_out"]
-    finding = (
-        f"The best of {len(search):,} choices of leaders is {search['leaders'][0]}. "
-        * bool(search["leaders"][0])
-        + f"The index's RMSFE on the hold-out is {own:.3f}, and its autoregression's {benchmark:.3f}."
-    )
-    if "backtest" in pooled.index:
-        own, benchmark = pooled.loc["backtest"]
-        finding += f" On months that no choice saw they are {own:.3f} and {benchmark:.3f}."
-    else:
-        finding += " Those months made the choice, so they flatter it: `backtests` gives a fair test."
-    scores = search["rmsfe"].set_axis(search["rank"]).to_frame("RMSFE")
-    held_out = errors[(errors["basis"] == "hold_out") & (errors["variable"] != "index")]
-    chart = figures.ruled(
-        figures.lines(scores, _UNIT, x_title="rank"), np.sqrt((held_out["ar_rmsfe"] ** 2).mean())
-    )
+    squares = errors.set_index("basis")[["rmsfe", "ar_rmsfe"]] ** 2
+    is_index = (errors["variable"] == "index").to_numpy()
+    pooled = squares[is_index].groupby("basis").mean() ** 0.5
+    benchmark = squares[~is_index].groupby("basis")["ar_rmsfe"].mean()["hold_out"] ** 0.5
+    sentences = [
+        "The index's RMSFE on the hold-out is {:.3f}, and its AR's {:.3f}.".format(*pooled.loc["hold_out"]),
+        "On months that no choice saw they are {:.3f} and {:.3f}.".format(*pooled.loc["backtest"])
+        if "backtest" in pooled.index
+        else "Those months made the choices, so they flatter it. Set backtests for a fair test.",
+    ]
     formats = {"RMSFE": ".3f", "AR's RMSFE": ".3f"}
-    return Section(
-        "The search for leaders",
-        [
+    parts: list[Chart | Listing] = [Listing("Forecast errors", _headed(errors), formats)]
+    if len(search) > 1:
+        sentences[:0] = [
+            f"Of {len(search):,} choices of leaders, {(search['rmsfe'] < benchmark).sum():,} beat "
+            f"autoregressions on the hold-out. The best is {search['leaders'][0]}."
+        ]
+        scores = search["rmsfe"].set_axis(search["rank"]).to_frame("RMSFE")
+        chart = figures.ruled(figures.lines(scores, _UNIT, x_title="rank"), benchmark)
+        parts += [
             Chart(
                 "Each choice's error on the hold-out", chart, "The dotted line is the autoregressions' error."
             ),
-            Listing("Forecast errors", _headed(errors), formats),
-            Listing("The ten best choices", _headed(search.head(10)), formats),
-        ],
-        finding,
-    )
+            Listing("The best choices", _headed(search.head(10)), formats),
+        ]
+    return Section("The search for leaders", parts, " ".join(sentences))
 
 
 def _checks(study: PublishedStudy) -> Section:
@@ -132,14 +123,15 @@ def _checks(study: PublishedStudy) -> Section:
     single = tests[~joint]
     headings = ("AR(" + single["lags"].astype(str) + ")").mask(single["test"] == "normality", "Normality")
     p_values = single.assign(test=headings).pivot(index="equation", columns="test", values="p_value")
+    variables = study.rows(tables.VARIABLES).set_index("variable")
     responses = study.rows(tables.RESPONSES).query("variable == 'index'").set_index("horizon")
     panels = {
-        str(shock): figures.fan(
+        f"{shock}{' (inverted)' if variables['inverted'][str(shock)] else ''}": figures.fan(
             rows["response"].rename("Response"), {"90%": (rows["q05"], rows["q95"])}, "", x_title="months"
         )
         for shock, rows in responses.groupby("shock")
     }
-    simulated = study.rows(tables.VARIABLES).drop(columns=["weight", "inverted"])
+    simulated = variables.drop(columns=["weight", "inverted"]).reset_index()
     return Section(
         "The cycle's VAR",
         [
@@ -157,13 +149,13 @@ def _checks(study: PublishedStudy) -> Section:
             ),
         ],
         f"The VAR keeps {summary['coefficients']:.0f} coefficients, and is {state} (largest root "
-        f"{summary['largest_root']:.3f}). At 5%, {normal} tests reject normal residuals, {serial} uncorrelated "
-        f"ones, and {constant} a constant covariance.",
+        f"{summary['largest_root']:.3f}). At 5%, {normal} tests reject normal residuals, {serial} "
+        f"uncorrelated ones, and {constant} a constant covariance.",
     )
 
 
 def _standard(values: pd.Series) -> pd.Series:
-    return (values - values.mean()) / values.std(ddof=0)
+    return values.sub(values.mean()).div(values.std(ddof=0))
 
 
 def _headed(rows: pd.DataFrame) -> pd.DataFrame:

@@ -62,7 +62,7 @@ def select(candidates: pd.DataFrame, growth: pd.Series, design: Design) -> Selec
     if months < (needed := design.hold_out + 3 * FEWEST_QUARTERS):
         raise ValueError(f"the candidates cover {months} months together, and at least {needed} are needed")
     training = candidates.iloc[: months - design.hold_out]
-    known = growth[pd.PeriodIndex(growth.index).asfreq("M", "end") <= training.index[-1]]
+    known = growth[pd.PeriodIndex(growth.index).asfreq("M", "E") <= training.index[-1]]
     correlations = cross_correlations(training, known, max_lead=design.max_lead)
     timing = classify(correlations, min_correlation=design.min_correlation)
     if timing.empty:
@@ -103,6 +103,10 @@ def _complete(candidates: pd.DataFrame, named: list[str]) -> tuple[list[str], in
     for name in named:
         if name not in lengths or not lengths[name]:
             raise ValueError(f"{name} has no value in the sample's first month")
-    usual = lengths[lengths > 0].quantile(0.5, "higher") if lengths.any() else 0
-    complete = [str(name) for name, length in lengths.items() if length >= usual - LATEST_BY or name in named]
+    if not lengths.any():
+        raise ValueError("no candidate has a value in that month. Give a later start")
+    usual = lengths[lengths > 0].quantile(0.5, "higher")
+    complete = [
+        str(name) for name, length in lengths.items() if length >= max(usual - LATEST_BY, 1) or name in named
+    ]
     return complete, int(lengths[complete].min())
