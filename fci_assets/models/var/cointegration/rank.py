@@ -101,17 +101,18 @@ def _in_sample(setting: _Setting, size: int, lags: tuple[int, int], skipped: int
 
 @lru_cache(maxsize=32)
 def _in_the_limit(setting: _Setting, size: int) -> Floats:
-    """The two statistics' quantiles, by 1 to `size` endogenous random walks.
+    """The two statistics by draws by 1 to `size` endogenous random walks.
 
     A walk of finite length misses the limit by a term in 1 / length. So the same paths are also taken in
-    steps twice as long, and each quantile is extrapolated from the two.
+    steps twice as long, and the distribution's scale is extrapolated from the two means.
     """
     fine, coarse = [], []
     for chunk in chunks(setting.draws, 250, seed=setting.seed):
         steps = chunk.generator().standard_normal((chunk.count, _STEPS, setting.trends + size))
         fine.append(_functionals(setting, steps))
         coarse.append(_functionals(setting, (steps[:, ::2] + steps[:, 1::2]) / np.sqrt(2)))
-    return 2 * np.sort(np.hstack(fine), axis=1) - np.sort(np.hstack(coarse), axis=1)
+    shortfall = np.hstack(coarse).mean(axis=1, keepdims=True) / np.hstack(fine).mean(axis=1, keepdims=True)
+    return np.asarray(np.hstack(fine) * (2 - shortfall))
 
 
 def _functionals(setting: _Setting, steps: Floats) -> Floats:

@@ -6,6 +6,7 @@ A country with its marginal model is such a system, and so is a global VAR. Lead
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -62,6 +63,21 @@ def stack(parts: Sequence[Equations]) -> Equations:
     return Equations(current, alpha, beta, short_run)
 
 
+class StationaryForm(NamedTuple):
+    """s(t) = transition s(t-1) + impact u(t), and dz(t) = change s(t-1) + multiplier u(t).
+
+    The states are the relations, then what past changes have yet to add to each equation that has lags. The
+    roots are the system's, less the unit roots imposed and most of those at zero. In the global model that
+    leaves about 100 states of the companion matrix's 268.
+    """
+
+    transition: Floats
+    impact: Floats
+    change: Floats
+    equations: NDArray[np.intp]
+    """For each state, an equation that it enters."""
+
+
 @dataclass(frozen=True)
 class System:
     """As many equations as variables, with the covariance of the equations' own residuals."""
@@ -79,56 +95,57 @@ class System:
         """Of the VAR in levels (eq. 3.7)."""
         return self.multiplier[..., None, :, :] @ self.equations.in_levels()
 
-    def select(self, members: Flags) -> "System":
-        """Some members of a batch."""
-        parts = self.equations.current, self.equations.alpha, self.equations.beta, self.equations.short_run
-        chosen = System(Equations(*(part[members] for part in parts)), self.covariance[members])
-        vars(chosen)["multiplier"] = self.multiplier[members]
-        return chosen
-
     def roots(self) -> NDArray[np.complex128]:
         """The largest in modulus first. There are as many unit roots as variables less relations."""
         return roots(self.coefficients)
 
     def responses(self, shocked: Sequence[int], horizon: int) -> Floats:
         """Generalised responses, horizon by variable by shock, to a standard deviation in some equations."""
-        impact = self.multiplier @ generalised_impact(self.covariance)[..., list(shocked)]
-        return impulse_responses(self.coefficients, impact, horizon)
+        form, shocks = self.stationary_form, generalised_impact(self.covariance)[..., list(shocked)]
+        earlier = _accumulated(form.transition, form.impact @ shocks, horizon)
+        return (self.multiplier @ shocks)[..., None, :, :] + form.change[..., None, :, :] @ earlier
 
     def variance_shares(self, variables: Sequence[int], horizon: int) -> Floats:
         """Generalised shares of some variables' forecast-error variance, horizon by variable by equation."""
-        chosen = np.eye(self.covariance.shape[-1])[:, list(variables)]
-        return generalised_variance_shares(self._moving_average(chosen, horizon), self.covariance)
+        form, rows = self.stationary_form, list(variables)
+        # Transposed, the recursion gives a few variables' responses to every residual.
+        states = _accumulated(form.transition.mT, form.change[..., rows, :].mT, horizon)
+        earlier = states.mT @ form.impact[..., None, :, :]
+        return generalised_variance_shares(self.multiplier[..., None, rows, :] + earlier, self.covariance)
 
     def persistence_profiles(self, horizon: int) -> Floats:
         """Horizon by relation: what is left of a system-wide shock (Pesaran and Shin 1996). Starts at one."""
-        paths = self._moving_average(self.equations.beta, horizon)
-        variance = (paths @ self.covariance[..., None, :, :] * paths).sum(axis=-1)
-        profiles: Floats = variance / variance[..., :1, :]
-        return profiles
+        form, (*batch, _, rank) = self.stationary_form, self.equations.beta.shape
+        spread = form.impact @ self.covariance @ form.impact.mT
+        variance = np.empty((*batch, horizon + 1, rank))
+        for member in np.ndindex(*batch):  # one at a time, its two matrices stay in the processor's cache
+            rows, transition = np.eye(rank, spread.shape[-1]), form.transition[member]
+            for step in range(horizon + 1):
+                variance[member][step] = np.vecdot(rows @ spread[member], rows)
+                rows = rows @ transition
+        return variance / variance[..., :1, :]
 
-    def stationary_form(self) -> tuple[Floats, NDArray[np.intp]]:
-        """A matrix whose roots are the system's, less the unit roots imposed and most of those at zero.
-
-        Its states are the relations, then what past changes have yet to add to each equation with lags.
-        Also returns the equation that each state belongs to.
-        """
+    @cached_property
+    def stationary_form(self) -> StationaryForm:
         alpha, beta, short_run = self.equations.alpha, self.equations.beta, self.equations.short_run
-        *batch, _, size, _ = short_run.shape
-        rank, batch_axes = alpha.shape[-1], tuple(range(len(batch)))
+        rank, batch_axes = alpha.shape[-1], tuple(range(alpha.ndim - 2))
         in_use = np.asarray(short_run.any(axis=(*batch_axes, -1)))
         lag, equation = np.nonzero(np.cumsum(in_use[::-1], axis=0)[::-1])
-        pending = self.multiplier[..., equation] * (lag == 0)
-        change = np.concatenate([self.multiplier @ alpha, pending], axis=-1)
-        matrix = np.concatenate([beta.mT, short_run[..., lag, equation, :]], axis=-2) @ change
-        matrix[..., :rank, :rank] += np.eye(rank)
-        matrix[..., rank:, rank:] += (equation[:, None] == equation) & (lag[:, None] + 1 == lag)
-        adjusting = np.abs(alpha).sum(axis=batch_axes).reshape(size, rank).argmax(axis=0)
-        return matrix, np.concatenate([adjusting, equation])
+        adds = np.concatenate([beta.mT, short_run[..., lag, equation, :]], axis=-2)
+        change = np.concatenate(
+            [self.multiplier @ alpha, self.multiplier[..., equation] * (lag == 0)], axis=-1
+        )
+        transition = adds @ change
+        transition[..., :rank, :rank] += np.eye(rank)
+        transition[..., rank:, rank:] += (equation[:, None] == equation) & (lag[:, None] + 1 == lag)
+        adjusting = np.abs(alpha).sum(axis=batch_axes).argmax(axis=0)
+        return StationaryForm(
+            transition, adds @ self.multiplier, change, np.concatenate([adjusting, equation])
+        )
 
     def largest_free_root(self) -> Floats:
         """The largest modulus among the roots that were estimated, not imposed."""
-        largest: Floats = np.abs(np.linalg.eigvals(self.stationary_form()[0])).max(axis=-1, initial=0.0)
+        largest: Floats = np.abs(np.linalg.eigvals(self.stationary_form.transition)).max(axis=-1, initial=0.0)
         return largest
 
     def is_stable(self) -> Flags:
@@ -137,14 +154,17 @@ class System:
         A power of a matrix with a norm below one proves that no root reaches one, and a trace above the
         dimension proves that some root exceeds it. The few matrices that squaring leaves open are solved.
         """
-        matrices = self.stationary_form()[0]
+        matrices = self.stationary_form.transition
         flat = matrices.reshape(int(np.prod(matrices.shape[:-2])), *matrices.shape[-2:])
         return np.array([_has_no_explosive_root(matrix) for matrix in flat]).reshape(matrices.shape[:-2])
 
-    def _moving_average(self, combinations: Floats, horizon: int) -> Floats:
-        """The responses of a few combinations of variables to unit residuals, by the transposed recursion."""
-        paths = impulse_responses(self.coefficients.mT, combinations, horizon).mT
-        return paths @ self.multiplier[..., None, :, :]
+
+def _accumulated(transition: Floats, impact: Floats, horizon: int) -> Floats:
+    """At each horizon, the sum of the states' responses at the horizons before it."""
+    if not impact.size:
+        return np.zeros((*impact.shape[:-2], horizon + 1, *impact.shape[-2:]))
+    states = impulse_responses(transition[..., None, :, :], impact, horizon)
+    return np.cumsum(states, axis=-3) - states
 
 
 def _has_no_explosive_root(matrix: Floats) -> bool:

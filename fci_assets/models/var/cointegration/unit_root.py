@@ -48,7 +48,7 @@ def weighted_symmetric_adf(
 
 
 def _statistic(values: Floats, lags: int, trend: bool) -> Floats:
-    """The autoregression is fitted forwards and backwards in time at once (Fuller 1996, section 10.1.3)."""
+    """The autoregression is fitted forwards and backwards at once, with weights that rise and fall."""
     periods, order = values.shape[-1], lags + 1
     windows = sliding_window_view(values, order + 1, axis=-1)
     forward = np.minimum(np.arange(1, periods - order + 1) / (periods - 2 * order + 2), 1)

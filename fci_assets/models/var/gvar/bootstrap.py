@@ -13,7 +13,7 @@ from fci_assets.models.var.bootstrap import Chunk, Mapper, chunks, resample
 from fci_assets.models.var.cointegration import Banded, Shock, System, constancy_statistics, shock_responses
 from fci_assets.models.var.gvar.model import Gvar
 
-_CHUNK = 25
+_CHUNK = 50
 
 
 @dataclass(frozen=True)
@@ -100,8 +100,9 @@ def _replicate(model: Gvar, questions: Questions, chunk: Chunk) -> dict[int, lis
     batch, answers = _batch(model, chunk), {}
     for year in questions.years:
         system = batch.solve(year)
-        system = system.select(system.is_stable())
-        answers[year] = [answer.astype(np.float32) for answer in questions.answers(system)]
+        stable = system.is_stable()
+        with np.errstate(over="ignore", invalid="ignore"):  # in replications that are dropped
+            answers[year] = [answer[stable].astype(np.float32) for answer in questions.answers(system)]
     return answers
 
 

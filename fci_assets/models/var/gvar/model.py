@@ -97,13 +97,14 @@ class Gvar:
         equations = stack([model.equations.linked(side_by_side[rows]) for model, rows in self._blocks()])
         levels = equations.in_levels()
         oldest_first = np.hstack(list(levels[::-1])).T
-        spread = {y: np.linalg.inv(equations.current @ self.link(y)).T @ self.link(y).T for y in set(years)}
+        solved = {year: np.linalg.inv(equations.current @ self.link(year)).T for year in set(years)}
         drift = np.hstack([model.drift(first + len(years)) for model in self.models.values()])
         paths = np.empty((len(residuals), first + len(years), data.shape[1]))
         paths[:, :first] = data[:first]
         for now, year in enumerate(years, start=first):
             past = paths[:, now - len(levels) : now].reshape(len(paths), -1)
-            paths[:, now] = (past @ oldest_first + drift[now] + residuals[:, now - first]) @ spread[year]
+            given = past @ oldest_first + drift[now] + residuals[:, now - first]
+            paths[:, now] = given @ solved[year] @ self.link(year).T
         return paths
 
 

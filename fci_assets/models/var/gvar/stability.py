@@ -34,7 +34,7 @@ def explosive_shares(model: Gvar, year: int) -> "pd.Series[float]":
     eigenvectors. It is how much the root depends on that state's own coefficient, whatever the units of
     measurement. Roots count by how far they exceed one.
     """
-    matrix, equations = model.solve(year).stationary_form()
+    matrix, _, _, equations = model.solve(year).stationary_form
     roots, right = np.linalg.eig(matrix)
     explosive = np.abs(roots) > 1 + UNIT_ROOT
     if not explosive.any():
