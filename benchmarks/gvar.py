@@ -17,7 +17,13 @@ from measure import floor, reference_data, report, run_measured
 from threadpoolctl import threadpool_limits
 
 from fci_assets.models.arrays import Floats
-from fci_assets.models.var import generalised_impact, generalised_variance_shares, largest_root, moving_average, resample
+from fci_assets.models.var import (
+    generalised_impact,
+    generalised_variance_shares,
+    largest_root,
+    moving_average,
+    resample,
+)
 from fci_assets.models.var.cointegration import Shock
 from fci_assets.models.var.gvar import Database, Gvar, Questions, bootstrap_gvar
 from fci_assets.pipeline.executor import Workers
@@ -80,9 +86,13 @@ def main() -> None:
             return
         alone = seconds(lambda: bootstrap_gvar(model, questions, draws=SOME)) / SOME
         drawn = resample(model.residuals, 6, np.random.default_rng(0))
-        plain = np.median([seconds(lambda each=each: plain_replication(model, questions, each)) for each in drawn])
+        plain = np.median(
+            [seconds(lambda each=each: plain_replication(model, questions, each)) for each in drawn]
+        )
     whole = run_measured([sys.executable, __file__, "--all"])
-    report("Global VAR, 1,000 replications in four solution years", whole.seconds / floor(), "floors", at_most=15)
+    report(
+        "Global VAR, 1,000 replications in four solution years", whole.seconds / floor(), "floors", at_most=15
+    )
     report("  its peak memory, with the workers", whole.gigabytes, "GB", at_most=2)
     report("  one worker's time over the executor's", DRAWS * alone / whole.seconds, "times")
     report("  a plain loop's time over one worker's", plain / alone, "times")

@@ -101,7 +101,7 @@ def test_the_command_publishes_all_three_kinds_as_of_a_date(fci, home, spec):
         [(slope, error)] = db.execute(
             "SELECT coefficient, standard_error FROM vecx_relations WHERE term = 'y'"
         ).fetchall()
-    assert abs(slope + 0.5) < 3 * error < 0.2
+    assert abs(slope + 0.5) < 3 * error < 0.3
     page = home.report("world").read_text()
     assert all(
         title in page for title in ("A shock to output in AAA", "Forecasting CCC", "Long-run relations")

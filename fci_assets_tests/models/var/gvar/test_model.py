@@ -97,9 +97,7 @@ def test_bands_are_as_wide_as_theory_says_and_do_not_depend_on_the_order_of_work
         return [function(item) for item in items[::-1]][::-1]
 
     questions = Questions([1980, 2019], [Shock(1, 1.0)], [5], 20)
-    first, second = (
-        bootstrap_gvar(model, questions, draws=120, mapper=m) for m in (map, backwards)
-    )
+    first, second = (bootstrap_gvar(model, questions, draws=400, mapper=m) for m in (map, backwards))
     for year, result in first.items():
         truth = true_responses(model.world, year)
         # On impact the response is a regression on AAA's residual, with a standard error near 1 / sqrt(158).
@@ -107,7 +105,7 @@ def test_bands_are_as_wide_as_theory_says_and_do_not_depend_on_the_order_of_work
         assert_allclose(estimate, truth[1:], atol=3 * 0.085)
         assert_allclose(upper - lower, 2 * 1.645 * 0.085, rtol=0.25)
         assert_allclose((upper + lower) / 2, estimate, atol=0.085)
-        assert result.stable_draws == 120
+        assert result.stable_draws == 400
         assert (result.responses.upper == second[year].responses.upper).all()
 
 
