@@ -25,6 +25,11 @@ class Notes:
         return pd.DataFrame(rows, columns=["number", "severity", "message"])
 
 
+def some(names: Sequence[str]) -> str:
+    """Names in a sentence. A long list is cut short."""
+    return listed(names if len(names) <= 8 else [*names[:6], f"{len(names) - 6} more"])
+
+
 def common_sample(
     table: pd.DataFrame, names: Sequence[str], place: str, notes: Notes, start: str | None, end: str | None
 ) -> pd.DataFrame:
@@ -32,7 +37,7 @@ def common_sample(
     table = table.loc[start:end].dropna(how="all")
     if empty := [name for name, count in zip(names, table.count(), strict=True) if not count]:
         raise DataError(
-            f"{place}: {listed(empty)} has no value from {start or 'the start'} to {end or 'the end'}."
+            f"{place}: {some(empty)} has no value from {start or 'the start'} to {end or 'the end'}."
         )
     present = table.notna().to_numpy()
     firsts, lasts = table.index[present.argmax(axis=0)], table.index[::-1][present[::-1].argmax(axis=0)]
@@ -42,11 +47,11 @@ def common_sample(
         for ends, edge in ((firsts, first), (lasts, last))
     )
     if first >= last:
-        raise DataError(f"{place}: {listed(late)} starts in {first}, and {listed(early)} ends in {last}.")
+        raise DataError(f"{place}: {some(late)} starts in {first}, and {some(early)} ends in {last}.")
     if str(first) != (start or str(table.index[0])):
-        notes.warn(f"The sample starts in {first}, with the data of {listed(late)}.")
+        notes.warn(f"The sample starts in {first}, with the data of {some(late)}.")
     if str(last) != (end or str(table.index[-1])):
-        notes.warn(f"The sample ends in {last}, with the data of {listed(early)}.")
+        notes.warn(f"The sample ends in {last}, with the data of {some(early)}.")
     table = table.reindex(pd.period_range(first, last))
     if len(holes := np.argwhere(table.isna().to_numpy())):
         raise DataError(

@@ -11,8 +11,7 @@ import pandas as pd
 from fci_assets.errors import DataError, suggestion
 from fci_assets.models.var.gvar import Database
 from fci_assets.periods import MONTHS_IN, Frequency, month_numbers
-from fci_assets.pipeline.alert import listed
-from fci_assets.pipeline.studies._common_sample import Notes, common_sample
+from fci_assets.pipeline.studies._common_sample import Notes, common_sample, some
 from fci_assets.pipeline.studies._context import Context
 from fci_assets.spec.countries import COUNTRIES, EURO_AREA, EURO_MEMBERS, MERGED_EDITION, SIZE
 from fci_assets.spec.studies._world import World
@@ -49,7 +48,7 @@ def load_world(
         reporter = absent[0][0]
         partners = [partner for other, partner in absent if other == reporter]
         raise DataError(
-            f"{place}: there are no trade flows of {reporter} with {listed(partners)} (no series "
+            f"{place}: there are no trade flows of {reporter} with {some(partners)} (no series "
             f'"{pairs[absent[0]]}" was known on {context.vintage.as_of}). Give them, with 0 for no trade.'
         )
     flows = _table(context, pairs, "annual", place)
@@ -62,9 +61,7 @@ def load_world(
     if unsized := [
         f"{member}.{SIZE}" for member in merged if f"{member}.{SIZE}" not in context.vintage.series
     ]:
-        raise DataError(
-            f"{place}: a region's members are weighted by GDP, but there is no {listed(unsized)}."
-        )
+        raise DataError(f"{place}: a region's members are weighted by GDP, but there is no {some(unsized)}.")
     sizes = _table(context, {member: f"{member}.{SIZE}" for member in merged}, "annual", place)
     database = Database(
         series, flows, sizes, world.members, world.window, world.fixed_years, world.size_years
@@ -117,7 +114,7 @@ def _edition(world: World, context: Context, place: str, end: str | None) -> tup
         raise DataError(f'{place}: no series is named "{absent[0]}". Give it, or set global_variables = [].')
     nearest = "" if absent[0] in COUNTRIES else suggestion(absent[0], COUNTRIES)
     raise DataError(
-        f'{place}: there are no series of {listed(absent)}, such as "{absent[0]}.{world.variables[0]}". '
+        f'{place}: there are no series of {some(absent)}, such as "{absent[0]}.{world.variables[0]}". '
         f'Correct the code in the data or in "countries".{nearest}'
     )
 
@@ -181,5 +178,5 @@ def _note_gaps(flows: pd.DataFrame, needed: tuple[int, int], notes: Notes) -> No
     for reporter in flows.columns.unique(0):
         own = pd.DataFrame(missing.loc[~blank, reporter])
         if own.any(axis=None):
-            partners, years = listed(list(own.columns[own.any()])), spans(own.index[own.any(axis=1)])
+            partners, years = some(list(own.columns[own.any()])), spans(own.index[own.any(axis=1)])
             notes.warn(f"Trade flows of {reporter} with {partners} are missing in {years}. {sequel}")

@@ -153,6 +153,8 @@ def _dynamics(
             "stable": causes.empty,
             "stable_draws": result.stable_draws,
         }
+        if settings.stabilise and not causes.empty:
+            notes.warn("Lower ranks do not make the model stable, so none was lowered. Allow fewer lags.")
         if causes.empty and result.stable_draws < settings.draws / 2:
             notes.warn(f"Only {result.stable_draws} of {settings.draws} replications are stable in {year}.")
         rows = {

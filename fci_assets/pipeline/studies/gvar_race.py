@@ -19,6 +19,7 @@ from fci_assets.store.tables.studies._cointegration import NOTES
 def run(settings: Settings, context: Context) -> dict[Table, pd.DataFrame]:
     """Lags and ranks that the spec leaves open are chosen once, on the data known at the first origin."""
     notes, first, models, is_private = Notes(), pd.Period(settings.first_origin, "Q"), {}, False
+    editions = {}
     for name, model in settings.models.items():
         place = context.place("models", name)
         loaded = load_world(model, context, place, notes, settings.start, settings.end)
@@ -38,7 +39,12 @@ def run(settings: Settings, context: Context) -> dict[Table, pd.DataFrame]:
             )
         for change in changes:
             notes.tell(f"In {name}, the rank of {change.unit} is lowered to {change.rank} ({change.reason}).")
-        models[name] = loaded.database, fit.units
+        models[name], editions[loaded.edition] = (loaded.database, fit.units), name
+    if len(editions) > 1:
+        raise DataError(
+            f"{context.place('models')}: {' and '.join(editions.values())} would rest on different editions "
+            "of the database. Give an `end` that both editions reach."
+        )
     last = min(database.series.index[-1] for database, _ in models.values())
     race = Race(models, settings.country, settings.targets, settings.drifting, settings.horizon)
     with placed(context.place()):

@@ -33,6 +33,14 @@ units = { AAA = { foreign = [] } }
 draws = 50
 constancy_draws = 20
 
+[studies.explosive]
+kind = "gvar"
+countries = ["DDD", "EEE"]
+variables = ["y"]
+max_lags = [1, 1]
+draws = 0
+constancy_draws = 0
+
 [studies.gvar_race]
 country = "CCC"
 targets = ["y", "r"]
@@ -51,10 +59,20 @@ draws = 50
 SERIES, FLOWS = three_countries()
 
 
+def explosive_pair():
+    """Each country has 0.7 of its own last value and 0.5 of the other's, so the global root is 1.2."""
+    values, noise = np.ones((60, 2)), np.random.default_rng(0).normal(size=(60, 2))
+    for t in range(1, 60):
+        values[t] = 0.7 * values[t - 1] + 0.5 * values[t - 1, ::-1] + noise[t]
+    series = pd.DataFrame(values, SERIES.index[:60], pd.MultiIndex.from_product([["DDD", "EEE"], ["y"]]))
+    return series, pd.DataFrame({("DDD", "EEE"): 1.0, ("EEE", "DDD"): 1.0}, FLOWS.index)
+
+
 @pytest.fixture(scope="module")
 def spec(tmp_path_factory):
     folder = tmp_path_factory.mktemp("world")
-    write_world(folder, SERIES, FLOWS)
+    series, flows = explosive_pair()
+    write_world(folder, SERIES.join(series), FLOWS.join(flows))
     (folder / "world.toml").write_text(SPEC)
     return folder / "world.toml"
 
@@ -88,15 +106,18 @@ def notes(tables):
     return " ".join(tables["gvar_notes"]["message"])
 
 
-def test_the_command_publishes_all_three_kinds_as_of_a_date(fci, home, spec):
+def test_the_command_publishes_each_kind_as_of_a_date_and_flags_an_explosive_model(fci, home, spec):
     result = fci("study", spec, "--as-of", "2011-06-15", "--workers", 1)
     assert result.status == 0, result.err
     said = " ".join(result.out.split())
     assert "1980Q1 to 2011Q1. The model is stable" in said
     assert "There are no trade flows for 2011." in said
+    assert re.search(r"unstable: a root of 1\.200 .* caused mostly by (DDD|EEE)", said)
     with duckdb.connect(str(home.path / "fci.duckdb"), read_only=True) as db:
         query = "SELECT year, response FROM gvar_responses WHERE (unit, variable, horizon) = ('AAA', 'y', 0)"
         assert db.execute(query).fetchall() == [(1985, pytest.approx(2)), (2010, pytest.approx(2))]
+        flags = db.execute("SELECT DISTINCT study, stable FROM gvar_forecasts ORDER BY study").fetchall()
+        assert flags == [("explosive", False), ("gvar", True)]
         assert db.execute("SELECT max(origin)::TEXT FROM gvar_race_forecasts").fetchall() == [("2010-10-01",)]
         [(slope, error)] = db.execute(
             "SELECT coefficient, standard_error FROM vecx_relations WHERE term = 'y'"
@@ -177,25 +198,13 @@ def test_a_mistake_in_the_spec_is_named_before_any_work(spec, settings, words):
         load_spec(spec, studies={"it": GVAR | settings})
 
 
-def test_an_explosive_world_is_reported_with_its_cause_and_its_forecasts_are_flagged(fci, home, tmp_path):
-    # Each country has 0.7 of its own last value and 0.5 of the other's: the global root is 1.2.
-    values, noise = np.ones((60, 2)), np.random.default_rng(0).normal(size=(60, 2))
-    for t in range(1, 60):
-        values[t] = 0.7 * values[t - 1] + 0.5 * values[t - 1, ::-1] + noise[t]
-    series = pd.DataFrame(values, SERIES.index[:60], pd.MultiIndex.from_product([["AAA", "BBB"], ["y"]]))
-    write_world(tmp_path, series, FLOWS[[("AAA", "BBB"), ("BBB", "AAA")]])
-    model = 'kind = "gvar"\ncountries = ["AAA", "BBB"]\nvariables = ["y"]\nmax_lags = [1, 1]\ndraws = 0\n'
-    (tmp_path / "two.toml").write_text(
-        f'index.id = "two"\nsources = [{{ file = "*.csv" }}]\n[studies.raw]\n{model}'
-        f"[studies.mended]\n{model}stabilise = true\nconstancy_draws = 0"
-    )
-    result = fci("study", tmp_path / "two.toml", "--workers", 1)
-    said = " ".join(result.out.split())
-    assert re.search(r"unstable: a root of 1\.200 .* caused mostly by (AAA|BBB)", said), result.err
-    assert re.search("Ranks were lowered: (AAA|BBB) to 0", said)
-    with duckdb.connect(str(home.path / "fci.duckdb"), read_only=True) as db:
-        flags = db.execute("SELECT DISTINCT study, stable FROM gvar_forecasts ORDER BY study").fetchall()
-    assert flags == [("mended", True), ("raw", False)]
+def test_ranks_are_lowered_until_an_explosive_world_is_stable(study):
+    tables = study(GVAR | {"countries": ["DDD", "EEE"], "variables": ["y"], "stabilise": True})
+    changes = tables["gvar_rank_changes"]
+    assert changes["value"][0] == pytest.approx(1.2, abs=1e-3)
+    assert set(changes["reason"]) == {"explosive"}
+    assert tables["gvar_units"]["rank"].sum() == 2 - len(changes)
+    assert tables["gvar_solutions"]["stable"].all()
 
 
 def test_private_series_leave_no_values_in_the_tables(study):

@@ -14,6 +14,7 @@ from fci_assets.models.var.cointegration import Banded, Shock, System, constancy
 from fci_assets.models.var.gvar.model import Gvar
 
 _CHUNK = 50
+_MOST_KEPT = 10**9
 
 
 @dataclass(frozen=True)
@@ -73,14 +74,20 @@ def bootstrap_gvar(
     estimates every unit at its lags and rank, and is solved for each year in which the model is stable."""
     systems = {year: model.solve(year) for year in questions.years}
     stable = replace(questions, years=[year for year, system in systems.items() if system.is_stable()])
+    estimates = {year: questions.answers(system) for year, system in systems.items()}
+    kept = draws * sum(answer.size for year in stable.years for answer in estimates[year])
+    if kept > _MOST_KEPT:
+        raise ValueError(
+            f"the replications would take {4 * kept / 1e9:.0f} GB. Ask for fewer draws, shocks or years"
+        )
     pieces = chunks(draws if stable.years else 0, _CHUNK, seed=seed, stream=1)
     results = list(mapper(partial(_replicate, _light(model), stable), pieces))
     dynamics = {}
-    for year, system in systems.items():
+    for year in systems:
         drawn = [result.pop(year) for result in results if year in result]
         responses, shares, persistence = (
             Banded.of(estimate, [answers[part] for answers in drawn], coverage)
-            for part, estimate in enumerate(questions.answers(system))
+            for part, estimate in enumerate(estimates[year])
         )
         dynamics[year] = GvarDynamics(responses, shares, persistence, sum(len(each[0]) for each in drawn))
     return dynamics
@@ -91,6 +98,8 @@ def constancy_tests(model: Gvar, *, draws: int = 200, seed: int = 0, mapper: Map
     statistic = _constancy(model)
     pieces = chunks(draws, _CHUNK, seed=seed, stream=2)
     simulated = np.concatenate(list(mapper(partial(_replicate_constancy, _light(model)), pieces)))
+    if not np.isfinite(simulated).all():
+        raise ValueError("the model's simulated paths explode")
     p_value = (1 + (simulated >= statistic).sum(axis=0)) / (1 + draws)
     return ConstancyTests(statistic, np.quantile(simulated, 0.95, axis=0), p_value)
 
