@@ -66,3 +66,13 @@ def test_the_us_index_is_built_over_http_through_passing_failures(call, services
     assert rows(home, "SELECT * FROM alerts WHERE rule = 'source_down'") == []
     assert rows(home, "SELECT count(DISTINCT block) FROM subindices") == [(6,)]
     assert rows(home, "SELECT year(arg_max(month, value)) FROM index_values") == [(2008,)]
+
+
+def test_a_preset_takes_its_other_series_from_a_file_added_to_it(services, panel, vintage_of, tmp_path):
+    panel.iloc[:, :2].set_axis(["cpi", "employment"], axis=1).to_csv(tmp_path / "own.csv")
+    panel["loans"].iloc[::3].rename("gdp").to_csv(tmp_path / "gdp.csv")
+    source = '[[sources]]\nfile = "*.csv"\nseries = { gdp = "gdp", cpi = "cpi" }'
+    (tmp_path / "mine.toml").write_text(f'extends = "is"\n{source}')
+    assert vintage_of(tmp_path / "mine.toml", AS_OF).series.keys() == {"gdp", "cpi", "employment"}
+    asked = {request.path.split("/")[1] for request in services.requests}
+    assert asked == {"statistics_iceland", "bis", "oecd", "eurostat", "fred"}
