@@ -72,7 +72,7 @@ def rejections(what, runs, resampling="iid", **truth):
         shares = {"each alone": rejected["p_value"], "any of three": best["p_value"]}
         shares["any of three, robust"] = best["robust_p_value"]
     table = pd.DataFrame({name: each.groupby("test").mean() for name, each in shares.items()}).T
-    print(f"\n{what}: rejected at {LEVEL:.0%} in {runs} runs\n{table.round(3).to_string()}", flush=True)
+    print(f"\n{what}: rejected at {LEVEL:.0%}, {runs} runs\n{table.round(3).to_string()}", flush=True)
 
 
 if __name__ == "__main__":
