@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, NamedTuple, Self
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,7 +35,7 @@ class Fill:
         if self.factor is not None:
             ends = opens - self.first + 1 + step * np.arange(-1, len(observed) + steps)
             totals = np.append(0, self.factor.cumsum())[ends.clip(0, len(self.factor))]
-            factor = np.where(ends[1:] > 0, np.diff(totals), np.nan)
+            factor = np.diff(totals)
         return extend_by_ar(observed, steps, lags=-(-self.lags // step), factor=factor, logs=logs)
 
 
@@ -53,6 +53,8 @@ class _Whole(NamedTuple):
     values: Floats
     """Month by month."""
     state: NDArray[np.int8]
+    opens: int = 0
+    has_holes: bool = False
 
 
 @dataclass(frozen=True)
@@ -100,35 +102,29 @@ class Regular:
 
     def on(self, first: int, last: int, origin: int | None = None, fill: Fill | None = AR1) -> Signal:
         """On the months `first` to `last`. With an origin, from the values usable in that month alone."""
-        signal = Signal.real(np.full(last - first + 1, np.nan))
-        whole = self._whole
+        signal, whole = Signal.missing(last - first + 1), self._whole
         count = len(whole.known) if origin is None else bisect_right(whole.usable_from, origin)
         if not count:
             return signal
         opening, closing = whole.known[0], whole.known[count - 1]
-        opens, closes = int(self.months[opening]), int(self.months[closing])
+        opens, closes = whole.opens, whole.opens + (closing - opening) * self.step
+        _put(signal.values, opens - first, whole.values[: closes - opens + 1])
+        if whole.has_holes:
+            _put(signal.state, opens - first, whole.state[: closes - opens + 1])
 
-        def put(month: int, values: Floats, state: NDArray[np.int8] | int | None = None) -> None:
-            begin, end = max(first, month), min(last + 1, month + len(values))
-            if begin < end:
-                source, target = slice(begin - month, end - month), slice(begin - first, end - first)
-                signal.values[target] = values[source]
-                if state is not None:
-                    signal.state[target] = state if isinstance(state, int) else state[source]
-
-        put(opens, whole.values[: closes - opens + 1], whole.state)
-        knots = whole.knots[: closing - opening + 1][-3:]
+        knots = whole.knots[max(closing - opening - 2, 0) : closing - opening + 1]
         if self.step > 1 and len(knots) > 1 and count < len(whole.known):
             # The last stretch of the whole curve leans on the value after it, which was not yet known.
-            stretch = self._monthly(knots)[-self.step - 1 : -1]
-            put(closes - self.step, stretch + 0 * whole.values[closes - opens - self.step : closes - opens])
+            stretch, at = self._monthly(knots)[-self.step - 1 : -1], closes - self.step
+            _put(signal.values, at - first, stretch + 0 * whole.values[at - opens : closes - opens])
 
-        missing = min(last, int(self.fill_until[closing])) - closes
-        if fill and missing > 0:
+        if fill and last > closes and (missing := min(last, int(self.fill_until[closing])) - closes) > 0:
             steps, observed = -(-missing // self.step), self.values[opening : closing + 1]
-            ahead = fill.extend(observed, steps, opens=opens, step=self.step, logs=self.logs)
-            edge = self._monthly(np.concatenate([knots, ahead]))[-steps * self.step :][:missing]
-            put(closes + 1, np.minimum(np.maximum(edge, self.limits[0]), self.limits[1]), EDGE)
+            edge = fill.extend(observed, steps, opens=opens, step=self.step, logs=self.logs)
+            if self.step > 1:
+                edge = self._monthly(np.concatenate([knots, edge]))[-steps * self.step :][:missing]
+            _put(signal.values, closes + 1 - first, np.minimum(np.maximum(edge, self.limits[0]), self.limits[1]))
+            signal.state[max(closes + 1 - first, 0) : max(closes + 1 + missing - first, 0)] = EDGE
         return signal
 
     def _monthly(self, knots: Floats) -> Floats:
@@ -148,7 +144,15 @@ class Regular:
             state[inside] = HOLE
             if (after - before - 1) * self.step > LONGEST_HOLE_MONTHS:
                 values[inside] = np.nan
-        return _Whole(known.tolist(), self.usable_from[known].tolist(), knots, values, state)
+        usable_from, opens = self.usable_from[known].tolist(), int(self.months[known[0]])
+        return _Whole(known.tolist(), usable_from, knots, values, state, opens, bool(state.any()))
+
+
+def _put(target: NDArray[Any], at: int, values: NDArray[Any]) -> None:
+    """As much of `values` as falls inside `target`, when the first goes at a position that may be negative."""
+    begin, end = max(at, 0), min(at + len(values), len(target))
+    if begin < end:
+        target[begin:end] = values[begin - at : end - at]
 
 
 def by_month(

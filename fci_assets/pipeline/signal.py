@@ -38,6 +38,7 @@ POINTWISE: dict[str, Callable[..., Any]] = {
     "sqrt": np.sqrt,
     "abs": np.abs,
 }
+_ADJUSTMENTS = {"stl": adjust_by_stl, "x13": adjust_by_x13}
 _FAULTS = {
     "/": "is zero in {}, and cannot be divided by",
     "log": "is zero or negative in {}, where it has no logarithm",
@@ -45,7 +46,7 @@ _FAULTS = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Signal:
     values: Floats
     state: NDArray[np.int8]
@@ -55,10 +56,16 @@ class Signal:
     def real(cls, values: Floats) -> "Signal":
         return cls(values, np.zeros(len(values), np.int8))
 
+    @classmethod
+    def missing(cls, length: int) -> "Signal":
+        values = np.empty(length)
+        values.fill(np.nan)
+        return cls(values, np.zeros(length, np.int8))
+
     def lagged(self, steps: int) -> "Signal":
-        values, state = np.full(len(self.values), np.nan), np.zeros(len(self.values), np.int8)
-        values[steps:], state[steps:] = self.values[:-steps], self.state[:-steps]
-        return Signal(values, state)
+        lagged = Signal.missing(len(self.values))
+        lagged.values[steps:], lagged.state[steps:] = self.values[:-steps], self.state[:-steps]
+        return lagged
 
     def summed(self, steps: int) -> "Signal":
         """Over this step and those before it."""
@@ -91,11 +98,16 @@ class Evaluator:
             ) from None
 
     def _value(self, node: Node) -> Signal:
+        if isinstance(node, Name):
+            return self.leaves[node]
         if isinstance(node, float):
             return Signal.real(np.full(self.length, node))
-        if isinstance(node, Name) or (node.function in OVER_DAYS and node in self.leaves):
-            return self.leaves[node]
-        x, *others = arguments = [self._value(argument) for argument in node.arguments]
+        if node.function in OVER_DAYS and (over_days := self.leaves.get(node)):
+            return over_days
+        arguments = list(map(self._value, node.arguments))
+        if node.function in POINTWISE:
+            return self._pointwise(node.function, node, arguments)
+        x, *others = arguments
         steps = node.months or MONTHS.get(node.function, 0)
         match node.function:
             case "lag":
@@ -113,11 +125,7 @@ class Evaluator:
                 return Signal(correlation(*sums), _combine(np.add, x, others[0]).summed(steps).state)
             case "detrend":
                 return self._detrended(x)
-            case "stl":
-                return _adjusted(x, adjust_by_stl)
-            case "x13":
-                return _adjusted(x, adjust_by_x13)
-        return self._pointwise(node.function, node, arguments)
+        return _adjusted(x, _ADJUSTMENTS[node.function])
 
     def _pointwise(self, function: str, node: Call, arguments: list[Signal]) -> Signal:
         """A fault in real data stops the run. A fill that leaves a function's domain is just missing."""
@@ -140,13 +148,13 @@ class Evaluator:
         return result
 
     def _detrended(self, x: Signal) -> Signal:
-        time = np.arange(self.length, dtype=float)
-        fitted = ~np.isnan(x.values) & (x.state != EDGE) & (time >= self.sample_from)
-        if np.count_nonzero(fitted) < 2:
-            return Signal(np.full(self.length, np.nan), x.state)
-        time -= time[fitted].mean()
-        slope = time[fitted] @ x.values[fitted] / (time[fitted] @ time[fitted])
-        return Signal(x.values - x.values[fitted].mean() - slope * time, x.state)
+        fitted = np.flatnonzero(~np.isnan(x.values) & (x.state != EDGE))
+        fitted = fitted[fitted >= self.sample_from]
+        if len(fitted) < 2:
+            return Signal.missing(self.length)
+        time = np.arange(self.length) - fitted.sum() / len(fitted)
+        when, values = time[fitted], x.values[fitted]
+        return Signal(x.values - values.sum() / len(values) - when @ values / (when @ when) * time, x.state)
 
 
 def _adjusted(x: Signal, adjust: Callable[[Floats], Floats]) -> Signal:

@@ -1,14 +1,15 @@
 """The composite indicator of financial conditions, and its other weightings (Metiu 2022, sections 2, 3.3)."""
 
 from collections.abc import Mapping
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from fci_assets.models.arrays import Floats
 from fci_assets.models.index.blocks import Block, BlockedPanel
-from fci_assets.models.index.factor import first_factor, standardise
+from fci_assets.models.index.factor import first_factor
 from fci_assets.models.index.result import Composite, Parts
 
 
@@ -36,15 +37,23 @@ def comovement(subindices: Floats, decay: float) -> Floats:
 
     The covariances start from the sample's, which also stand in for a month that one of a pair lacks.
     """
-    present = ~np.isnan(subindices.T)
-    centred = np.where(present, standardise(subindices)[0].T, 0.0)
-    sample = (centred @ centred.T / np.maximum(present.astype(float) @ present.T, 1))[:, :, None]
-    surprises = (centred[:, None] * centred - sample) * (present[:, None] & present)
-    covariances = sample + (1 - decay) * discounted_sums(surprises.T, decay).T
-    scale = present / np.sqrt(np.einsum("jjt->jt", covariances))
-    correlations = np.minimum(np.maximum(covariances * scale * scale[:, None], 0), 1)
-    sums: Floats = correlations.sum(axis=0).T
+    present = (~np.isnan(subindices.T)).astype(float)
+    centred = np.where(present, subindices.T, 0.0)
+    centred -= present * (centred.sum(axis=1) / present.sum(axis=1))[:, None]
+    left, right, pairing = _pairs(len(centred))
+    products, both = centred[left] * centred[right], present[left] * present[right]
+    sample = products.sum(axis=1, keepdims=True) / np.maximum(both.sum(axis=1, keepdims=True), 1)
+    covariances = sample + (1 - decay) * discounted_sums((products - sample * both).T, decay).T
+    scale = present / np.sqrt(covariances[left == right])
+    sums: Floats = np.minimum(np.maximum(covariances * scale[left] * scale[right], 0), 1).T @ pairing
     return sums
+
+
+@cache
+def _pairs(count: int) -> tuple[NDArray[np.intp], NDArray[np.intp], Floats]:
+    """Each pair of blocks once, and which blocks it has."""
+    left, right = np.triu_indices(count)
+    return left, right, np.maximum(np.eye(count)[left], np.eye(count)[right])
 
 
 def component_weights(subindices: Floats) -> Floats:
@@ -64,11 +73,16 @@ def weighted_sum(panel: BlockedPanel, importance: Floats) -> Composite:
 
 
 def discounted_sums(values: Floats, decay: float) -> Floats:
-    """Each row plus `decay` times the result for the row before, by doubling the reach."""
-    sums, reach = values.copy(), 1
-    while reach < len(sums) and decay**reach > 1e-17:
-        sums[reach:] += decay**reach * sums[:-reach]
-        reach *= 2
+    """Each row plus `decay` times the result for the row before.
+
+    That is a running sum of inflated rows, deflated again; in pieces, so that the inflation stays finite.
+    """
+    sums, piece = np.empty_like(values), max(int(-300 / np.log(decay)), 1)
+    for first in range(0, len(values), piece):
+        rows = values[first : first + piece]
+        discounts = (decay ** np.arange(len(rows))).reshape(-1, *[1] * (values.ndim - 1))
+        carried = decay * sums[first - 1] if first else 0.0
+        sums[first : first + piece] = ((rows / discounts).cumsum(axis=0) + carried) * discounts
     return sums
 
 

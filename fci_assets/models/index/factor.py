@@ -49,12 +49,12 @@ class Factor:
 
 def standardise(values: Floats) -> tuple[Floats, Floats]:
     """Each column over its own values, dividing by T; and the standard deviations."""
-    absent = np.isnan(values)
-    counts = np.maximum(len(values) - absent.sum(axis=0), 1)
-    centred = values - np.where(absent, 0.0, values).sum(axis=0) / counts
-    observed = np.where(absent, 0.0, centred)
-    deviations = np.sqrt(np.einsum("ti,ti->i", observed, observed) / counts)
-    return centred / np.where(deviations > 0, deviations, 1.0), deviations
+    present = ~np.isnan(values)
+    counts = np.maximum(present.sum(axis=0), 1)
+    centred = values - values.sum(axis=0, where=present) / counts
+    deviations = np.sqrt((centred * centred).sum(axis=0, where=present) / counts)
+    centred /= np.where(deviations > 0, deviations, 1.0)
+    return centred, deviations
 
 
 def correlations_with(columns: Floats, other: Floats) -> Floats:

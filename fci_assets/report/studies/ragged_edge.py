@@ -31,10 +31,10 @@ def sections(study: PublishedStudy) -> list[Section]:
         finding += " No public series is slow enough, with enough history, for a race."
     else:
         medians = errors.pivot_table("relative_rmse", "horizon", "fill", "median")[FILLS]
-        winners = [f"{row.idxmin()} at {horizon} ({row.min():.2f})" for horizon, row in medians.iterrows()]
+        winners = [f"{row.idxmin()} at {months} ({row.min():.2f})" for months, row in medians.iterrows()]
         finding += (
-            f" Over {errors['series'].nunique()} series, the median error relative to ar1, by months "
-            f"withheld, is lowest for {', '.join(winners)}."
+            f" Over {errors['series'].nunique()} series, the best fill for each number of months withheld, "
+            f"with its median error relative to ar1, is {', '.join(winners)}."
         )
         parts += [
             Listing("Median RMSE relative to ar1", medians.rename_axis("Months").reset_index()),

@@ -58,14 +58,16 @@ def _subsamples(study: PublishedStudy, method: str) -> Section:
     )
     parts: list[Chart | Listing] = []
     finding = ""
-    own = _named(squares[squares["method"] == method])
+    own = squares[squares["method"] == method]
+    periods, own = own["period"].unique(), _named(own)
     if len(own):
-        wide = own.pivot(index="period", columns="name", values="r_squared").reindex(own["period"].unique())
+        wide = own.pivot(index="period", columns="name", values="r_squared").reindex(periods)
         chart = figures.heat_map(wide[own["name"].unique()], "R-squared", limits=(0, 1))
         parts.append(Chart(f"How much of each indicator the {method} index explains", chart))
         best = own.sort_values("r_squared", ascending=False).groupby("period", sort=False).first()
-        leaders = [f"{best['name'][period]} ({period})" for period in wide.index]
-        finding = f"The indicator closest to the index is {', '.join(leaders)}."
+        leaders = [f"{best['name'][period]} in {period}" for period in periods[1:]]
+        finding = f"The index moves most closely with {best['name'][periods[0]]}"
+        finding += f"; by sub-sample, with {', '.join(leaders)}." if leaders else "."
     others = pairs[pairs["method"] == method]
     if len(others):
         wide = others.pivot(index="other", columns="period", values="correlation")[others["period"].unique()]

@@ -25,7 +25,8 @@ def sections(study: PublishedStudy) -> list[Section]:
     rejected = (levels["rejects_at"] <= 0.05).groupby([levels["block"], levels["indicator"]]).any()
     doubtful = list(rejected[~rejected].index.get_level_values("indicator"))
     finding = f"At 5%, some test rejects a unit root in {rejected.sum()} of {len(rejected)} indicators."
-    finding += f" None does in {', '.join(doubtful)}." if doubtful else ""
+    more = f" and {len(doubtful) - 4} more" if len(doubtful) > 4 else ""
+    finding += f" None does in {', '.join(doubtful[:4])}{more}." if doubtful else ""
     cases = rows.groupby(["differences", "trend"])
     parts = [_listing(title, cases.get_group(case)) for case, title in CASES.items() if case in cases.groups]
     return [Section("Unit roots in the indicators", parts, finding, HOW_TO_READ)]
