@@ -1,6 +1,6 @@
 """The ways of filling the ragged edge, and the common factor that some lean on (Metiu 2022, app. A)."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -26,13 +26,13 @@ FILLS: dict[FillName, tuple[int, FactorOf | None]] = {
 
 
 def fills(
-    names: Sequence[FillName], series: Sequence[Regular], first: int, last: int, origin: int | None
+    names: Sequence[FillName], series: Iterable[Regular], first: int, last: int, origin: int | None
 ) -> dict[FillName, Fill]:
     """Any factor is taken from the changes of `series` in the months `first` to `last`, as of the origin."""
     needed = {of for name in names if (of := FILLS[name][1])}
     factors: dict[FactorOf | None, Floats | None] = {None: None}
     if needed:
-        changes = _changes(series, first, last, origin)
+        changes = _changes(list(series), first, last, origin)
         factors |= {of: _factor(changes, of) for of in needed}
     return {name: Fill(FILLS[name][0], factors[FILLS[name][1]], first + 1) for name in names}
 

@@ -57,7 +57,7 @@ class Inputs:
         )
 
     def signals(self, first: int, last: int, origin: int | None = None) -> dict[Node, Signal]:
-        informative = [self.leaves[leaf] for leaf in self.of_indicators]
+        informative = (self.leaves[leaf] for leaf in self.of_indicators)
         fill = fills([self.fill], informative, self.sample_start, last, origin)
         return {
             leaf: regular.on(first, last, origin, fill[self.fill]) for leaf, regular in self.leaves.items()
@@ -67,17 +67,22 @@ class Inputs:
         return month_label(self.first + position)
 
 
-def prepare_inputs(spec: Spec, vintage: Vintage) -> Inputs:
+def prepare_inputs(spec: Spec, vintage: Vintage, ready: Mapping[Node, Regular] | None = None) -> Inputs:
     start = month_number(spec.index.start) if spec.index.start else None
     wanted = {f"{spec.path.name}, {key}": formula for key, formula in spec.formulas()}
-    inputs = inputs_of(wanted, vintage, start)
+    inputs = inputs_of(wanted, vintage, start, ready)
     formulas = (f for block in spec.blocks.values() for f in block.indicators.values() if inputs.has(f))
     leaves = dict.fromkeys(leaf for formula in formulas for leaf in _leaves(formula.tree, vintage))
     return replace(inputs, fill=spec.index.fill, of_indicators=tuple(leaves))
 
 
-def inputs_of(wanted: Mapping[str, ParsedFormula], vintage: Vintage, start: int | None) -> Inputs:
-    """For some formulas, each under its place in the spec."""
+def inputs_of(
+    wanted: Mapping[str, ParsedFormula],
+    vintage: Vintage,
+    start: int | None,
+    ready: Mapping[Node, Regular] | None = None,
+) -> Inputs:
+    """For some formulas, each under its place in the spec. Leaves that are `ready` are not made again."""
     formulas = {place: f for place, f in wanted.items() if vintage.series.keys() >= set(f.series)}
     in_logs = {name for formula in formulas.values() for name in series_in_logs(formula.tree)}
     if start is None:
@@ -85,7 +90,7 @@ def inputs_of(wanted: Mapping[str, ParsedFormula], vintage: Vintage, start: int 
     else:
         first = start - max(months_looked_back(formula.tree) for formula in wanted.values())
 
-    leaves: dict[Node, Regular] = {}
+    leaves = dict(ready or {})
     for place, formula in formulas.items():
         for leaf in _leaves(formula.tree, vintage):
             if leaf in leaves:
@@ -148,10 +153,11 @@ def _from_days(call: Call, vintage: Vintage, first: int, place: str) -> Regular:
     arguments = [daily.evaluate(argument, place).values for argument in call.arguments]
     is_volatility = call.function == "realised_vol"
     terms = [np.diff(arguments[0], prepend=np.nan) ** 2] if is_volatility else moments(*arguments)
-    # Every term is summed over the same days.
-    sums = [by_month(days, term + 0 * sum(terms), "sum", vintage.last_month) for term in terms]
-    spaced = [Regular.of(*each, inputs) for each in sums]
-    windows = [Signal.real(each.values).summed(call.months or 1).values for each in spaced]
+    months, sums = by_month(days, np.column_stack(terms), "sum", vintage.last_month)
+    calendar = np.arange(months[0], months[-1] + 1) if len(months) else months
+    spaced = np.full((len(calendar), len(terms)), np.nan)
+    spaced[np.searchsorted(calendar, months)] = sums
+    windows = [Signal.real(each).summed(call.months or 1).values for each in spaced.T]
     if is_volatility:
-        return Regular.of(spaced[0].months, windows[0], inputs, logs=True, limits=(0, np.inf))
-    return Regular.of(spaced[0].months, correlation(*windows), inputs, limits=(-1, 1))
+        return Regular.of(calendar, windows[0], inputs, logs=True, limits=(0, np.inf))
+    return Regular.of(calendar, correlation(*windows), inputs, limits=(-1, 1))

@@ -123,7 +123,11 @@ class Regular:
             edge = fill.extend(observed, steps, opens=opens, step=self.step, logs=self.logs)
             if self.step > 1:
                 edge = self._monthly(np.concatenate([knots, edge]))[-steps * self.step :][:missing]
-            _put(signal.values, closes + 1 - first, np.minimum(np.maximum(edge, self.limits[0]), self.limits[1]))
+            _put(
+                signal.values,
+                closes + 1 - first,
+                np.minimum(np.maximum(edge, self.limits[0]), self.limits[1]),
+            )
             signal.state[max(closes + 1 - first, 0) : max(closes + 1 + missing - first, 0)] = EDGE
         return signal
 
@@ -149,7 +153,7 @@ class Regular:
 
 
 def _put(target: NDArray[Any], at: int, values: NDArray[Any]) -> None:
-    """As much of `values` as falls inside `target`, when the first goes at a position that may be negative."""
+    """As much of `values` as falls inside `target`, when the first goes at `at`, which may be negative."""
     begin, end = max(at, 0), min(at + len(values), len(target))
     if begin < end:
         target[begin:end] = values[begin - at : end - at]
@@ -159,14 +163,19 @@ def by_month(
     days: Days, values: Floats, how: Literal["mean", "last", "sum"], last_month: int
 ) -> tuple[NDArray[np.int64], Floats]:
     """One value for each month to `last_month`. The final month is left out if its days stop early, and so
-    is a first month that starts late, where it would make a sum too small."""
-    known = ~np.isnan(values)
+    is a first month that starts late, where it would make a sum too small. Several columns are taken over
+    the days that they share."""
+    known = ~np.isnan(values if values.ndim == 1 else values.sum(axis=1))
     days, values = days[known], values[known]
-    months, opens, counts = np.unique(month_numbers(days), return_index=True, return_counts=True)
-    if not len(months):
-        return months, values
-    totals = np.add.reduceat(values, opens)
-    aggregated = {"mean": totals / counts, "last": values[opens + counts - 1], "sum": totals}[how]
+    if not len(days):
+        return month_numbers(days), values
+    months = np.arange(month_number(days[0]), month_number(days[-1]) + 1)
+    opens = np.searchsorted(days, first_days(months))
+    counts = np.diff(opens, append=len(days))
+    months, opens, counts = months[counts > 0], opens[counts > 0], counts[counts > 0]
+    aggregated = values[opens + counts - 1] if how == "last" else np.add.reduceat(values, opens)
+    if how == "mean":
+        aggregated = (aggregated.T / counts).T
     keep = months <= last_month
     keep[-1] &= days[-1] + WEEK >= first_days(months[-1:] + 1)[0]
     keep[0] &= how != "sum" or days[0] - WEEK < first_days(months[:1])[0]

@@ -26,6 +26,9 @@ class Indicator(NamedTuple):
     name: str
     formula: ParsedFormula
 
+    def __hash__(self) -> int:
+        return hash((self.block, self.name))
+
     @property
     def key(self) -> str:
         return f"blocks.{self.block}.indicators.{self.name}"
@@ -68,8 +71,10 @@ def build_panel(spec: Spec, inputs: Inputs, evaluator: Evaluator) -> Panel:
     signals = [evaluator.evaluate(i.formula.tree, f"{file}, {i.key}") for i in indicators]
     values = np.array([signal.values for signal in signals]).reshape(len(signals), evaluator.length).T
     state = np.array([signal.state for signal in signals], np.int8).reshape(values.T.shape).T
-    membership = np.array([[i.block == block for block in spec.blocks] for i in indicators], float)
-    rows = _sample(spec, inputs, values, state, membership.reshape(len(indicators), len(spec.blocks)))
+    blocks = list(spec.blocks)
+    rows = _sample(
+        spec, inputs, values, state, np.eye(len(blocks))[[blocks.index(i.block) for i in indicators]]
+    )
     values, state = values[rows], state[rows]
 
     # An indicator that no longer reaches the last month has dropped out, and keeps only its real history.
@@ -176,14 +181,13 @@ def _unusable(spec: Spec, indicators: list[Indicator], values: Floats) -> dict[I
     low, high = np.fmin.reduce(values, axis=0), np.fmax.reduce(values, axis=0)
     varies = high - low > 1e-12 * np.maximum(np.abs(low), np.abs(high))
     left_out = {}
-    for indicator, count, moves in zip(indicators, counts, varies, strict=True):
+    for indicator, count, moves in zip(indicators, counts.tolist(), varies.tolist(), strict=True):
         if count < FEWEST_INDICATOR_MONTHS:
             left_out[indicator] = f"has fewer than {FEWEST_INDICATOR_MONTHS} months in the sample"
         elif not moves:
             left_out[indicator] = "never varies"
-    anchored = {
-        i.block for i in indicators if i.name == spec.blocks[i.block].anchor_name and i not in left_out
-    }
+    anchors = {name: block.anchor_name for name, block in spec.blocks.items()}
+    anchored = {i.block for i in indicators if i.name == anchors[i.block] and i not in left_out}
     for indicator in indicators:
         if indicator.block not in anchored:
             left_out.setdefault(indicator, "is in a block whose anchor cannot be used, so it has no sign")

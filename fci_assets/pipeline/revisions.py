@@ -20,7 +20,7 @@ from fci_assets.periods import first_days
 from fci_assets.pipeline.edition import Edition
 from fci_assets.pipeline.inputs import Inputs, prepare_inputs
 from fci_assets.pipeline.signal import Signal
-from fci_assets.pipeline.vintage import Vintage
+from fci_assets.pipeline.vintage import KnownSeries, Vintage
 from fci_assets.spec.formula import Node, series_in
 from fci_assets.store import tables
 from fci_assets.store.database import append
@@ -69,7 +69,7 @@ def explain_revisions(
 
 def data_effects(old: Edition, new: Edition) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The effects of new and of revised data on each of the old index's months: in all, and by series."""
-    revised = _signals(old, prepare_inputs(old.spec, _with_later_values(old.vintage, new.vintage)))
+    revised = _signals(old, _with_later_values(old, new.vintage))
     latest = _signals(old, new.inputs)
     months = pd.Index(first_days(old.panel.months), name="month")
     made_from = {leaf: (None, *series_in(leaf)) for leaf in revised | latest}
@@ -94,15 +94,25 @@ def data_effects(old: Edition, new: Edition) -> tuple[pd.DataFrame, pd.DataFrame
     return in_all, pd.DataFrame({"series": [names[i] for i in which], **columns}, months[when])
 
 
-def _with_later_values(old: Vintage, new: Vintage) -> Vintage:
-    series = dict(old.series)
-    for name, then in old.series.items():
+def _with_later_values(old: Edition, new: Vintage) -> Inputs:
+    revised = {}
+    for name, then in old.vintage.series.items():
         now = new.series.get(name)
-        if now and now.frequency == then.frequency:
+        if now and now.frequency == then.frequency and not _begins_with(now, then):
             shared = np.isin(now.periods.view(np.int64), then.periods.view(np.int64), kind="table")
             if shared.any():
-                series[name] = replace(then, periods=now.periods[shared], values=now.values[shared])
-    return replace(old, series=series)
+                revised[name] = replace(then, periods=now.periods[shared], values=now.values[shared])
+    same = {
+        leaf: each for leaf, each in old.inputs.leaves.items() if revised.keys().isdisjoint(series_in(leaf))
+    }
+    return prepare_inputs(old.spec, replace(old.vintage, series=old.vintage.series | revised), same)
+
+
+def _begins_with(now: KnownSeries, then: KnownSeries) -> bool:
+    count = len(then.values)
+    return np.array_equal(now.values[:count], then.values) and np.array_equal(
+        now.periods[:count], then.periods
+    )
 
 
 def _signals(old: Edition, inputs: Inputs) -> dict[Node, Signal]:

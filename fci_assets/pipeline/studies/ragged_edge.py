@@ -73,7 +73,7 @@ def _race(settings: Settings, context: Context) -> pd.DataFrame:
         }
         for count, month in enumerate(edges, start=done * len(edges)):
             context.progress(count, len(horizons) * len(edges))
-            ways = fills(list(FILLS), list(series.values()), inputs.sample_start, month, month)
+            ways = fills(list(FILLS), series.values(), inputs.sample_start, month, month)
             for leaf, real in outcomes.items():
                 if month in real.index and month - real.index[0] >= FEWEST_EARLIER_MONTHS:
                     filled = [series[leaf].on(month, month, month, way).values[0] for way in ways.values()]
