@@ -1,11 +1,13 @@
 """The bundled sample, from the command line to the report and Dagster's UI."""
 
 import os
+import shutil
 import signal
 import socket
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import duckdb
 import httpx
@@ -13,6 +15,7 @@ import pytest
 
 from fci_assets.store.home import Home
 from fci_assets_tests.browser import assert_fit_to_send
+from fci_assets_tests.test_docs import fenced
 
 FCI = [sys.executable, "-m", "fci_assets"]
 
@@ -41,6 +44,26 @@ def test_the_report_is_fit_to_send(sample, browse):
     front = browse(sample.report("index"), 375)
     assert front.get_attribute("h2 a", "href") == "sample.html"
     assert "In July 2026 the index stood at" in front.inner_text("body")
+
+
+def test_the_manual_s_queries_give_rows(sample):
+    with duckdb.connect(sample.published, read_only=True) as db:
+        assert all(db.execute(query).fetchall() for query in fenced("sql", "README.md", "docs/time.md"))
+
+
+def test_the_tutorial_and_the_backup_work_as_written(sample, tmp_path):
+    shutil.copytree(sample.path, tmp_path / "warehouse")
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    for commands in fenced("sh", "docs/tutorial.md", "docs/deploy.md"):
+        done = subprocess.run(
+            ["bash", "-ec", commands], cwd=tmp_path, env=environment, capture_output=True, text=True
+        )
+        assert done.returncode == 0, done.stderr
+        if commands.startswith("fci init"):
+            (tmp_path / "acme.toml").write_text(*fenced("toml", "docs/tutorial.md"))
+    with duckdb.connect(tmp_path / "restored" / "fci.duckdb", read_only=True) as db:
+        assert db.execute("SELECT count(*) FROM releases WHERE index_id = 'acme'").fetchone() == (5,)
+        assert db.execute("FROM alerts WHERE index_id = 'acme' AND rule = 'tight'").fetchall()
 
 
 @pytest.fixture

@@ -122,7 +122,6 @@ class SeriesOptions(Section):
 
 
 class Block(Section):
-    title: str = ""
     indicators: dict[str, Formula] = Field(min_length=1)
     anchor: str
 

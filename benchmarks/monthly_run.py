@@ -1,0 +1,33 @@
+"""A run of `us` that brings one new month of data, in floors."""
+
+import shutil
+import tarfile
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from measure import FCI, floor, reference_data, report, run_measured
+
+reference = reference_data()
+with TemporaryDirectory() as folder:
+    data, home = Path(folder, "data"), Path(folder, "home")
+    shutil.copytree(reference / "us", data, ignore=shutil.ignore_patterns("fred_?d"))
+    for name in ("fred_md", "fred_qd"):
+        with tarfile.open(reference / "us_vintages" / f"{name}.tar.xz") as archive:
+            january = (member for member in archive if "2026-01" in member.name)
+            archive.extractall(data, january, filter="data")
+    run_measured([*FCI, "run", "us", "--data", data, "--home", home, "--as-of", "2026-01-31"])
+
+    for name in ("fred_md", "fred_qd"):
+        shutil.copy(reference / "us" / name / "2026-02.csv", data / name)
+    runs = []
+    for attempt in range(3):
+        copy = shutil.copytree(home, Path(folder, f"home{attempt}"))
+        runs.append(
+            run_measured([*FCI, "run", "us", "--data", data, "--home", copy, "--as-of", "2026-02-28"])
+        )
+
+report("A floor", floor(), "seconds")
+report(
+    "The monthly run, median of three", sorted(run.seconds for run in runs)[1] / floor(), "floors", at_most=3
+)
+report("Its memory", max(run.gigabytes for run in runs), "GB", at_most=1)
