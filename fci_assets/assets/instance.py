@@ -6,6 +6,7 @@ from pathlib import Path
 
 import dagster as dg
 
+from fci_assets.errors import StoreError
 from fci_assets.store.home import Home
 
 SETTINGS = """\
@@ -27,6 +28,18 @@ def prepare_instance(home: Home) -> Path:
             if not home.dagster.exists():
                 _create(home.dagster)
     return home.dagster
+
+
+def open_instance(home: Home) -> dg.DagsterInstance:
+    folder = prepare_instance(home)
+    try:
+        return dg.DagsterInstance.from_config(str(folder))
+    except Exception as error:  # the settings are the user's, and may name any storage
+        cause = " ".join(str(getattr(error, "orig", error)).split())
+        raise StoreError(
+            f"{folder}: Dagster's run history cannot be opened ({cause}). Correct dagster.yaml there, or "
+            "remove the folder, which holds no release."
+        ) from None
 
 
 def _create(folder: Path) -> None:

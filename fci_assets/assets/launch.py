@@ -8,7 +8,7 @@ import dagster as dg
 from sqlalchemy.exc import SQLAlchemyError
 
 from fci_assets.assets.graph import definitions, job_name
-from fci_assets.assets.instance import HOLDS_LOCK, fail_abandoned_runs, prepare_instance
+from fci_assets.assets.instance import HOLDS_LOCK, fail_abandoned_runs, open_instance
 from fci_assets.assets.resource import Warehouse
 from fci_assets.assets.run import Run
 from fci_assets.assets.studies import studies_job_name
@@ -62,7 +62,7 @@ def _execute(
     try:
         with (
             home.locked(listener.warn, lock),
-            dg.DagsterInstance.from_config(str(prepare_instance(home))) as instance,
+            open_instance(home) as instance,
         ):
             fail_abandoned_runs(instance, lock)
             job.execute_in_process(

@@ -139,3 +139,10 @@ def test_help_answers_without_the_frameworks():
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "typer" in imported
     assert not imported & {"dagster", "great_expectations", "pandas", "duckdb"}
+
+
+def test_broken_dagster_settings_get_a_message(fci, acme):
+    (acme.home.dagster / "dagster.yaml").write_text("storage:\n  postgress: {}\n")
+    result = fci("run", acme.spec, *AS_OF)
+    assert result.status == 1
+    assert "Correct dagster.yaml there" in result.err
