@@ -14,7 +14,8 @@ HORIZONS = (1, 3, 12)
 TRAINING = 60
 HEADLINE = """
 PIVOT (FROM exchange_rate_scores WHERE run = 'main' AND model = 'bma_varying') ON horizon
-USING first(theil_u) AS ratio, first(p_value) AS p, first(robust_p_value) AS robust GROUP BY country ORDER BY country
+USING first(theil_u) AS ratio, first(p_value) AS p, first(robust_p_value) AS robust
+GROUP BY country ORDER BY country
 """
 
 
@@ -28,7 +29,7 @@ def study(data):
 
 
 def ratio(built, horizon, wait):
-    """BMA's RMSE over the random walk's, if its filter learns from an outcome `wait` months after the forecast."""
+    """BMA's RMSE over the random walk's, if it learns an outcome `wait` months after the forecast."""
     y = built.rate.diff(horizon).shift(-horizon).dropna()
     average = dynamic_model_average(y, built.deviations.loc[y.index], horizon=wait, training=TRAINING - wait)
     return np.sqrt(((y - average.mean) ** 2).mean() / (y[TRAINING - 1 :] ** 2).mean())

@@ -61,7 +61,7 @@ def speed(replications=500, looped=3, horizons=(1, 3, 6, 12, 24), first=215):
 
 
 def rejections(what, runs, resampling="iid", **truth):
-    """The share of p-values at or below the level: for each predictor alone, and for the best of the three."""
+    """The share of p-values at or below the level: for each predictor alone, and for the best of three."""
     options = {"horizons": (1, 6), "max_lags": 4, "replications": 59, "resampling": resampling}
     tests = [predictive_power(*economy(run, 240, **truth), seed=run, **options).tests for run in range(runs)]
     rejected = pd.concat(tests, keys=range(runs), names=["run"])[["p_value", "robust_p_value"]] <= LEVEL

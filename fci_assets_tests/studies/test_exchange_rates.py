@@ -137,6 +137,15 @@ def test_a_country_without_usable_data_is_left_out_and_the_base_is_indispensable
         study(write(tmp_path, names=NAMES[:2]), changed(vintage, "north_exchange_rate", values=np.ones(72)))
 
 
+def test_a_quarterly_exchange_rate_is_refused(tmp_path, vintage):
+    rate = vintage.series["north_exchange_rate"]
+    quarterly = changed(
+        vintage, rate.name, frequency="quarterly", periods=rate.periods[::3], values=rate.values[::3]
+    )
+    with pytest.raises(DataError, match=r"countries.north: exchange_rate is not monthly"):
+        study(write(tmp_path, names=NAMES[:2]), quarterly)
+
+
 def test_the_specs_own_index_serves_as_a_countrys_fci(tmp_path, vintage_of):
     more = """countries.home.fci = "index"
 [blocks.rates]

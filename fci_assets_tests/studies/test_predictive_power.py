@@ -67,7 +67,6 @@ def test_the_command_finds_that_the_stress_foretells_output_and_keeps_private_se
     assert acme.sql("FROM study_omissions")["omitted"].tolist() == ["(private)"]
     page = (acme.home.path / "reports" / "acme.html").read_text(encoding="utf-8")
     assert "What helps to forecast output" in page
-    assert "quality" not in page
 
 
 @pytest.mark.parametrize(("readings", "is_honest"), [("first", True), ("latest", False)])

@@ -7,6 +7,7 @@ import pandas as pd
 
 from fci_assets.errors import DataError
 from fci_assets.models.index import Composite
+from fci_assets.periods import MONTHS_IN
 from fci_assets.pipeline.inputs import inputs_of
 from fci_assets.pipeline.panel import Panel, build_panel, estimate_index
 from fci_assets.pipeline.signal import EDGE
@@ -69,6 +70,12 @@ def unknown(formula: ParsedFormula, context: Context) -> str:
     """Why the formula cannot be worked out in this vintage, or nothing."""
     lacking = [name for name in formula.series if name not in (THE_INDEX, *context.vintage.series)]
     return f"needs {lacking[0]}, of which nothing was known on {context.vintage.as_of}" if lacking else ""
+
+
+def is_interpolated(formula: ParsedFormula, context: Context) -> bool:
+    """Months between quarters or years are drawn towards the next value, so they give the future away."""
+    known = context.vintage.series
+    return any(MONTHS_IN[known[name].frequency] > 1 for name in formula.series if name in known)
 
 
 def _frame(panel: Panel, composite: Composite) -> pd.DataFrame:

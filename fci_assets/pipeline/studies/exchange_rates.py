@@ -11,7 +11,7 @@ from fci_assets.models.forecast.exchange.deviations import OPTIONAL
 from fci_assets.periods import month_label, month_number
 from fci_assets.pipeline.studies._context import Context
 from fci_assets.pipeline.studies._currency import Pair, study_pair
-from fci_assets.pipeline.studies._readings import first_readings, last_published, unknown
+from fci_assets.pipeline.studies._readings import first_readings, is_interpolated, last_published, unknown
 from fci_assets.spec.fields import ParsedFormula
 from fci_assets.spec.studies import THE_INDEX
 from fci_assets.spec.studies.exchange_rates import Settings
@@ -71,6 +71,8 @@ def _formulas(
     """Those whose series are known. None at all if one that the country cannot do without is not."""
     given = {key: formula for key, formula in settings.countries[name] if formula}
     lacking = {key: why for key, formula in given.items() if (why := unknown(formula, context))}
+    if "exchange_rate" in given and is_interpolated(given["exchange_rate"], context):
+        lacking["exchange_rate"] = "is not monthly, and interpolated months would give its future away"
     if vital := [key for key in lacking if key not in OPTIONAL]:
         omitted.append((name, name, f"{vital[0]} {lacking[vital[0]]}"))
         return {}
@@ -99,7 +101,9 @@ def _levels(
                 frame[key] = known[THE_INDEX].rename(
                     lambda month: month + 1
                 )  # a release comes in the next month
-            elif settings.publication_lags and key not in MARKET_PRICES:
+            elif settings.publication_lags and (
+                key not in MARKET_PRICES or is_interpolated(formula, context)
+            ):
                 frame[key] = last_published(context, formula, context.place("countries", name, key), months)
         base_price = {"exchange_rate": 1.0} if name == settings.base else {}
         levels[name] = frame.assign(**base_price).rename(month_label)

@@ -10,10 +10,16 @@ import pandas as pd
 
 from fci_assets.errors import DataError, UsageError
 from fci_assets.models.forecast.evaluation import PredictivePower, predictive_power
-from fci_assets.periods import MONTHS_IN, first_days, month_label, month_number
+from fci_assets.periods import first_days, month_label, month_number
 from fci_assets.pipeline.forecasts import SHORTEST_WARM_UP
 from fci_assets.pipeline.studies._context import Context
-from fci_assets.pipeline.studies._readings import first_readings, first_values, latest_readings, unknown
+from fci_assets.pipeline.studies._readings import (
+    first_readings,
+    first_values,
+    is_interpolated,
+    latest_readings,
+    unknown,
+)
 from fci_assets.spec.fields import ParsedFormula
 from fci_assets.spec.studies import THE_INDEX
 from fci_assets.spec.studies.predictive_power import Settings
@@ -80,11 +86,11 @@ def run(settings: Settings, context: Context) -> dict[Table, pd.DataFrame]:
 
 
 def _targets(settings: Settings, context: Context, omitted: Omissions) -> dict[str, ParsedFormula]:
-    known, usable = context.vintage.series, {}
+    usable = {}
     for name, formula in (settings.targets or context.spec.forecast.targets).items():
         if why := unknown(formula, context):
             omitted.append((name, name, why))
-        elif any(MONTHS_IN[known[series].frequency] > 1 for series in formula.series):
+        elif is_interpolated(formula, context):
             omitted.append((name, name, "is not monthly, and interpolated months would give its future away"))
         else:
             usable[name] = formula

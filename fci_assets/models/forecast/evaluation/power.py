@@ -110,11 +110,12 @@ def predictive_power(
     replicate = partial(_replicate, null, list(trials.values()), resampling)
     draws = np.concatenate(list(mapper(replicate, chunks(replications, CHUNK, seed=seed))))
     statistics = np.concatenate([found.statistics() for found in observed.values()])
-    cases = pd.MultiIndex.from_product([list(trials), steps, TESTS], names=["predictor", "horizon", "test"])
+    codes = np.indices(statistics.shape).reshape(3, -1).tolist()  # so that the levels keep their order
+    cases = pd.MultiIndex([list(trials), list(steps), TESTS], codes, names=["predictor", "horizon", "test"])
     errors = pd.concat(
         dict(_errors(observed, {name: labels[t.months][t.first :] for name, t in trials.items()})),
         names=["predictor", "horizon", "origin"],
-    )
+    ).sort_index()
     return PredictivePower(_accuracy(observed), _tests(statistics, draws, cases), errors, left_out)
 
 
