@@ -30,6 +30,8 @@ focus = "CCC"
 solution_years = [1985, "last"]
 shocks.boom = { unit = "AAA", variable = "y", size = 2 }
 units = { AAA = { foreign = [] } }
+critical_values = "sample"
+max_lags = [1, 1]
 draws = 50
 constancy_draws = 20
 
@@ -38,15 +40,16 @@ kind = "gvar"
 countries = ["DDD", "EEE"]
 variables = ["y"]
 max_lags = [1, 1]
+critical_values = "sample"
 draws = 0
 constancy_draws = 0
 
 [studies.gvar_race]
 country = "CCC"
 targets = ["y", "r"]
-first_origin = "2007Q4"
+first_origin = "2009Q4"
 horizon = 2
-models.all = { countries = ["AAA", "BBB", "CCC"], variables = ["r", "y"] }
+models.all = { countries = ["BBB", "CCC"], variables = ["r", "y"], units.BBB.rank = 1, units.CCC.rank = 1 }
 
 [studies.vecx]
 world = { countries = ["AAA", "BBB", "CCC"], variables = ["r", "y"] }

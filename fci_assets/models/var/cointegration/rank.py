@@ -11,7 +11,7 @@ from fci_assets.models.var.bootstrap import chunks
 from fci_assets.models.var.cointegration.estimate import Vecx, estimate
 from fci_assets.models.var.cointegration.form import Deterministic, Form
 
-_STEPS = 400
+_STEPS = 300
 _DRIFT = 10.0
 """With an unrestricted intercept and no trend the variables drift, and the test assumes that they do."""
 _SHARED_SIZE = 6
@@ -49,13 +49,14 @@ def rank_tests(
     *,
     asymptotic: bool = False,
     exogenous_trends: int | None = None,
-    draws: int = 3000,
+    draws: int | None = None,
     seed: int = 0,
 ) -> RankTests:
     """Pesaran, Shin and Smith's (2000) tests, which allow for exogenous I(1) variables, and for the breaks.
 
     The statistics are simulated with the model's lags on random walks of its length, or in the limit. If the
     exogenous variables are cointegrated, `exogenous_trends` is their number less their own relations.
+    By default there are 3,000 `draws`, or 10,000 of the limit, which models share.
     """
     exogenous = model.values.shape[1] - model.size
     trends = exogenous if exogenous_trends is None else exogenous_trends
@@ -63,7 +64,7 @@ def rank_tests(
         raise ValueError(f"{exogenous} exogenous variables have 0 to {exogenous} trends, not {trends}")
     form, periods = model.form, len(model.values)
     breaks = () if form.breaks is None else tuple(map(tuple, np.column_stack([form.breaks]).T))
-    setting = _Setting(trends, form.deterministic, breaks, draws, seed)
+    setting = _Setting(trends, form.deterministic, breaks, draws or (10_000 if asymptotic else 3000), seed)
     if asymptotic:
         simulated = _in_the_limit(setting, max(model.size, _SHARED_SIZE))[..., model.size - 1 :: -1]
     else:

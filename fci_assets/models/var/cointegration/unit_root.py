@@ -74,5 +74,9 @@ def _lags_by_aic(values: Floats, trend: bool, most: int) -> int:
 
 @lru_cache(maxsize=16)
 def _null_distribution(periods: int, trend: bool) -> Floats:
-    walks = np.random.default_rng(0).standard_normal((_DRAWS, periods)).cumsum(axis=1)
-    return np.sort(_statistic(_cleared(walks, trend), 0, trend))
+    """Of `_statistic` without lags, which then has a closed form."""
+    walks = _cleared(np.random.default_rng(0).standard_normal((_DRAWS, periods)).cumsum(axis=1), trend)
+    total, products = np.vecdot(walks, walks), np.vecdot(walks[:, 1:], walks[:, :-1])
+    lagged = np.vecdot(walks[:, 1:-1], walks[:, 1:-1]) + total / periods
+    misfit = total * (1 - 1 / periods) - products**2 / lagged
+    return np.sort((products / lagged - 1) * np.sqrt(lagged * (periods - 2 - trend) / misfit))

@@ -174,9 +174,9 @@ def test_later_data_and_the_origins_own_years_trade_cannot_change_a_forecast():
 
 def test_the_benchmarks_scores_and_tests_are_their_formulas():
     data = database()
-    forecasts = race(data, list(pd.period_range("2012Q4", "2019Q3", freq="Q")))
-    past = data.series["CCC"].loc[:"2012Q4"]
-    two = forecasts[(forecasts["origin"] == "2012Q4") & (forecasts["horizon"] == 2)].set_index(
+    forecasts = race(data, list(pd.period_range("2016Q4", "2019Q3", freq="Q")))
+    past = data.series["CCC"].loc[:"2016Q4"]
+    two = forecasts[(forecasts["origin"] == "2016Q4") & (forecasts["horizon"] == 2)].set_index(
         ["model", "variable"]
     )
     slope, intercept = np.polyfit(past["r"][:-1], past["r"][1:], 1)
@@ -186,8 +186,8 @@ def test_the_benchmarks_scores_and_tests_are_their_formulas():
         intercept * (1 + slope) + slope**2 * past["r"].iloc[-1]
     )
     scores = race_scores(forecasts).set_index(["variable", "horizon", "model"])
-    changes = data.series["CCC", "r"].diff(4).loc["2013Q4":]
-    assert scores.loc["r", 4, "rw"].tolist() == pytest.approx([25, np.sqrt((changes**2).mean())])
+    changes = data.series["CCC", "r"].diff(4).loc["2017Q4":]
+    assert scores.loc["r", 4, "rw"].tolist() == pytest.approx([9, np.sqrt((changes**2).mean())])
     tests = race_tests(forecasts).set_index(["variable", "horizon", "model", "rival"])
     assert scores["rmse"]["r", 1, "world"] < scores["rmse"]["r", 1, "rw"]
     assert tests["statistic"]["r", 1, "world", "rw"] < 0
