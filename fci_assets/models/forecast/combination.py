@@ -47,13 +47,18 @@ def combine(
     values = np.where(present, values, np.nan)
     if method == "dmspe":
         shares = _inverse_losses((values - actual[..., None]) ** 2, present, horizon, discount)
+    elif method == "mean":
+        shares = 1.0 * present
     else:
-        count, rank = present.sum(axis=-1, keepdims=True), values.argsort(kind="stable").argsort()
-        cut = {"mean": 0 * count, "median": (count - 1) // 2, "trimmed": 1 * (count > 2)}[method]
-        shares = 1.0 * (present & (cut <= rank) & (rank < count - cut))
+        count, rank = present.sum(axis=-1, keepdims=True), np.arange(values.shape[-1])
+        cut = np.maximum(count - 1, 0) // 2 if method == "median" else 1 * (count > 2)
+        shares = np.empty(values.shape)
+        np.put_along_axis(
+            shares, values.argsort(kind="stable"), (cut <= rank) & (rank < count - cut), axis=-1
+        )
     total = shares.sum(axis=-1, keepdims=True)
     weights = shares / np.where(total > 0, total, np.nan)
-    return Combination((weights * np.where(present, values, 0.0)).sum(axis=-1), weights)
+    return Combination(np.vecdot(weights, np.where(present, values, 0.0)), weights)
 
 
 def _inverse_losses(squares: Floats, present: Flags, horizon: int, discount: float) -> Floats:
