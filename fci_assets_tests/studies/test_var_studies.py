@@ -138,6 +138,7 @@ def test_variance_shares_sum_to_one_and_the_history_to_the_data(results):
     assert_allclose(shares.groupby(["variable", "horizon"])[["share", "set_mean"]].sum(), 1)
     totals = history.query("variable == 'stress'").groupby("month")["contribution"].sum()
     assert_allclose(totals, DATA["STRESS"].iloc[1:], atol=1e-9)
+    assert_allclose(history.query("variable == 'stress'").groupby("month")["set_mean"].sum(), totals)
     assert totals.index[0] == pd.Timestamp("2000-02-01")
 
 

@@ -88,15 +88,19 @@ def _variance_shares(settings: Settings, svar: signs.Svar, kept: signs.Replicati
         lower=lower,
         upper=upper,
         set_mean=accepted.mean(axis=0),
+        set_lower=accepted.min(axis=0),
+        set_upper=accepted.max(axis=0),
     )
 
 
 def _history(settings: Settings, svar: signs.Svar, sample: Sample) -> pd.DataFrame:
     shocks = _shocks(settings)
     baseline, parts = signs.historical_decomposition(svar.var, svar.impact)
+    _, mean_parts = signs.historical_decomposition(svar.var, svar.responses[:, 0])
     rows = long_rows(
         {"month": sample.days, "variable": sample.names, "shock": [*shocks, BASELINE]},
         contribution=np.dstack([_pooled(parts, shocks), baseline]),
+        set_mean=np.dstack([_pooled(mean_parts, shocks), baseline]),
     )
     return rows[~rows["variable"].isin(sample.private)]
 

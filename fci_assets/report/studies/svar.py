@@ -35,7 +35,7 @@ def sections(study: PublishedStudy) -> list[Section]:
             fitted.warning + _impact(responses[shock, variable], shock, variable, fitted, is_free),
             f"Shocks are of one standard deviation. {fitted.sample} {_draws(study)}",
         ),
-        _sources(study, variable, shocks, "the index" if fitted.index else variable),
+        _sources(study, variable, shocks, shock, "the index" if fitted.index else variable),
         *([Section("The other shocks", list(panels.values()))] if panels else []),
     ]
 
@@ -84,28 +84,42 @@ def _signs(signs: pd.DataFrame, shocks: list[str]) -> Listing:
     )
 
 
-def _sources(study: PublishedStudy, variable: str, shocks: list[str], label: str) -> Section:
+def _sources(study: PublishedStudy, variable: str, shocks: list[str], shock: str, label: str) -> Section:
     rows = study.rows(tables.SVAR_VARIANCE_SHARES).query("variable == @variable")
     shocks = [*shocks, RESIDUAL][: rows["shock"].nunique()]
-    shares = 100 * rows.pivot(index="horizon", columns="shock", values="share")[shocks]
-    last = int(shares.index[-1])
-    yearly = shares.loc[sorted({*range(0, last, 12), last})].rename_axis("Months")
+    target, mean, least, most = (
+        100 * rows.pivot(index="horizon", columns="shock", values=column)[shocks]
+        for column in ("share", "set_mean", "set_lower", "set_upper")
+    )
+    last = int(mean.index[-1])
+    years = sorted({*range(0, last, 12), last})
     parts: list[Chart | Listing] = [
-        Chart(
-            "Shares of its forecast-error variance", figures.areas(shares, "per cent", x_title=AFTER_SHOCK)
+        Chart("Shares of its forecast-error variance", figures.areas(mean, "per cent", x_title=AFTER_SHOCK)),
+        *(
+            Listing(
+                title, shares.loc[years].rename_axis("Months").reset_index(), dict.fromkeys(shocks, ".1f")
+            )
+            for title, shares in (
+                ("Per cent, over all rotations", mean),
+                ("In the median-target model", target),
+            )
         ),
-        Listing("The same shares, in per cent", yearly.reset_index(), dict.fromkeys(shocks, ".1f")),
     ]
     finding = (
-        f"The largest source of surprises in {label} is the {shares.iloc[0].idxmax()} shock on impact "
-        f"({shares.iloc[0].max():.0f}% of the variance), and the {shares.iloc[-1].idxmax()} shock after "
-        f"{counted(last, 'month')} ({shares.iloc[-1].max():.0f}%)."
+        f"The {shock} shock accounts for {mean[shock].iloc[0]:.0f}% of the variance of {label} on impact and "
+        f"{mean[shock].iloc[-1]:.0f}% after {counted(last, 'month')}, on average over the rotations. The "
+        f"signs allow {least[shock].iloc[0]:.0f}% to {most[shock].iloc[0]:.0f}% on impact, and the median "
+        f"target has {target[shock].iloc[0]:.0f}%."
     )
     history = study.rows(tables.SVAR_HISTORY).query("variable == @variable")
     if len(history):
-        past = history.pivot(index="month", columns="shock", values="contribution")[[*shocks, BASELINE]]
+        past = history.pivot(index="month", columns="shock", values="set_mean")[[*shocks, BASELINE]]
         chart = figures.bars(past, "", total=past.sum(axis=1).rename(variable))
         parts.append(
             Chart("Its history, shock by shock", chart, "The baseline is the path without any shock.")
         )
-    return Section(f"Which shocks move {label}", parts, finding, "All of this is in the median-target model.")
+    text = (
+        "The charts show means over all accepted rotations. The median target is only one of those, so its "
+        "shares can change a great deal with the seed."
+    )
+    return Section(f"Which shocks move {label}", parts, finding, text)

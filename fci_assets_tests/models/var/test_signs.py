@@ -108,6 +108,12 @@ def test_the_decomposition_sums_to_the_data_and_recovers_each_true_shocks_part()
         assert_allclose(parts[..., shock], alone, atol=1e-9)
 
 
+def test_the_decomposition_of_a_batch_is_the_mean_of_its_decompositions():
+    impacts = SVAR.responses[:3, 0]
+    each = [signs.historical_decomposition(SHORT, impact)[1] for impact in impacts]
+    assert_allclose(signs.historical_decomposition(SHORT, impacts)[1], np.mean(each, axis=0), atol=1e-12)
+
+
 @pytest.mark.parametrize(
     ("shocks", "message"),
     [

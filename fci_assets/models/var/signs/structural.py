@@ -110,21 +110,17 @@ def _replicate(
     return Replications(np.concatenate(kept), tried)
 
 
-def historical_decomposition(
-    model: Var, impact: Floats, values: Floats | None = None
-) -> tuple[Floats, Floats]:
+def historical_decomposition(model: Var, impact: Floats) -> tuple[Floats, Floats]:
     """Split `values[lags:]` into the path without shocks, and each shock's part (month by variable by shock).
 
-    By default `values` is the model's own sample. It may run on past it.
+    Given a batch of impact matrices, the parts are their means over the batch. Skipped months are included.
     """
-    values = model.values if values is None else values
-    slopes = np.concatenate(list(model.coefficients.mT))
-    residuals = values[model.lags :] - regressors(values, model.lags) @ np.vstack([model.intercept, slopes])
-    shocks = np.linalg.solve(impact, residuals.T)
-    baseline = simulate(
-        model.coefficients, values[: model.lags], np.broadcast_to(model.intercept, residuals.shape)
-    )
-    parts = simulate(
-        model.coefficients, np.zeros_like(values[: model.lags]), shocks[..., None] * impact.T[:, None]
-    )
+    values, lags, size = model.values, model.lags, len(model.intercept)
+    estimates = np.vstack([model.intercept, *model.coefficients.mT])
+    residuals = values[lags:] - regressors(values, lags) @ estimates
+    impacts = impact.reshape(-1, size, size)
+    # Shock s's part of a residual u is A[:, s] * (A^-1 u)[s].
+    projections = np.einsum("dvs,dsu->suv", impacts, np.linalg.inv(impacts)) / len(impacts)
+    baseline = simulate(model.coefficients, values[:lags], np.broadcast_to(model.intercept, residuals.shape))
+    parts = simulate(model.coefficients, np.zeros((lags, size)), residuals @ projections)
     return baseline, parts.transpose(1, 2, 0)

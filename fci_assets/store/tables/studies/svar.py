@@ -42,18 +42,19 @@ SVAR_VARIANCE_SHARES = study_table(
     Column("lower", "DOUBLE", "The lower end of the bootstrap band."),
     Column("upper", "DOUBLE", "The upper end of the bootstrap band."),
     Column("set_mean", "DOUBLE", "The mean over all accepted rotations. These sum to 1 too."),
+    Column("set_lower", "DOUBLE", "The smallest share among the accepted rotations."),
+    Column("set_upper", "DOUBLE", "The largest share among the accepted rotations."),
 )
 SVAR_HISTORY = study_table(
     "svar_history",
-    "The historical decomposition in the median-target model. A variable with a private series is left out.",
+    "Each variable's history, split by shock. A variable with a private series is left out.",
     (
         VARIABLE,
         MONTH,
         Column("shock", "VARCHAR", "The shock's name, residual, or baseline for the path without any shock."),
     ),
-    Column(
-        "contribution", "DOUBLE", "The effect of this shock's whole past. They sum to the variable's value."
-    ),
+    Column("contribution", "DOUBLE", "The effect of the shock's whole past, in the median-target model."),
+    Column("set_mean", "DOUBLE", "Its mean over all accepted rotations. Both sum to the variable's value."),
 )
 SVAR_RESTRICTIONS = study_table(
     "svar_restrictions",
