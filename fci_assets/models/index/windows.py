@@ -19,7 +19,7 @@ FEWEST_WINDOW_MONTHS = 12
 """A variable with fewer months in a window is left out of it."""
 LEAST_VARIANCE = 1e-10
 CLEAR_AGREEMENT = 0.5
-"""The cosine with the anchors' direction beyond which loadings clearly measure tightening, or loosening."""
+"""The cosine beyond which two sets of loadings clearly point the same way, or opposite ways."""
 
 
 @dataclass(frozen=True)
@@ -124,17 +124,21 @@ def principal_components(panel: BlockedPanel, windows: Windows, *, anchored: boo
 
     The anchors sign the first window on which they are clear. Its neighbours take the sign that agrees with
     its loadings, and so on, because an anchor's own loading can pass through zero. Step by step, that can
-    turn the index upside down: if `anchored`, it is turned back wherever the anchors clearly say so.
+    turn the index upside down: if `anchored`, it is turned back wherever the anchors clearly say so, and they
+    also sign a component that has little in common with the one before.
     """
     indicators = Scaled.of(panel.standardised, windows)
     roots, vectors = np.linalg.eigh(indicators.correlations)
     loadings = vectors[:, :, -1] * np.sqrt(np.maximum(roots[:, -1:], 0))
-    loadings[1:] *= np.cumprod(np.where(cosines(loadings[1:], loadings[:-1]) < 0, -1, 1))[:, None]
+    steps = cosines(loadings[1:], loadings[:-1])
+    loadings[1:] *= np.cumprod(np.where(steps < 0, -1, 1))[:, None]
     votes = anchor_agreement(panel, indicators, loadings)
     clear = np.abs(votes) >= min(CLEAR_AGREEMENT, np.abs(votes).max())
     deciding = np.full(len(votes), clear.argmax())
     if anchored:
-        deciding = np.maximum.accumulate(np.where(clear, np.arange(len(votes)), deciding))
+        clear[1:] |= np.abs(steps) < CLEAR_AGREEMENT
+        latest = np.maximum.accumulate(np.where(clear, np.arange(len(votes)), -1))
+        deciding = np.where(latest < 0, clear.argmax(), latest)
     loadings *= np.where(votes[deciding] < 0, -1, 1)[:, None]
     signal = np.maximum(loadings**2 @ indicators.seen.T, LEAST_SIGNAL)
     return Components(windows, indicators, loadings, windows.inside / signal)

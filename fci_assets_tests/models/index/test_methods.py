@@ -166,3 +166,15 @@ def test_what_cannot_be_estimated_is_refused_with_the_cause(macro, method, messa
     panel, _ = simulated()
     with pytest.raises(ValueError, match=message):
         IndexMethods(panel, BLOCKS, macro=macro and macro(panel)).index(method)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_shock_that_replaces_the_component_reads_as_tightening(seed):
+    rng = np.random.default_rng(seed)
+    panel = pd.DataFrame(rng.normal(size=(100, 10)))
+    panel.iloc[:, 3:5] += 2 * rng.normal(size=(100, 1))
+    panel.iloc[-1, :3] += 60
+    blocks = {"markets": Block([0, 1, 2], 0), "credit": Block([3, 4], 3)} | {
+        str(n): Block([n], n) for n in range(5, 10)
+    }
+    assert IndexMethods(panel, blocks, window=60).index("rolling_pca").iloc[-1] > 5
