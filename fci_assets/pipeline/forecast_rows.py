@@ -6,8 +6,8 @@ import pandas as pd
 
 from fci_assets.models.forecast import score_forecasts
 from fci_assets.periods import first_days, month_number
-from fci_assets.pipeline.averaging_rows import averaging_rows
 from fci_assets.pipeline.edition import Edition
+from fci_assets.pipeline.forecast_workings import workings
 from fci_assets.pipeline.forecasts import backtest
 from fci_assets.store.declaration import Table
 from fci_assets.store.tables import forecasts as tables
@@ -23,7 +23,7 @@ def of_release(edition: Edition) -> dict[Table, pd.DataFrame]:
 def beside_release(edition: Edition, progress: Callable[[int, int], object]) -> dict[Table, pd.DataFrame]:
     """What is worked out for a run's last vintage only. A `basis` column is filled in as "backtest"."""
     record = backtest(edition.spec, edition.inputs, edition.composite, edition.targets, progress)
-    return scores(record) | averaging_rows(edition)
+    return scores(record) | workings(edition)
 
 
 def scores(record: pd.DataFrame) -> dict[Table, pd.DataFrame]:

@@ -122,6 +122,18 @@ def test_probabilities_sum_to_one_and_coefficients_give_the_forecast():
     np.testing.assert_allclose((result.coefficients * x).sum(axis=1), result.mean, atol=1e-10)
 
 
+def test_once_the_priors_have_faded_the_average_is_close_to_edmas():
+    """eDMA 1.5-4: DMA(y ~ ., vDelta = 0.96, dAlpha = 0.95, vKeep = 1), its vyhat and the row before last of
+    mincpmt. It does not rescale the coefficients' covariance as the variance is learned, and forecasts before
+    it applies the forgetting, so the agreement is not exact."""
+    rng = np.random.default_rng(0)
+    X = rng.normal(size=(600, 4))
+    y = 0.5 + X[:, 1] + 0.2 * X[:, 2] + rng.normal(size=600)
+    result = dynamic_model_average(y, X, subsets="all", discounts=[0.96], forgetting=0.95)
+    np.testing.assert_allclose(result.mean[-3:], [1.5976, 0.0330, 1.5504], atol=0.01)
+    np.testing.assert_allclose(result.inclusion[-1], [0.3828, 0.9937, 0.3136, 0.4487], atol=0.02)
+
+
 def test_the_true_predictors_are_found():
     y, X = simulated(400, predictors=9)
     assert dynamic_model_average(y, X).inclusion[-1, 1] > 0.99

@@ -71,11 +71,18 @@ def test_the_specs_settings_reach_the_models(acme):
     np.testing.assert_allclose(normal.ratio, 1.644854 / 0.674490, rtol=1e-5)
 
 
-def test_a_private_targets_path_is_not_published(acme):
-    configure(acme, more="[series]\nIP = { private = true }")
+def test_treated_months_are_published_but_no_workings_of_a_private_target(acme):
+    acme.data.loc["2005-04":, "IP"] *= 0.8
+    acme.save(acme.data.assign(SECRET=acme.data.IP))
+    configure(acme, 'targets.secret = "100 * log(SECRET)"', "[series]\nSECRET = { private = true }")
     acme.release("2006-06-30")
+    [outlier] = acme.sql("FROM forecast_outliers").itertuples()
+    assert (outlier.target, str(outlier.month.date())) == ("output", "2005-04-01")
+    assert outlier.observed == pytest.approx(100 * np.log(acme.data.IP).diff()["2005-04"])
+    assert -3 < outlier.used < -1
+    assert "secret" in set(acme.sql("FROM forecasts").target)
     for table in ("bma_paths", "bma_predictors", "bma_discounts"):
-        assert set(acme.sql(f"FROM {table}").target) == {"index"}
+        assert set(acme.sql(f"FROM {table}").target) == {"index", "output"}
 
 
 def test_a_vintages_forecasts_do_not_depend_on_earlier_releases(acme, tmp_path):

@@ -1,7 +1,7 @@
 """Forecasts and their scores."""
 
 from fci_assets.store.declaration import Column, Table
-from fci_assets.store.tables.columns import HORIZON, INDEX_ID, TARGET, VINTAGE
+from fci_assets.store.tables.columns import HORIZON, INDEX_ID, MONTH, TARGET, VINTAGE
 
 MODEL = Column(
     "model", "VARCHAR", "rw, ar, ardl, bma, quantile, or combined, which is the headline forecast."
@@ -136,12 +136,20 @@ BMA_DISCOUNTS = Table(
     ),
     (*_PATH_KEY, "discount"),
 )
-
-OF_A_RELEASE: tuple[Table, ...] = (FORECASTS, COMBINATION_WEIGHTS)
-BESIDE_A_RELEASE: tuple[Table, ...] = (
-    FORECAST_SCORES,
-    FORECAST_SCORES_WITHOUT_2020,
-    BMA_PATHS,
-    BMA_PREDICTORS,
-    BMA_DISCOUNTS,
+FORECAST_OUTLIERS = Table(
+    "forecast_outliers",
+    "The months that the newest vintage's forecasters treated as outliers, but for targets that read a "
+    "private series. Scores always use what was observed.",
+    (
+        INDEX_ID,
+        TARGET,
+        MONTH,
+        Column("observed", "DOUBLE", "The target's change on the month, or the index's level."),
+        Column("used", "DOUBLE", "What the models were given in its place."),
+    ),
+    ("index_id", "target", "month"),
 )
+
+WORKINGS = (BMA_PATHS, BMA_PREDICTORS, BMA_DISCOUNTS, FORECAST_OUTLIERS)
+OF_A_RELEASE: tuple[Table, ...] = (FORECASTS, COMBINATION_WEIGHTS)
+BESIDE_A_RELEASE: tuple[Table, ...] = (FORECAST_SCORES, FORECAST_SCORES_WITHOUT_2020, *WORKINGS)
