@@ -1,6 +1,7 @@
 """fci scenario."""
 
 import re
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
@@ -93,6 +94,24 @@ def scenario(
     except ValueError as error:
         raise UsageError(f"fci scenario: {error}") from None
     run_studies(spec, [save_as], home, as_of, data, workers=workers, scheduler=scheduler)
+    _show_effects(spec, save_as, home, as_of)
+
+
+def _show_effects(spec: "Spec", name: str, home: Path | None, as_of: str | None) -> None:
+    from fci_assets.cli.calls import as_of_date
+    from fci_assets.cli.terminal import say, show_table
+    from fci_assets.report.studies import studies_of
+    from fci_assets.report.studies.scenario import effects_listing
+    from fci_assets.store.home import Home
+    from fci_assets.store.published import open_published
+
+    with open_published(Home.at(home)) as db:
+        [study] = [study for study in studies_of(db, spec.id) if study.name == name]
+        if study.vintage <= as_of_date(as_of, spec):
+            listing = effects_listing(study, form="{}\n{} to {}")
+            say()
+            say(listing.title, "bold")
+            show_table(list(listing.rows.columns), listing.cells())
 
 
 def _paths(way: str, given: list[str]) -> dict[str, Any]:

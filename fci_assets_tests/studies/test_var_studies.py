@@ -271,6 +271,7 @@ def test_the_commands_publish_the_tables_and_the_report(fci, toy, home):
         "scenario", toy, "--shock", "stress=-1.5", "--level", "rate=free,3", "--as-of", AS_OF, "--workers", 1
     )
     assert "stress stands 1.5 below its baseline in 2020-01 and rate stands at 3 in 2020-02" in done.out
+    assert "Effects by month, with their 68% bands" in done.out
     fixed = "SELECT study, count(fixed_by), max(horizon) FROM scenario_paths GROUP BY ALL ORDER BY ALL"
     assert fci("sql", fixed).out.split()[1:] == ["scenario,6,8", "what_if,2,8"]
     assert "Responses to a positive monetary shock" in home.report("toy").read_text()

@@ -21,7 +21,10 @@ BATCH_CELLS = 2_000_000
 
 @dataclass(frozen=True)
 class Scenario:
-    """Arrays run months ahead by variables, and the draws have a leading axis more."""
+    """Arrays run months ahead by variables, and draws have a leading axis more.
+
+    The draws are shifted so that their median is the estimate.
+    """
 
     baseline: Floats
     effect: Floats
@@ -85,8 +88,12 @@ def conditional_forecast(
         raise ValueError("the allowed shocks cannot deliver this path")
     shocks = _smallest_shocks(reach, gap[question.fixed], question)
     parts = mapper(partial(_replicate, model, question), chunks(replications, CHUNK, seed=seed))
-    effects, baselines, paths = np.concatenate(list(parts), axis=1)
-    return Scenario(baseline, _effect(model, shocks), shocks, effects, baselines, paths)
+    draws, effect = np.concatenate(list(parts), axis=1), _effect(model, shocks)
+    # Least squares understates persistence and refitting does so again, which would push the draws aside.
+    draws += np.stack([effect, baseline, baseline + effect])[:, None] - np.median(
+        draws, axis=1, keepdims=True
+    )
+    return Scenario(baseline, effect, shocks, *draws)
 
 
 def _reach(model: Var, question: _Question) -> Floats:

@@ -1,5 +1,6 @@
 """What the pages of the VAR studies share: the variables in the spec's order, and a word on the fit."""
 
+import math
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -51,6 +52,11 @@ class Fitted:
         return f"The VAR is explosive (root {root:.3f}), so distrust long horizons. " * (
             root > EXPLOSIVE_ROOT
         )
+
+    def number(self, variable: str, value: float, *, finer: int = 0) -> str:
+        """With its sign, and decimals enough for two digits of the variable's usual surprise."""
+        decimals = 1 + finer - math.floor(math.log10(self.variables["residual_sd"][variable]))
+        return f"{value:+z.{max(decimals, 0)}f}"
 
     def listing(self) -> Listing:
         rows = self.variables.reset_index()[["variable", "formula", "residual_sd"]]

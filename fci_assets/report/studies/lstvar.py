@@ -97,13 +97,13 @@ def _responses(study: PublishedStudy, fitted: Fitted) -> Section:
     last = int(rows["horizon"].max())
     means = own["cumulative"].xs(last, level="horizon") / (last + 1)
     effects = [
-        f"{name} by {means[name, 'lower']:+.3f} and {means[name, 'upper']:+.3f}"
+        f"{name} {' against '.join(fitted.number(name, means[name, side], finer=1) for side in REGIMES)}"
         for name in fitted.names
         if name != shock
     ]
     finding = (
-        f"On average over months 0 to {last}, in the lower and the upper regime, a shock of {size:+g} s.d. "
-        f"to {shock} moves {'; '.join(effects)}."
+        f"A shock of {size:+g} s.d. to {shock} has these mean effects over months 0 to {last}, from the "
+        f"lower regime against the upper: {'; '.join(effects)}."
     )
     text = (
         "A response is the mean over all months that began in a regime. The shock may then change the regime."
@@ -169,7 +169,7 @@ def _breaks(study: PublishedStudy, fitted: Fitted) -> Section:
     for method, heading in (("sequential", "Breaks by tests"), ("bic", "Breaks by BIC")):
         own = dates[dates["method"] == method]
         table[heading] = [
-            ", ".join(f"{month:%Y-%m}" for month in own["month"][own["equation"] == name])
+            ", ".join(f"{month:%Y-%m}" for month in own["month"][own["equation"] == name]) or "none"
             for name in fitted.names
         ]
     parts: list[Listing | Panels] = [
@@ -187,7 +187,7 @@ def _breaks(study: PublishedStudy, fitted: Fitted) -> Section:
         if (path := paths.get(name)) is not None
     }
     parts += [Panels("Recursive CUSUM", charts)] if charts else []
-    broken = listed([name for name in fitted.names if table.at[name, "Breaks by tests"]])
+    broken = listed([name for name in fitted.names if table.at[name, "Breaks by tests"] != "none"])
     return Section(
         "Are the equations stable over time?",
         parts,

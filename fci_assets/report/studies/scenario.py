@@ -5,10 +5,11 @@ import pandas as pd
 from fci_assets.report import figures
 from fci_assets.report.sections import Figure, Listing, Panels, Section
 from fci_assets.report.studies import PublishedStudy
-from fci_assets.report.studies._var import Fitted, counted, listed
+from fci_assets.report.studies._var import Fitted, listed
 from fci_assets.store.tables.studies.scenario import SCENARIO_PATHS, SCENARIOS
 
 FAR_FETCHED = 0.001
+WITH_BAND = "{} ({} to {})"
 SHOWN_HORIZONS = (1, 3, 6, 12, 24, 36, 48)
 
 
@@ -20,7 +21,7 @@ def sections(study: PublishedStudy) -> list[Section]:
         for name, path in paths.items()
         for way, own in path.groupby("fixed_by")
     ]
-    effects = [_peak(name, path) for name, path in paths.items() if path["fixed_by"].isna().all()]
+    effects = [_peak(name, path, fitted) for name, path in paths.items() if path["fixed_by"].isna().all()]
     finding = f"Suppose that {listed(given)}."
     if summary["distance"] < 1e-6:
         finding += " That is the baseline, so nothing changes."
@@ -41,7 +42,7 @@ def sections(study: PublishedStudy) -> list[Section]:
             "The band is for the uncertainty of the estimates.",
         ),
         *([Panels("Paths", levels, "This band also allows for the other shocks to come.")] if levels else []),
-        Listing("Effects by month", effects_table(rows, fitted.names)),
+        effects_listing(study),
         fitted.listing(),
     ]
     drivers = (
@@ -53,38 +54,42 @@ def sections(study: PublishedStudy) -> list[Section]:
     return [Section("What if?", parts, fitted.warning + finding, text)]
 
 
-def effects_table(rows: pd.DataFrame, names: list[str]) -> pd.DataFrame:
-    """A row for each of a few horizons, and for each variable its effect and band as text."""
+def effects_listing(study: PublishedStudy, *, form: str = WITH_BAND) -> Listing:
+    """A row for each of a few months, and a column for each variable."""
+    fitted, rows = Fitted.of(study), study.rows(SCENARIO_PATHS)
     shown = rows[rows["horizon"].isin([*SHOWN_HORIZONS, rows["horizon"].max()])]
-    cells = [
-        f"{row.effect:+z.2f}"
-        + ("" if isinstance(row.fixed_by, str) else f" ({row.effect_lower:+z.2f}, {row.effect_upper:+z.2f})")
-        for row in shown.itertuples()
-    ]
-    table = shown.assign(cell=cells).pivot(index="month", columns="variable", values="cell")[names]
-    return table.rename_axis(index="Month", columns=None).reset_index(allow_duplicates=True)
+    cells = shown.assign(cell=[_with_band(row, fitted, form) for _, row in shown.iterrows()])
+    table = cells.pivot(index="month", columns="variable", values="cell")[fitted.names]
+    return Listing(
+        f"Effects by month, with their {fitted.band}s",
+        table.rename_axis(index="Month", columns=None).reset_index(allow_duplicates=True),
+    )
+
+
+def _with_band(row: pd.Series, fitted: Fitted, form: str = WITH_BAND) -> str:
+    effect, lower, upper = (
+        fitted.number(row["variable"], row[column]) for column in ("effect", "effect_lower", "effect_upper")
+    )
+    return form.format(effect, lower, upper) if pd.isna(row["fixed_by"]) else effect
 
 
 def _condition(name: str, way: str, rows: pd.DataFrame) -> str:
     first, last = rows.index[0], rows.index[-1]
-    when = (
-        f"in {first:%Y-%m}"
-        if len(rows) == 1
-        else f"for {counted(len(rows), 'month')} between {first:%Y-%m} and {last:%Y-%m}"
-    )
-    values = rows["scenario" if way == "level" else "effect"].round(6)
-    if values.nunique() != 1:
+    when = f"in {first:%Y-%m}" if len(rows) == 1 else f"from {first:%Y-%m} to {last:%Y-%m}"
+    if (rows["horizon"].diff() > 1).any():
+        when = f"in {len(rows)} of the months {when}"
+    values = {f"{value:z.6g}" for value in rows["scenario" if way == "level" else "effect"].round(10)}
+    if len(values) > 1 or "nan" in values:
         return f"{name} follows the given path {when}"
+    [value] = values
     if way == "level":
-        return f"{name} stands at {values.iloc[0]:zg} {when}"
-    side = "below" if values.iloc[0] < 0 else "above"
-    return f"{name} stands {abs(values.iloc[0]):g} {side} its baseline {when}"
+        return f"{name} stands at {value} {when}"
+    return f"{name} stands {value.lstrip('-')} {'below' if value[0] == '-' else 'above'} its baseline {when}"
 
 
-def _peak(name: str, path: pd.DataFrame) -> str:
+def _peak(name: str, path: pd.DataFrame, fitted: Fitted) -> str:
     row = path.iloc[int(path["effect"].abs().argmax())]
-    band = f"{row['effect_lower']:+z.2f} to {row['effect_upper']:+z.2f}"
-    return f"{name} {row['effect']:+z.2f} in month {row['horizon']} ({band})"
+    return f"{name} {_with_band(row, fitted)} in month {row['horizon']}"
 
 
 def _effect(path: pd.DataFrame, band: str) -> Figure:

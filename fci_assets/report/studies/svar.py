@@ -65,11 +65,11 @@ def _impact(rows: pd.DataFrame, shock: str, variable: str, fitted: Fitted, is_fr
     rises = first["response"] > 0
     verbs = ("loosens", "tightens") if fitted.index else ("falls", "rises")
     agree = first["set_positive"] if rises else 1 - first["set_positive"]
+    size, lower, upper = (fitted.number(variable, first[column]) for column in ("response", "lower", "upper"))
     return (
         f"After a positive {shock} shock {'the index' if fitted.index else variable}"
-        f"{', left unrestricted,' * is_free} {verbs[int(rises)]} by {abs(first['response']):.2f} at once "
-        f"({fitted.band} {first['lower']:+.2f} to {first['upper']:+.2f}). "
-        f"{agree:.0%} of the accepted rotations agree on the direction."
+        f"{', left unrestricted,' * is_free} {verbs[int(rises)]} at once: {size} ({fitted.band} {lower} to "
+        f"{upper}). {agree:.0%} of the accepted rotations agree on the direction."
     )
 
 
