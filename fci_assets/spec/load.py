@@ -170,7 +170,11 @@ def _describe(problem: ErrorDetails, layers: list[tuple[Path, Table]], merged: T
             )
     path, place = _written_in(place, layers)
     key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in place).lstrip(".")
-    return f"{path.name}, {key}: {cause}{'' if cause[-1] in '.?' else '.'}"
+    return f"{path.name}, {key}: {_stopped(cause)}"
+
+
+def _stopped(cause: str) -> str:
+    return cause if cause[-1] in ".?" else f"{cause}."
 
 
 def _written_in(place: list[int | str], layers: list[tuple[Path, Table]]) -> tuple[Path, list[int | str]]:
@@ -214,6 +218,11 @@ def _check_names(spec: Spec) -> None:
             )
     if spec.blocks and (mistake := spec.forecast.mistake_in_predictors(spec.blocks)):
         raise UsageError(f"{spec.path.name}, {mistake[0]}: {mistake[1]}")
+    for name, study in spec.studies.items():
+        try:
+            study.check_against(spec.forecast.targets)
+        except ValueError as error:
+            raise UsageError(f"{spec.path.name}, studies.{name}: {_stopped(str(error))}") from None
     declared = sorted(spec.declared_names())
     used: dict[str, str] = {}
     for part in (spec, spec.for_studies(spec.studies)):

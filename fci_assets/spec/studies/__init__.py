@@ -1,6 +1,6 @@
 """The spec's [studies.NAME] tables. The module of each kind defines its `Settings`, a `Study`."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from importlib import import_module
 from pkgutil import iter_modules
 from typing import Any
@@ -16,7 +16,7 @@ THE_INDEX = "index"
 
 
 class Study(Section):
-    """What every kind of study has. A kind overrides the three members below where they do not suit it."""
+    """What every kind of study has. A kind overrides the members below where they do not suit it."""
 
     kind: str = ""
     seed: int = Field(default=0, ge=0, lt=2**63)
@@ -33,6 +33,9 @@ class Study(Section):
     def optional_series(self) -> Iterable[str]:
         """Further series to load where the sources have them. The study says if it misses one."""
         return ()
+
+    def check_against(self, targets: Mapping[str, ParsedFormula]) -> None:
+        """Raise a ValueError if the settings do not fit the spec's forecast targets."""
 
     def required_series(self) -> dict[str, str]:
         uses = {name: key for key, formula in reversed(list(self.formulas())) for name in formula.series}
