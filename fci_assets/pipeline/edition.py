@@ -7,10 +7,10 @@ import pandas as pd
 
 from fci_assets.models.forecast import ForecastTable, forecast_each
 from fci_assets.models.index import Composite
-from fci_assets.pipeline.forecasts import evaluate_targets, forecasters, histories
+from fci_assets.pipeline.forecasts import Target, evaluate_targets, forecasters, histories
 from fci_assets.pipeline.inputs import Inputs, prepare_inputs
 from fci_assets.pipeline.panel import Indicator, Panel, build_panel, estimate_index
-from fci_assets.pipeline.signal import EDGE, Evaluator, Signal
+from fci_assets.pipeline.signal import EDGE, Evaluator
 from fci_assets.pipeline.vintage import Vintage
 from fci_assets.spec.fields import ParsedFormula
 from fci_assets.spec.model import Spec
@@ -38,7 +38,7 @@ class Edition:
         return estimate_index(self.spec, self.panel)
 
     @cached_property
-    def targets(self) -> dict[str, Signal]:
+    def targets(self) -> dict[str, Target]:
         return evaluate_targets(self.spec, self.inputs, self.evaluator)
 
     @cached_property

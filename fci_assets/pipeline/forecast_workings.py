@@ -49,17 +49,17 @@ def _outliers(origin: int, history: History) -> pd.DataFrame:
     observed, used = replace(history, tamed=None).monthly, history.monthly
     # Summing the treated changes into a level leaves rounding error in the other months.
     treated = np.flatnonzero(np.abs(observed - used) > 1e-12 * np.abs(history.target).max(initial=0))
-    months = first_days(origin + 1 - len(used) + treated)
+    months = first_days(origin - history.step * (len(used) - 1 - treated))
     return pd.DataFrame({"month": months, "observed": observed[treated], "used": used[treated]})
 
 
 def _paths(spec: Spec, origin: int, history: History) -> Iterator[tuple[Table, pd.DataFrame]]:
     model = averaging(spec)
     space = model.space(history)
-    for horizon in spec.forecast.horizons:
-        average = space.average(history.outcomes(horizon), horizon)
+    for horizon, ahead in history.reachable(spec.forecast.horizons).items():
+        average = space.average(history.outcomes(ahead), ahead)
         made = ~np.isnan(average.mean)
-        origins = first_days(origin - np.arange(made.sum())[::-1])
+        origins = first_days(origin - history.step * np.arange(made.sum())[::-1])
         for table, columns in _columns(average, model.regressors(history)).items():
             cells = np.broadcast_arrays(*columns.values())
             rows = {name: values[made].ravel() for name, values in zip(columns, cells, strict=True)}

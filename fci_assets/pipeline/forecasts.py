@@ -1,6 +1,7 @@
 """The forecasts of a vintage, and the back-test inside it."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from itertools import compress
 
 import numpy as np
@@ -15,6 +16,7 @@ from fci_assets.pipeline.inputs import Inputs
 from fci_assets.pipeline.panel import build_panel, estimate_index
 from fci_assets.pipeline.signal import EDGE, REAL, Evaluator, Signal
 from fci_assets.spec.forecast import INDEX_TARGET
+from fci_assets.spec.formula import walk
 from fci_assets.spec.model import Spec
 
 LONGEST_WARM_UP, SHORTEST_WARM_UP = 120, 48
@@ -51,16 +53,25 @@ def forecasters(spec: Spec) -> Ensemble:
     )
 
 
-def evaluate_targets(spec: Spec, inputs: Inputs, evaluator: Evaluator) -> dict[str, Signal]:
-    return {
-        name: evaluator.evaluate(formula.tree, f"{spec.path.name}, forecast.targets.{name}")
-        for name, formula in spec.forecast.targets.items()
-        if inputs.has(formula)
-    }
+@dataclass
+class Target(Signal):
+    step: int
+    """Months between the values of its slowest series. What lies between them is interpolated, and so
+    already knows the next one: no model may see it."""
+
+
+def evaluate_targets(spec: Spec, inputs: Inputs, evaluator: Evaluator) -> dict[str, Target]:
+    targets = {}
+    for name, formula in spec.forecast.targets.items():
+        if inputs.has(formula):
+            signal = evaluator.evaluate(formula.tree, f"{spec.path.name}, forecast.targets.{name}")
+            steps = [inputs.leaves[node].step for node in walk(formula.tree) if node in inputs.leaves]
+            targets[name] = Target(signal.values, signal.state, max(steps, default=1))
+    return targets
 
 
 def histories(
-    composite: Composite, targets: dict[str, Signal], first: int
+    composite: Composite, targets: dict[str, Target], first: int
 ) -> Iterator[tuple[str, int, History]]:
     """Each target with its origin. A target's signal starts in month `first`."""
     index, subindices = composite.index.to_numpy(), composite.subindices.to_numpy()
@@ -84,24 +95,21 @@ def histories(
         # A target that runs on past the index is paired with the index of as many months before.
         row = min(origin, end) - start
         if row < 0:
-            yield name, origin, History(np.empty(0), np.empty((0, 1)), np.empty((0, 1)))
+            yield name, origin, History(np.empty(0), np.empty((0, 1)), np.empty((0, 1)), step=signal.step)
             continue
         level = signal.values[: origin - first + 1][-row - 1 :]
         unbroken = int(np.isnan(np.append(level[::-1], np.nan)).argmax())
         blocks, named = blocks_until(row)
-        predictors = np.column_stack([index[: row + 1], blocks])[-unbroken:]
-        yield (
-            name,
-            origin,
-            History(level[-unbroken:], predictors[:, :1], predictors, names=(INDEX_TARGET, *named)),
-        )
+        rows = slice(-1 - (unbroken - 1) // signal.step * signal.step, None, signal.step)
+        predictors, named = np.column_stack([index[: row + 1], blocks])[rows], (INDEX_TARGET, *named)
+        yield name, origin, History(level[rows], predictors[:, :1], predictors, names=named, step=signal.step)
 
 
 def backtest(
     spec: Spec,
     inputs: Inputs,
     composite: Composite,
-    targets: dict[str, Signal],
+    targets: dict[str, Target],
     progress: Callable[[int, int], object] = lambda done, total: None,
 ) -> pd.DataFrame:
     """The forecasts that each past month's release would have made from this vintage, with their outcomes.
@@ -128,7 +136,7 @@ def backtest(
             for name, origin, history in histories(
                 then, evaluate_targets(spec, inputs, evaluator), inputs.first
             ):
-                if origin > latest.get(name, origin - 1):
+                if name not in latest or origin >= latest[name] + history.step:
                     latest[name] = origin
                     yield name, origin, history
 
@@ -138,7 +146,7 @@ def backtest(
 
 
 def with_outcomes(
-    table: pd.DataFrame, readings: pd.Series, targets: dict[str, Signal], first: int
+    table: pd.DataFrame, readings: pd.Series, targets: dict[str, Target], first: int
 ) -> pd.DataFrame:
     """Add each forecast's outcome: a reading of the index, or a target's change between two real months."""
     outcomes = readings.astype(float).where(table["target"] == INDEX_TARGET)

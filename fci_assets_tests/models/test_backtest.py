@@ -187,3 +187,12 @@ def test_a_history_too_short_for_anything_gives_no_rows(months):
     table = run(level, index, [months - 1])
     assert table.forecasts.empty
     assert len(table.failures) == 6
+
+
+def test_a_target_that_no_horizon_reaches_says_so():
+    level, index = economy(60)
+    table = forecast_each(
+        [("y", 700, History(level, index[:, None], index[:, None], step=12))], EVERYTHING, [1, 3]
+    )
+    assert table.forecasts.empty
+    assert "every 12 months, and no horizon" in table.failures["y", "combined"]

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 from fci_assets.errors import UsageError
+from fci_assets.models.forecast import autoregression
 from fci_assets.periods import month_number
 from fci_assets.pipeline.forecast_rows import scores
 from fci_assets.spec.forecast import Forecast
@@ -83,6 +84,22 @@ def test_treated_months_are_published_but_no_workings_of_a_private_target(acme):
     assert "secret" in set(acme.sql("FROM forecasts").target)
     for table in ("bma_paths", "bma_predictors", "bma_discounts"):
         assert set(acme.sql(f"FROM {table}").target) == {"index", "output"}
+
+
+def test_a_quarterly_target_is_forecast_from_its_own_quarters(acme):
+    growth = np.random.default_rng(0).normal(0.5, 1, 52)
+    quarters = pd.period_range("2000Q1", "2012Q4", freq="Q", name="date")
+    pd.DataFrame({"GDP": np.exp(growth.cumsum() / 100)}, quarters).to_csv(acme.folder / "gdp.csv")
+    configure(acme, 'targets.gdp = "100 * log(GDP)"', '[[sources]]\nfile = "gdp.csv"')
+    acme.release("2013-01-31")
+    rows = acme.sql("FROM forecasts WHERE target = 'gdp'").set_index("model")
+    assert (set(rows.index), set(rows.horizon), set(rows.month.astype(str))) == (SIX, {3}, {"2013-03-01"})
+    # The index starts in 2002Q1, so the first change is that of 2002Q2.
+    assert rows.loc["ar", "mean"] == pytest.approx(autoregression(growth[9:], max_lags=4).forecast(1)[0])
+    assert rows.loc["combined", "q95"] - rows.loc["combined", "q05"] > 2.5  # 3.3 in truth
+    assert set(acme.sql("FROM bma_paths WHERE target = 'gdp'").origin.dt.month) == {3, 6, 9, 12}
+    scored = acme.sql("FROM forecast_scores WHERE target = 'gdp' AND model = 'ar'")
+    assert scored.n.item() == len(pd.period_range("2007Q1", "2012Q3", freq="Q"))
 
 
 def test_a_vintages_forecasts_do_not_depend_on_earlier_releases(acme, tmp_path):

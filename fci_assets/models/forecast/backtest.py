@@ -55,21 +55,28 @@ def forecast_each(
     """Run every model on every (target, origin, history). A target's origins are rising month numbers.
 
     A model sees nothing but the history, which ends at its origin. One that fails has no rows there.
-    Weights and intervals are learned from the errors that were known at each origin.
+    Weights and intervals are learned from the errors that were known at each origin. A quarterly target is
+    forecast only at whole quarters.
     """
     records: dict[str, Record] = {}
+    failures: dict[tuple[str, str], str] = {}
+    names = [*ensemble.models, COMBINED] if ensemble.members else list(ensemble.models)
     looks_back = ensemble.recalibrate or (bool(ensemble.members) and ensemble.combination == "dmspe")
     with np.errstate(all="ignore"):  # whatever is not finite is reported as a failure
         for target, origin, history in histories:
+            if not (reachable := history.reachable(horizons)):
+                why = f"it has a value every {history.step} months, and no horizon is a multiple of that"
+                failures |= {(target, name): why for name in names}
+                continue
             if target not in records:
-                records[target] = Record(ensemble.models, horizons, looks_back=looks_back)
+                records[target] = Record(ensemble.models, reachable, looks_back=looks_back)
             records[target].add(origin, ensemble.prepared(history))
         finished = {target: _finish(record, ensemble) for target, record in records.items()}
-    names = [*ensemble.models, COMBINED]
+    failures |= {(target, name): why for target in records for name, why in records[target].failures.items()}
     return ForecastTable(
         _rows({target: pair[0] for target, pair in finished.items()}, records, names, _FIGURES),
         _rows({target: pair[1] for target, pair in finished.items()}, records, ensemble.members, ["weight"]),
-        {(target, name): why for target, record in records.items() for name, why in record.failures.items()},
+        failures,
     )
 
 
@@ -112,7 +119,7 @@ def _rows(
     parts: list[list[np.ndarray]] = [[np.empty(0, int)] * len(_LABELS) + [np.empty(0)] * len(columns)]
     for at, (target, values) in enumerate(figures.items()):
         origin, model, horizon = cells = np.nonzero(~np.isnan(values[..., 0]))
-        origins, horizons = np.array(records[target].origins), np.array(records[target].horizons)
+        origins, horizons = np.array(records[target].origins), np.array(records[target].horizon_months)
         parts.append([np.full(len(model), at), model, origins[origin], horizons[horizon], *values[cells].T])
     table = dict(zip([*_LABELS, *columns], map(np.concatenate, zip(*parts, strict=True)), strict=True))
     texts = {"target": list(figures), "model": list(models)}

@@ -38,7 +38,7 @@ def ar(history: History, horizons: Sequence[int], origins: int = 1) -> Forecast:
     lengths = history.lengths(origins, 2 * ROWS_PER_LAG + 1)
     own = lagged(history.monthly, MOST_OWN_LAGS)
     columns = np.vstack([np.ones(own.shape[1]), own, history.outcomes(1)])
-    most = np.minimum(MOST_OWN_LAGS, lengths // ROWS_PER_LAG)
+    most = np.minimum(MOST_OWN_LAGS // history.step, lengths // ROWS_PER_LAG)
     order = _choose(columns, 0, most - 1, lengths - 1, 1, 0, most)[2] - 1
     # A first row whose outcome is the first month, which only an order of 0 can use.
     columns = np.column_stack([np.r_[1.0, np.zeros(MOST_OWN_LAGS), history.monthly[0]], columns])
@@ -58,7 +58,7 @@ def ardl(history: History, horizons: Sequence[int], origins: int = 1) -> Forecas
     """
     width = history.leading.shape[1]
     lengths = history.lengths(origins, max(horizons) + 2 * ROWS_PER_LAG + 3 * width)
-    own = np.minimum(MOST_OWN_LAGS, (lengths + 1 - max(horizons)) // ROWS_PER_LAG)
+    own = np.minimum(MOST_OWN_LAGS // history.step, (lengths + 1 - max(horizons)) // ROWS_PER_LAG)
     other = np.minimum(MOST_PREDICTOR_LAGS, np.maximum(1, own // width))
     ones = np.ones(len(history.monthly))
     columns = np.vstack(

@@ -31,6 +31,8 @@ class History:
     """Of the candidates."""
     tamed: Floats | None = None
     """The target with its outliers treated, from which the models then learn."""
+    step: int = 1
+    """Months from one row to the next: 3 for a quarterly target. Forecasters count their horizons in rows."""
 
     @cached_property
     def monthly(self) -> Floats:
@@ -46,16 +48,21 @@ class History:
         return outcomes
 
     def recent_mean(self, months: int) -> Floats:
-        """Of `monthly`, over as many of the last `months` as each row has."""
-        sums = np.convolve(self.monthly, np.ones(months))[: len(self.monthly)]
-        return sums / np.minimum(np.arange(1, len(sums) + 1), months)
+        """Of `monthly`, over as much of the last `months` as each row has."""
+        rows = max(months // self.step, 1)
+        sums = np.convolve(self.monthly, np.ones(rows))[: len(self.monthly)]
+        return sums / np.minimum(np.arange(1, len(sums) + 1), rows)
+
+    def reachable(self, horizons: Sequence[int]) -> dict[int, int]:
+        """The horizons, in months, at which the target has a value, each with its number of rows."""
+        return {months: months // self.step for months in horizons if months % self.step == 0}
 
     def lengths(self, origins: int, fewest: int) -> Integers:
-        """The rows of `monthly` at each of the last `origins` origins that has the `fewest` months needed."""
-        months = len(self.target)
-        if months < fewest:
-            raise ValueError(f"it needs {fewest} months of history and has {months}")
-        return np.arange(max(fewest - 1, months - origins), months)
+        """The rows of `monthly` at each of the last `origins` origins that has the `fewest` rows needed."""
+        rows = len(self.target)
+        if rows < fewest:
+            raise ValueError(f"it needs {fewest * self.step} months of history and has {rows * self.step}")
+        return np.arange(max(fewest - 1, rows - origins), rows)
 
 
 @dataclass(frozen=True)

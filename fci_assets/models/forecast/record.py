@@ -1,6 +1,9 @@
-"""One target's forecasts as the models gave them, month by month, and what came of them."""
+"""One target's forecasts as the models gave them, month by month, and what came of them.
 
-from collections.abc import Mapping, Sequence
+For a quarterly target, read quarters for months.
+"""
+
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -17,9 +20,11 @@ class Record:
     model would have forecast from it, cut at each earlier month."""
 
     def __init__(
-        self, models: Mapping[str, Forecaster], horizons: Sequence[int], *, looks_back: bool
+        self, models: Mapping[str, Forecaster], horizons: Mapping[int, int], *, looks_back: bool
     ) -> None:
-        self.models, self.horizons, self.looks_back = models, horizons, looks_back
+        """`horizons` has each one's number of rows, by its months."""
+        self.models, self.looks_back = models, looks_back
+        self.horizons, self.horizon_months = list(horizons.values()), list(horizons)
         self.origins: list[int] = []
         """Of the histories."""
         self.rows: list[int] = []
@@ -33,7 +38,8 @@ class Record:
         if self.origins and origin <= self.origins[-1]:
             raise ValueError(f"origins must rise, and {origin} follows {self.origins[-1]}")
         months = len(history.target)
-        count = origin - self.origins[-1] if self.origins else months - max(self.horizons) - FEWEST_MONTHS + 1
+        count = months - max(self.horizons) - FEWEST_MONTHS + 1
+        count = (origin - self.origins[-1]) // history.step if self.origins else count
         count = max(count, 1) if self.looks_back else 1
         self.origins.append(origin)
         self.rows.append((self.rows[-1] if self.rows else -1) + count)

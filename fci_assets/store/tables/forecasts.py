@@ -9,7 +9,8 @@ MODEL = Column(
 
 FORECASTS = Table(
     "forecasts",
-    "The forecasts that each vintage issued. A model that failed has no rows, and an alert.",
+    "The forecasts that each vintage issued. A model that failed has no rows, and an alert. A quarterly "
+    "target has only the horizons that are whole quarters.",
     (
         INDEX_ID,
         VINTAGE,
@@ -144,7 +145,7 @@ FORECAST_OUTLIERS = Table(
         INDEX_ID,
         TARGET,
         MONTH,
-        Column("observed", "DOUBLE", "The target's change on the month, or the index's level."),
+        Column("observed", "DOUBLE", "The target's change on the month or quarter, or the index's level."),
         Column("used", "DOUBLE", "What the models were given in its place."),
     ),
     ("index_id", "target", "month"),
