@@ -108,7 +108,8 @@ def _responses(study: PublishedStudy, fitted: Fitted) -> Section:
     text = (
         "A response is the mean over all months that began in a regime. The shock may then change the regime."
     )
-    return Section(f"A shock to {shock} in each regime", parts, finding if means.notna().all() else "", text)
+    trusted = rows["status"].iloc[0] == "ok"
+    return Section(f"A shock to {shock} in each regime", parts, finding if trusted else "", text)
 
 
 def _by_regime(rows: pd.DataFrame, band: str) -> Figure:
@@ -132,7 +133,7 @@ def _linearity(study: PublishedStudy, fitted: Fitted) -> Section:
         Listing(
             f"First round, {name}-order expansion: bootstrap p-values",
             own.pivot(index="switch", columns="equation", values="p_value")[columns]
-            .rename_axis("Switch")
+            .rename_axis("Switching variable")
             .reset_index(),
             dict.fromkeys(columns, ".3f"),
         )

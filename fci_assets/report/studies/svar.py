@@ -97,7 +97,7 @@ def _sources(study: PublishedStudy, variable: str, shocks: list[str], shock: str
         Chart("Shares of its forecast-error variance", figures.areas(mean, "per cent", x_title=AFTER_SHOCK)),
         *(
             Listing(
-                title, shares.loc[years].rename_axis("Months").reset_index(), dict.fromkeys(shocks, ".1f")
+                title, shares.loc[years].rename_axis("Months on").reset_index(), dict.fromkeys(shocks, ".1f")
             )
             for title, shares in (
                 ("Per cent, over all rotations", mean),
