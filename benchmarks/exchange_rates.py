@@ -13,7 +13,7 @@ from fci_assets.models.forecast.exchange import economy, fundamentals
 HORIZONS = (1, 3, 12)
 TRAINING = 60
 HEADLINE = """
-PIVOT (FROM exchange_rate_scores WHERE run = 'main' AND model = 'bma_varying') ON horizon
+PIVOT (FROM exchange_rate_scores WHERE run = 'main' AND model = 'bma_varying') ON horizon IN (1, 3, 12)
 USING first(theil_u) AS ratio, first(p_value) AS p, first(robust_p_value) AS robust
 GROUP BY country ORDER BY country
 """

@@ -6,7 +6,7 @@ from scipy.linalg import solveh_banded
 
 from fci_assets.models.arrays import Floats
 from fci_assets.models.var.dynamics import largest_root, simulate
-from fci_assets.models.var.linear import fit_var, regressors
+from fci_assets.models.var.linear import choose_lags, fit_var
 
 FIRST_WINDOW = 36
 MAX_LAGS = 12
@@ -31,7 +31,7 @@ def output_gap(
 
     def cycle(months: int) -> Floats:
         known = changes[: months - 2]
-        lags = _lags_by_aic(known, min(MAX_LAGS, months // MONTHS_FOR_EACH_LAG))
+        lags = choose_lags(known, min(MAX_LAGS, months // MONTHS_FOR_EACH_LAG), "aic")
         before = level[0] - _growth(known[::-1], lags, padding + 1)[1:].cumsum()[::-1]
         after = level[months - 1] + _growth(known, lags, padding).cumsum()
         padded = np.concatenate([before, level[:months], after])
@@ -45,15 +45,6 @@ def hp_cycle(values: Floats, smoothing: float) -> Floats:
     """With D the second difference, the cycle is D'(I / smoothing + DD')^-1 D `values`, a banded system."""
     bands = np.repeat([[1.0], [-4.0], [6.0 + 1 / smoothing]], len(values) - 2, axis=1)
     return np.convolve(solveh_banded(bands, np.diff(values, 2)), [1.0, -2.0, 1.0])
-
-
-def _lags_by_aic(values: Floats, max_lags: int) -> int:
-    """What `var.choose_lags` gives, from one factorisation for all the orders, since it runs every month."""
-    rows, size = len(values) - max_lags, values.shape[1]
-    triangle = np.asarray(np.linalg.qr(np.hstack([regressors(values, max_lags), values[max_lags:]]), "r"))
-    left = (triangle[::-1, -size:, None] * triangle[::-1, None, -size:]).cumsum(axis=0)[::-1]
-    orders = np.arange(1, max_lags + 1)
-    return int(orders[(rows * np.linalg.slogdet(left[1 + size * orders])[1] + 2 * size**2 * orders).argmin()])
 
 
 def _growth(changes: Floats, lags: int, steps: int) -> Floats:
