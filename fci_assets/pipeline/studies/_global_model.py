@@ -7,7 +7,7 @@ from fci_assets.spec.studies._world import GlobalModel
 
 
 def estimate(
-    settings: GlobalModel, world: World, years: Sequence[int], seed: int
+    settings: GlobalModel, world: World, years: Sequence[int], seed: int, skip: Sequence[str] = ()
 ) -> tuple[Gvar, list[Change]]:
     """With the ranks that were lowered, if the settings ask for a model that is stable in each of `years`."""
     units = {}
@@ -24,6 +24,7 @@ def estimate(
         max_lags=settings.max_lags,
         criterion=settings.criterion,
         asymptotic=settings.critical_values == "asymptotic",
+        skip=skip,
         seed=seed,
     )
     return (

@@ -39,7 +39,7 @@ def run(settings: Settings, context: Context) -> dict[Table, pd.DataFrame]:
     loaded = load_world(settings, context, place, notes, settings.start, settings.end)
     years, parts = _solution_years(settings, loaded.database, notes), defaultdict(list)
     with placed(place):
-        model, changes = estimate(settings, loaded.database.world(years), years, settings.seed)
+        model, changes = estimate(settings, loaded.database.world(years), years, settings.seed, settings.skip)
         focus = settings.focus or settings.dominant_unit or model.world.units[0]
         for table, rows in chain(
             _data(loaded, model, years),
@@ -49,6 +49,8 @@ def run(settings: Settings, context: Context) -> dict[Table, pd.DataFrame]:
         ):
             parts[table].append(rows)
     quarters = model.world.series.index
+    if skipped := [str(quarter) for quarter in quarters if str(quarter) in settings.skip]:
+        notes.tell(f"The equations are not fitted to {', '.join(skipped)}.")
     summary = {
         "first_quarter": quarters[0].start_time,
         "last_quarter": quarters[-1].start_time,

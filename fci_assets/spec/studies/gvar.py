@@ -29,6 +29,7 @@ class Shock(Section):
 class Settings(Study, GlobalModel):
     start: Quarter | None = None
     end: Quarter | None = None
+    skip: tuple[Quarter, ...] = ()
     solution_years: tuple[Annotated[int | Literal["last"], PlainValidator(_solution_year)], ...] = Field(
         default=("last",), min_length=1, max_length=12
     )

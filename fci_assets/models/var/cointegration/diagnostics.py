@@ -65,17 +65,17 @@ def weak_exogeneity_test(
     own_lags, foreign_lags = lags or (model.form.lags[0], 2)
     own, exogenous = np.hsplit(np.diff(model.values, axis=0), [model.size])
     abroad = exogenous if foreign is None else np.diff(foreign, axis=0)
-    rows = min(model.rows, len(own) - max(own_lags, foreign_lags))
-    given = with_intercept(
-        lag_matrix(own[:-1], own_lags)[-rows:], lag_matrix(abroad[:-1], foreign_lags)[-rows:]
-    )
+    periods = len(model.values)
+    fitted = model.form.fitted(periods, max(model.form.skipped, own_lags + 1, foreign_lags + 1))
+    rows, at = len(fitted), fitted - periods
+    given = with_intercept(lag_matrix(own[:-1], own_lags)[at], lag_matrix(abroad[:-1], foreign_lags)[at])
     full = np.column_stack([given, model.regressors[-rows:, : model.rank]])
     freedom = rows - full.shape[1]
     if freedom < 1:
         raise ValueError(
             f"{rows} periods are too few to test weak exogeneity with {full.shape[1]} regressors"
         )
-    left = np.array([[1 - _explained(d, change) for change in exogenous[-rows:].T] for d in (given, full)])
+    left = np.array([[1 - _explained(d, change) for change in exogenous[at].T] for d in (given, full)])
     statistic = (left[0] / left[1] - 1) * freedom / model.rank
     return ExogeneityTest(statistic, fdtrc(model.rank, freedom, statistic), (model.rank, freedom))
 

@@ -198,6 +198,7 @@ def _checked(endogenous: ArrayLike, exogenous: ArrayLike | None, form: Form) -> 
         raise ValueError("a VECX* cannot have missing or infinite values")
     blank = np.zeros((form.skipped + 1, values.shape[1]))
     needed = form.skipped + sum(block.shape[1] for block in form.design(blank, size)) + 1
+    needed += max(0, periods - form.skipped) - len(form.fitted(periods))
     if periods < needed:
         raise ValueError(
             f"{values.shape[1]} variables with lags {form.lags} need at least {needed} periods, not {periods}"

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple, TypeAlias, get_args
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fci_assets.models.arrays import Floats
 
@@ -34,6 +35,8 @@ class Form:
     """Periods by dummies that enter unrestricted, such as those for outliers."""
     presample: int = 0
     """The least number of first rows to hold back, so that models with other lags can share a sample."""
+    left_out: tuple[int, ...] = ()
+    """Positions of periods whose equations are not fitted, as if each had a dummy. They stay as lags."""
 
     def __post_init__(self) -> None:
         if len(self.lags) != 2 or min(self.lags) < 1:
@@ -44,6 +47,12 @@ class Form:
     @property
     def skipped(self) -> int:
         return max(*self.lags, self.presample)
+
+    def fitted(self, periods: int, first: int | None = None) -> NDArray[np.intp]:
+        """The positions, from `first` or the presample's end, that are not left out."""
+        return np.setdiff1d(
+            np.arange(self.skipped if first is None else first, periods), self.left_out
+        ).astype(np.intp)
 
     def fixed_terms(self, periods: int) -> tuple[Floats, Floats]:
         """The unrestricted and the restricted terms of each period's equation, from period 0.
@@ -71,10 +80,15 @@ class Form:
         lagged = [changes[..., first - 1 - lag : periods - 1 - lag, :] for lag in range(max(self.lags))]
         foreign = [block[..., size:] for block in lagged[: self.lags[1]]]
         own = [block[..., :size] for block in lagged[1 : self.lags[0]]]
-        return Design(
+        whole = Design(
             np.concatenate([free, *foreign, *own], axis=-1),
             np.concatenate([values[..., first - 1 : -1, :], restricted], axis=-1),
             lagged[0][..., :size],
+        )
+        return (
+            Design(*(block[..., self.fitted(periods) - first, :] for block in whole))
+            if self.left_out
+            else whole
         )
 
 

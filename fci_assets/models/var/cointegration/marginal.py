@@ -57,7 +57,8 @@ class ClosedVecx:
 
     def replicate(self, count: int, generator: np.random.Generator) -> "ClosedVecx":
         """The model re-estimated on `count` bootstrap samples, as one batch."""
-        samples = self.samples(resample(self.residuals, count, generator))
+        steps = len(self.conditional.values) - max(self.conditional.form.skipped, self.lags + 1)
+        samples = self.samples(resample(self.residuals, count, generator, steps=steps))
         return fit_marginal(self.conditional.refit(samples), lags=self.lags)
 
     def _paths(self, first: int, residuals: Floats) -> Floats:
@@ -75,6 +76,7 @@ def fit_marginal(model: Vecx, *, lags: int = 1) -> ClosedVecx:
     if lags < 0 or periods - 1 - lags <= 1 + lags * variables:
         raise ValueError(f"a marginal model with {lags} lags cannot be estimated from {periods} periods")
     changes = np.diff(model.values, axis=-2)
-    design, outcome = regressors(changes, lags), changes[..., lags:, model.size :]
+    at = model.form.fitted(periods, lags + 1) - periods
+    design, outcome = regressors(changes, lags)[..., at, :], changes[..., at, model.size :]
     slopes = np.linalg.pinv(design) @ outcome
     return ClosedVecx(model, lags, slopes, outcome - design @ slopes)

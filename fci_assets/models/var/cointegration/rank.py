@@ -70,7 +70,8 @@ def rank_tests(
     else:
         sizes = range(model.size, 0, -1)
         simulated = np.stack(
-            [_in_sample(setting, n, form.lags, form.skipped, periods) for n in sizes], axis=-1
+            [_in_sample(setting, n, form.lags, tuple(form.fitted(periods).tolist()), periods) for n in sizes],
+            axis=-1,
         )
     terms = -model.rows * np.log1p(-model.eigenvalues)
     return RankTests(RankTest(np.cumsum(terms[::-1])[::-1], simulated[0]), RankTest(terms, simulated[1]))
@@ -85,18 +86,21 @@ class _Setting(NamedTuple):
 
 
 @lru_cache(maxsize=128)
-def _in_sample(setting: _Setting, size: int, lags: tuple[int, int], skipped: int, periods: int) -> Floats:
+def _in_sample(
+    setting: _Setting, size: int, lags: tuple[int, int], fitted: tuple[int, ...], periods: int
+) -> Floats:
     """The two statistics by draws, when the model is estimated on `size` endogenous random walks."""
     form = Form(
-        lags, setting.deterministic, np.array(setting.breaks).reshape(-1, periods).T, presample=skipped
+        lags,
+        setting.deterministic,
+        np.array(setting.breaks).reshape(-1, periods).T,
+        left_out=tuple(set(range(periods)) - set(fitted)),
     )
     terms = []
     for chunk in chunks(setting.draws, 250, seed=setting.seed):
         steps = chunk.generator().standard_normal((chunk.count, periods, size + setting.trends))
         steps[..., -1] += _DRIFT * (setting.deterministic == "constant")
-        terms.append(
-            (skipped - periods) * np.log1p(-estimate(steps.cumsum(axis=1), size, form, 0).eigenvalues)
-        )
+        terms.append(-len(fitted) * np.log1p(-estimate(steps.cumsum(axis=1), size, form, 0).eigenvalues))
     return np.stack([np.concatenate(terms).sum(axis=1), np.concatenate(terms)[:, 0]])
 
 

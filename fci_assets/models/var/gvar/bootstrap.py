@@ -120,7 +120,8 @@ def _replicate_constancy(model: Gvar, chunk: Chunk) -> Floats:
 
 
 def _batch(model: Gvar, chunk: Chunk) -> Gvar:
-    return model.refit(resample(model.residuals, chunk.count, chunk.generator()))
+    steps = len(model.world.years) - next(iter(model.models.values())).form.skipped
+    return model.refit(resample(model.residuals, chunk.count, chunk.generator(), steps=steps))
 
 
 def _constancy(model: Gvar) -> Floats:

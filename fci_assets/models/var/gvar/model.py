@@ -1,6 +1,6 @@
 """The global VAR: a VECX* for each unit, solved together under a year's weights (de Waal, section 3.3)."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -115,11 +115,13 @@ def fit_gvar(
     max_lags: tuple[int, int] = (2, 1),
     criterion: Literal["aic", "sbc"] = "aic",
     asymptotic: bool = True,
+    skip: Collection[str] = (),
     seed: int = 0,
 ) -> Gvar:
     """Estimate each unit's VECX*, with an unrestricted intercept and a restricted trend, on one sample.
 
-    An open rank is the trace test's at 5%, against the limiting distribution or the sample's own.
+    An open rank is the trace test's at 5%, against the limiting distribution or the sample's own. Periods in
+    `skip`, such as "2020Q2", enter no estimate and no covariance, but still serve as lags.
     """
     if odd := sorted(set(units) ^ set(world.units)):
         raise ValueError(f"{odd[0]} must have both series and a specification")
@@ -133,16 +135,19 @@ def fit_gvar(
         for name in foreign
     }
     lags, models = {}, {}
+    left_out = tuple(at for at, period in enumerate(world.series.index) if str(period) in skip)
     for name in foreign:
         with _naming(name):
             lags[name] = units[name].lags or choose_lags(
-                *data[name], form=Form(max_lags), criterion=criterion
+                *data[name], form=Form(max_lags, left_out=left_out), criterion=criterion
             )
     presample = max(map(max, lags.values()))
     for name in foreign:
         with _naming(name):
             model = fit_vecx(
-                *data[name], rank=units[name].rank or 0, form=Form(lags[name], presample=presample)
+                *data[name],
+                rank=units[name].rank or 0,
+                form=Form(lags[name], presample=presample, left_out=left_out),
             )
             if units[name].rank is None:
                 model = model.with_rank(rank_tests(model, asymptotic=asymptotic, seed=seed).trace.rank())

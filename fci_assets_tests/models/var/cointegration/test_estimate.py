@@ -197,3 +197,12 @@ def test_units_of_measurement_change_nothing():
 def test_data_that_cannot_be_used_are_refused(own, options, words):
     with pytest.raises(ValueError, match=words):
         fit_vecx(own, **{"rank": 1} | options)
+
+
+def test_leaving_periods_out_equals_giving_each_a_dummy():
+    left, dummied = (
+        fit_vecx(OWN, FOREIGN, rank=2, form=form)
+        for form in (Form(left_out=(50, 51)), Form(dummies=np.eye(160)[:, [50, 51]]))
+    )
+    assert_allclose(left.beta, dummied.beta, atol=1e-9)
+    assert_allclose(left.residuals, np.delete(dummied.residuals, [48, 49], axis=0), atol=1e-9)

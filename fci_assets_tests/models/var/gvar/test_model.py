@@ -6,7 +6,13 @@ import pytest
 from numpy.testing import assert_allclose
 
 from fci_assets.models.var import resample
-from fci_assets.models.var.cointegration import CONSTANCY_TESTS, Shock, System
+from fci_assets.models.var.cointegration import (
+    CONSTANCY_TESTS,
+    Shock,
+    System,
+    fit_marginal,
+    weak_exogeneity_test,
+)
 from fci_assets.models.var.cointegration.system import Equations, stack
 from fci_assets.models.var.gvar import (
     Database,
@@ -191,3 +197,20 @@ def test_the_benchmarks_scores_and_tests_are_their_formulas():
     tests = race_tests(forecasts).set_index(["variable", "horizon", "model", "rival"])
     assert scores["rmse"]["r", 1, "world"] < scores["rmse"]["r", 1, "rw"]
     assert tests["statistic"]["r", 1, "world", "rw"] < 0
+
+
+def test_a_skipped_crash_changes_no_estimate_test_or_forecast():
+    world, quarters = database().world(), ["2000Q1", "2000Q2", "2000Q3", "2000Q4"]
+    crashed = world.series.copy()
+    crashed.loc["2000Q1"] -= 0.5
+    calm, wild = (
+        fit_gvar(World(series, world.weights), GIVEN, skip=quarters) for series in (world.series, crashed)
+    )
+    assert_allclose(wild.covariance, calm.covariance)
+    assert_allclose(wild.forecast(4), calm.forecast(4))
+    for measure in (
+        lambda fit: weak_exogeneity_test(fit).statistic,
+        lambda fit: fit_marginal(fit).system.covariance,
+    ):
+        assert_allclose(measure(wild.models["CCC"]), measure(calm.models["CCC"]))
+    assert bootstrap_gvar(wild, Questions([2019]), draws=25)[2019].stable_draws == 25
