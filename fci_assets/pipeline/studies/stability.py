@@ -1,6 +1,7 @@
 """Expanding windows (Metiu 2022, figures 5 to 7) and sub-samples (South Africa thesis, tables 2 and 3)."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import permutations
 
 import numpy as np
@@ -31,8 +32,9 @@ def run(settings: Settings, context: Context) -> dict[Table, pd.DataFrame]:
     estimates, loadings = _expand(context, method, settings.first_window)
     by_factor = {tables.SUBINDEX: loadings}
     for windowed in ("recursive_pca", "rolling_pca"):
-        by_window = index_methods(context.spec, panel).windows(windowed).loadings
-        by_factor[windowed] = by_window.reindex(panel.months).to_numpy()
+        with suppress(ValueError):  # a window without variation, which index_methods reports
+            by_window = index_methods(context.spec, panel).windows(windowed).loadings
+            by_factor[windowed] = by_window.reindex(panel.months).to_numpy()
 
     indices, (ends, rows) = estimate_variants(edition).indices, np.nonzero(~np.isnan(estimates[0]))
     days = first_days(panel.months)
