@@ -115,6 +115,14 @@ def test_indicators_that_share_a_name_are_told_apart_by_their_blocks(vintage, co
     assert set(rows[PREDICTIVE_GAINS]["horizon"]) == {1, 3}
 
 
+def test_horizons_that_the_sample_cannot_bear_are_left_out_by_name(vintage, context):
+    rows = run_study(
+        context(vintage, 'readings = "latest"', long=("[1, 3]\nmax_lags", "[22, 23, 40]\nmax_lags"))
+    )
+    assert rows[PREDICTIVE_POWER].query("predictor == 'index'")["horizon"].tolist() == [22]
+    assert rows[STUDY_OMISSIONS]["omitted"].tolist() == ["horizons from 23"]
+
+
 def test_a_quarterly_target_is_refused(vintage, context):
     monthly = vintage.series["IP"]
     quarterly = replace(

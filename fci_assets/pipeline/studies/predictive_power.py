@@ -9,7 +9,9 @@ import numpy as np
 import pandas as pd
 
 from fci_assets.errors import DataError, UsageError
+from fci_assets.models.arrays import Integers
 from fci_assets.models.forecast.evaluation import PredictivePower, predictive_power
+from fci_assets.models.forecast.evaluation.power import months_needed
 from fci_assets.periods import first_days, month_label, month_number
 from fci_assets.pipeline.forecasts import SHORTEST_WARM_UP
 from fci_assets.pipeline.studies._context import Context
@@ -38,19 +40,23 @@ Omissions = list[tuple[str, str, str]]
 def run(settings: Settings, context: Context) -> dict[Table, pd.DataFrame]:
     omitted: Omissions = []
     targets = _targets(settings, context, omitted)
-    months, origin = _calendar(settings, context)
-    predictors, blocks = _predictors(settings, context, months, origin, omitted)
-    labels = pd.Index([month_label(month) for month in months])
-    levels = context.monthly(targets, under="targets").reindex(months).set_axis(labels)
+    months = _months(settings, context)
+    levels = context.monthly(targets, under="targets").reindex(months)
+    spans = {name: months.start + np.flatnonzero(levels[name].diff().notna()) for name in targets}
+    origins = {name: _first_origin(settings, span if len(span) else months) for name, span in spans.items()}
+    predictors, blocks = _predictors(settings, context, months, min(origins.values()), omitted)
 
     results: dict[str, PredictivePower] = {}
     for number, name in enumerate(targets):
+        horizons = _feasible(settings, spans[name], origins[name])
+        if too_long := settings.horizons[len(horizons) :]:
+            omitted.append((name, f"horizons from {too_long[0]}", "the sample is too short for them"))
         try:
             results[name] = predictive_power(
-                levels[name],
-                predictors.set_axis(labels),
-                horizons=settings.horizons,
-                first_origin=month_label(origin),
+                levels[name].rename(month_label),
+                predictors.rename(month_label),
+                horizons=horizons,
+                first_origin=month_label(origins[name]),
                 max_lags=settings.max_lags,
                 replications=settings.replications,
                 resampling=settings.resampling,
@@ -64,8 +70,7 @@ def run(settings: Settings, context: Context) -> dict[Table, pd.DataFrame]:
     if not results:
         target, _, why = omitted[-1]
         raise DataError(
-            f"{context.place()}: for {target}, {why}. "
-            "Try fewer max_lags, shorter horizons or another first_origin."
+            f"{context.place()}: for {target}, {why}. Try fewer max_lags or another first_origin."
         )
 
     power, tests, errors = (
@@ -102,18 +107,34 @@ def _targets(settings: Settings, context: Context, omitted: Omissions) -> dict[s
     return usable
 
 
-def _calendar(settings: Settings, context: Context) -> tuple[range, int]:
-    """The index's months up to the study's end, and the first origin."""
+def _months(settings: Settings, context: Context) -> range:
+    """The index's, up to the study's end."""
     panel = context.edition.panel
-    months = range(panel.start, min(panel.end, month_number(settings.end) if settings.end else panel.end) + 1)
-    origin = month_number(settings.first_origin) if settings.first_origin else months.start + len(months) // 2
-    if origin not in months:
-        key = "first_origin" if settings.first_origin else "end"
-        raise DataError(
-            f"{context.place(key)}: {getattr(settings, key)} lies outside the index's sample, "
-            f"{month_label(panel.start)} to {month_label(panel.end)}."
-        )
-    return months, origin
+    last = min(panel.end, month_number(settings.end)) if settings.end else panel.end
+    for key, month in (
+        ("end", last),
+        ("first_origin", month_number(settings.first_origin or month_label(last))),
+    ):
+        if not panel.start <= month <= panel.end:
+            raise DataError(
+                f"{context.place(key)}: {month_label(month)} lies outside the index's sample, "
+                f"{month_label(panel.start)} to {month_label(panel.end)}."
+            )
+    return range(panel.start, last + 1)
+
+
+def _first_origin(settings: Settings, months: Integers | range) -> int:
+    return month_number(settings.first_origin) if settings.first_origin else int(months[len(months) // 2])
+
+
+def _feasible(settings: Settings, months: Integers, origin: int) -> list[int]:
+    """The horizons that a target with these months can bear, or else the shortest, whose failure says why."""
+
+    def fits(horizon: int) -> bool:
+        training, testing = months_needed(horizon, settings.max_lags)
+        return bool(len(months) >= training + testing and (months >= origin).sum() >= testing)
+
+    return list(filter(fits, settings.horizons)) or [settings.horizons[0]]
 
 
 def _predictors(

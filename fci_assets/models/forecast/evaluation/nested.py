@@ -5,17 +5,14 @@ Everything here works on a batch of samples, which lie along the first axis.
 
 from dataclasses import dataclass
 from itertools import product
-from typing import Self, TypeAlias
+from typing import Self
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 
-from fci_assets.models.arrays import Floats
+from fci_assets.models.arrays import Floats, Integers
 from fci_assets.models.forecast.evaluation.accuracy import bartlett_lags, moving_sums, studentised_mean
 from fci_assets.models.regression import NEGLIGIBLE, least_squares
-
-Integers: TypeAlias = NDArray[np.int64]
 
 TESTS = ("wald", "mse_t", "mse_f", "enc_t", "enc_new")
 # A regressor adds nothing if those before it leave less than this share of its sum of squares.

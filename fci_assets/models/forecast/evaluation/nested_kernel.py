@@ -9,8 +9,8 @@ and horizons that chose the same lags share one L.
 import numba
 import numpy as np
 
-from fci_assets.models.arrays import Floats
-from fci_assets.models.forecast.evaluation.nested import COLLINEAR, TIE, Integers
+from fci_assets.models.arrays import Floats, Integers
+from fci_assets.models.forecast.evaluation.nested import COLLINEAR, TIE
 from fci_assets.models.regression import NEGLIGIBLE
 
 compiled = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract", "reassoc"})

@@ -8,12 +8,11 @@ from typing import Any, get_args
 import numpy as np
 import pandas as pd
 
-from fci_assets.models.arrays import Floats
+from fci_assets.models.arrays import Floats, Integers
 from fci_assets.models.forecast.evaluation.accuracy import asymptotic_tests
 from fci_assets.models.forecast.evaluation.nested import (
     TESTS,
     Comparison,
-    Integers,
     Regressions,
     compare_quickly,
 )
@@ -81,9 +80,7 @@ def predictive_power(
         raise ValueError(f"the first origin, {first_origin}, lies outside the sample{span}")
     origin = len(labels) // 2 if first_origin is None else labels.tolist().index(first_origin)
 
-    # Twice as many training rows as the largest model has coefficients, and two outcomes that do not overlap.
-    training = max_lags + steps[-1] + 2 * (1 + 2 * max_lags)
-    testing = steps[-1] + max(FEWEST_FORECASTS, 2 * steps[-1])
+    training, testing = months_needed(steps[-1], max_lags)
     trials, observed, values, left_out = {}, {}, [], {}
     for name, column in predictors.iloc[rows].items():
         months, x = longest_run(column.notna().to_numpy()), np.full(len(changes), np.nan)
@@ -117,6 +114,12 @@ def predictive_power(
         names=["predictor", "horizon", "origin"],
     ).sort_index()
     return PredictivePower(_accuracy(observed), _tests(statistics, draws, cases), errors, left_out)
+
+
+def months_needed(horizon: int, max_lags: int) -> tuple[int, int]:
+    """Before the first origin, for twice as many rows as the largest model has coefficients; and from it on,
+    for at least two outcomes that do not overlap."""
+    return max_lags + horizon + 2 * (1 + 2 * max_lags), horizon + max(FEWEST_FORECASTS, 2 * horizon)
 
 
 def _replicate(null: NullModel, trials: list[_Trial], resampling: Resampling, chunk: Chunk) -> Floats:
