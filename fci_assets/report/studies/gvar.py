@@ -17,7 +17,7 @@ _VARIABLES = {
     "y": ("output", "%"),
     "Dp": ("inflation", " points"),
     "eq": ("equity prices", "%"),
-    "ep": ("real dollar rate", "%"),
+    "ep": ("real price of the dollar", "%"),
     "r": ("short rate", " points"),
     "lr": ("long rate", " points"),
     "poil": ("oil price", "%"),
@@ -48,7 +48,7 @@ def sections(study: PublishedStudy) -> list[Section]:
 def _trade(weights: pd.DataFrame, focus: str) -> Section:
     shares = 100 * weights.rename(columns=unit_name)
     return Section(
-        f"Whom {unit_name(focus)} trades with",
+        f"Whom {_in_words(focus)} trades with",
         [Chart("The largest partners' weights", lines(shares, "Per cent of trade"))],
         text="Each foreign variable is the mean of the partners' own, under these weights.",
     )
@@ -70,8 +70,8 @@ def _shock(rows: pd.DataFrame, focus: str, partners: list[str], coverage: float,
         for unit in units
     }
     banded = {
-        _heading(str(name)): with_band(part, "response", f"Weights of {year}", coverage, _AFTER)
-        for name, part in own[own["year"] == year].groupby("variable")
+        _heading(name): with_band(part, "response", f"Weights of {year}", coverage, _AFTER)
+        for name, part in _by_variable(own[own["year"] == year])
     }
     ends = same[(same["unit"] == focus) & (same["horizon"] == horizon)].set_index("year")
     impact = rows.query("unit == @source and variable == @shocked and horizon == 0 and year == @year")
@@ -80,7 +80,7 @@ def _shock(rows: pd.DataFrame, focus: str, partners: list[str], coverage: float,
     ]
     finding = (
         f"{unit_name(source)}, {_name(shocked)} {impact['response'].iloc[0]:+.3g}{_unit(shocked)}: after "
-        f"{horizon} quarters the effect on {_name(shown)} in {unit_name(focus)} is "
+        f"{horizon} quarters the effect on {_name(shown)} in {_in_words(focus)} is "
         f"{listed(effects[:1] + effects[1:][-1:])}."
     )
     if pd.notna((last := ends.iloc[-1])["lower"]):
@@ -88,7 +88,7 @@ def _shock(rows: pd.DataFrame, focus: str, partners: list[str], coverage: float,
             f" The {coverage:.0%} band for {year} runs from {last['lower']:+.2f} to {last['upper']:+.2f}."
         )
     return Section(
-        f"A shock to {_name(shocked)} in {unit_name(source)}",
+        f"A shock to {_name(shocked)} in {_in_words(source)}",
         [
             Panels(f"{_heading(shown)}, by the year of the trade weights", by_year),
             Panels(f"{unit_name(focus)}, under the weights of {year}", banded),
@@ -103,19 +103,31 @@ def _variance(shares: pd.DataFrame, focus: str) -> Section:
     year, horizon = shares["year"].max(), shares["horizon"].max()
     last = shares[(shares["year"] == year) & (shares["horizon"] == horizon)]
     panels = {}
-    for name, rows in last.groupby("variable"):
+    for name, rows in _by_variable(last):
         top = rows.nlargest(6, "share")
         sources = top["shock_unit"] + " " + top["shock_variable"].map(_name)
-        panels[_name(str(name)).capitalize()] = ranked(100 * top["share"].set_axis(sources), "Per cent")
+        panels[_name(name).capitalize()] = ranked(100 * top["share"].set_axis(sources), "Per cent")
     parts: list[Chart | Panels | Listing] = [
         Panels(f"The largest shares after {horizon} quarters, {year}", panels)
     ]
     return Section(
-        f"Which shocks move {unit_name(focus)}",
+        f"Which shocks move {_in_words(focus)}",
         parts,
         text="Generalised shares of the forecast-error variance. Shocks are correlated, so the shares "
         "overlap.",
     )
+
+
+def _by_variable(rows: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
+    """The database's variables in their usual order, then any others."""
+    groups = {str(name): part for name, part in rows.groupby("variable")}
+    return [(name, groups[name]) for name in dict.fromkeys([*_VARIABLES, *groups]) if name in groups]
+
+
+def _in_words(unit: str) -> str:
+    name = unit_name(unit)
+    takes_article = unit in ("USA", "GBR", "NLD", "PHL", "EUR")
+    return f"the {name.replace('Euro', 'euro')}" if takes_article else name
 
 
 def _name(variable: str) -> str:

@@ -18,18 +18,12 @@ def sections(study: PublishedStudy) -> list[Section]:
         str(name): 100 * rows.pivot_table("rmse", "horizon", "model")
         for name, rows in scores.groupby("variable")
     }
-    winners = [
-        f"for {name}, {table.iloc[0].idxmin()} at one quarter and {table.iloc[-1].idxmin()} at "
-        f"{table.index[-1]}"
-        for name, table in errors.items()
-    ]
-    finding = (
-        f"From the origins {span(forecasts['origin'].min(), forecasts['origin'].max())}, the smallest errors "
-        f"are: {'; '.join(winners)}. {(tests['p_value'] <= 0.1).sum()} of {len(tests)} differences are "
-        "significant at 10%."
-    )
+    finding = f"Forecasts made from {span(forecasts['origin'].min(), forecasts['origin'].max())}."
+    for name, table in errors.items():
+        finding += f' For {name}, "{table.iloc[0].idxmin()}" misses least one quarter ahead, and "{table.iloc[-1].idxmin()}" {table.index[-1]} ahead.'
+    finding += f" Of {len(tests)} differences, {(tests['p_value'] <= 0.1).sum()} are significant at 10%."
     for model, origins in forecasts[~forecasts["stable"]].groupby("model")["origin"].nunique().items():
-        finding += f" {model} was explosive at {origins} of the origins."
+        finding += f' "{model}" had a root above one at {origins} of the origins.'
     charts = {name: lines(table, "", x_title="Quarters ahead") for name, table in errors.items()}
     return [
         Section(
