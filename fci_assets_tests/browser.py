@@ -63,4 +63,5 @@ def browse(browser):
 def assert_fit_to_send(browse, path):
     assert path.stat().st_size < 8e6
     for width in (1200, 375):
-        assert browse(path, width).evaluate(LAYOUT_FAULTS) == []
+        faults = browse(path, width).evaluate(LAYOUT_FAULTS)
+        assert not faults, (width, faults)

@@ -16,6 +16,7 @@ from typing import TypeVar
 from threadpoolctl import threadpool_limits
 
 from fci_assets.errors import FciError, UsageError
+from fci_assets.pipeline.garbage import collect_rarely
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -68,6 +69,7 @@ def _start_worker() -> None:
             parent.join()
             os._exit(1)
 
+    collect_rarely()
     import numpy  # noqa: F401  (its thread pool must be loaded before it can be limited)
 
     threadpool_limits(1)

@@ -16,13 +16,14 @@ from fci_assets.store.published import open_published
 OF_STUDIES = (tables.STUDIES, *tables.OF_A_STUDY)
 # Raw series are their publishers' to pass on, and the newest vintage of index_vintages is index_values.
 NOT_EXPORTED = (tables.OBSERVATIONS, tables.INDEX_VINTAGES, *OF_STUDIES)
+MAY_NAME_PRIVATE_SERIES = (tables.SERIES, tables.ALERTS)
 
 
 def export_release(home: Home, index_id: str) -> Path:
     with open_published(home, writes_files=True) as db:
         reading = Reading(db, index_id)
-        for table in (tables.SERIES, tables.ALERTS):  # these then stand in front of the published ones
-            db.register(table.name, reading.shareable(table))
+        for table in MAY_NAME_PRIVATE_SERIES:
+            db.register(f"shareable_{table.name}", reading.shareable(table))
         exported = [table for table in tables.PUBLISHED if table not in NOT_EXPORTED]
         _export(db, exported, home.exports(index_id), index_id, f"vintage = {literal(reading.vintage)}")
         with replacing(home.exports(index_id) / f"{index_id}.xlsx") as draft:
@@ -38,7 +39,8 @@ def export_studies(home: Home, index_id: str) -> None:
 def _export(db: DuckDBPyConnection, which: Iterable[Table], folder: Path, index_id: str, newest: str) -> None:
     """A table without rows has no files."""
     for table in which:
-        rows = f"FROM {table.name} WHERE index_id = {literal(index_id)}"
+        source = f"shareable_{table.name}" if table in MAY_NAME_PRIVATE_SERIES else table.name
+        rows = f"FROM {source} WHERE index_id::VARCHAR = {literal(index_id)}"
         rows += f" AND {newest}" if "vintage" in table.names else ""
         has_rows = scalar(db, f"SELECT count(*) {rows}")
         for kind in ("parquet", "csv"):

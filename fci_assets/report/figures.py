@@ -108,7 +108,12 @@ def figure(traces: list[Figure], x: pd.Index, unit: str, x_title: str = "", **la
     """The page itself writes the unit and the legend above the chart, where they fold on a phone."""
     kind = "date" if isinstance(x, pd.DatetimeIndex) else "linear" if x.dtype.kind in "iuf" else "category"
     axis = {"automargin": True, "fixedrange": True, "zerolinecolor": "#9aa3ad"}
-    across: Figure = {"type": kind, "showgrid": False, "hoverformat": "%B %Y" if kind == "date" else ".4~g"}
+    across: Figure = {
+        "type": kind,
+        "showgrid": False,
+        "ticklabelstandoff": 7,
+        "hoverformat": "%B %Y" if kind == "date" else ".4~g",
+    }
     if kind == "linear" and 1 < len(x) <= 8:
         across["tickvals"] = x.tolist()
     upward = {"gridcolor": "#e8eaed", "hoverformat": ".3~f"}

@@ -1,0 +1,3 @@
+from fci_assets.pipeline.garbage import collect_rarely
+
+collect_rarely()
