@@ -20,7 +20,8 @@ def sections(study: PublishedStudy) -> list[Section]:
     }
     finding = f"Forecasts made from {span(forecasts['origin'].min(), forecasts['origin'].max())}."
     for name, table in errors.items():
-        finding += f' For {name}, "{table.iloc[0].idxmin()}" misses least one quarter ahead, and "{table.iloc[-1].idxmin()}" {table.index[-1]} ahead.'
+        near, far = table.iloc[0].idxmin(), table.iloc[-1].idxmin()
+        finding += f' For {name}, the best is "{near}" at one quarter and "{far}" at {table.index[-1]}.'
     finding += f" Of {len(tests)} differences, {(tests['p_value'] <= 0.1).sum()} are significant at 10%."
     for model, origins in forecasts[~forecasts["stable"]].groupby("model")["origin"].nunique().items():
         finding += f' "{model}" had a root above one at {origins} of the origins.'
