@@ -2,7 +2,7 @@
 
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, cast
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -19,7 +19,6 @@ from fci_assets.errors import UsageError, suggestion
 
 if TYPE_CHECKING:
     from fci_assets.spec.model import Spec
-    from fci_assets.spec.studies.scenario import Settings
 
 
 def _repeated(metavar: str, meaning: str) -> Any:
@@ -89,10 +88,6 @@ def scenario(
         spec = load_spec(name, studies={save_as: table})
     except UsageError as error:  # the file has loaded without these options, so the mistake is in them
         raise UsageError(_about_options(str(error), f"{spec.path.name}, studies.{save_as}")) from None
-    try:
-        cast("Settings", spec.studies[save_as]).check_against(spec.forecast.targets)
-    except ValueError as error:
-        raise UsageError(f"fci scenario: {error}") from None
     run_studies(spec, [save_as], home, as_of, data, workers=workers, scheduler=scheduler)
     _show_effects(spec, save_as, home, as_of)
 

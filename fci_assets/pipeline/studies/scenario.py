@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
-from fci_assets.errors import UsageError
 from fci_assets.models import var
 from fci_assets.models.var.scenarios import conditional_forecast
 from fci_assets.periods import first_days
@@ -18,10 +17,7 @@ LEVELS = [f"{path}{end}" for path in ("baseline", "scenario") for end in ("", "_
 
 
 def run(settings: Settings, context: Context) -> dict[Table, pd.DataFrame]:
-    try:
-        variables = settings.variables_with(context.spec.forecast.targets)
-    except ValueError as error:
-        raise UsageError(f"{context.place()}: {error}") from None
+    variables = settings.variables_with(context.spec.forecast.targets)
     sample = sample_of(settings, context, variables)
     names, shape = sample.names, (settings.horizon, len(variables))
     change, level = np.full((2, *shape), np.nan)
