@@ -103,7 +103,9 @@ class DelimitedGrid:
 def _shows_a_decimal_comma(column: Column) -> bool:
     """If one column does, 1.234 in another need not be a decimal."""
     texts = column.texts if isinstance(column, Cells) else []
-    return any("," in text and meanings(text)[0] is None and is_number(text) for text in texts)
+    return "," in "".join(texts) and any(
+        "," in text and meanings(text)[0] is None and is_number(text) for text in texts
+    )
 
 
 def _separator(content: bytes) -> str:

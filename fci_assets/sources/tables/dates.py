@@ -18,6 +18,7 @@ from fci_assets.sources.tables.spellings import CENTURY_TURNS_AT, Spelling, spel
 
 FREQUENCIES: tuple[Frequency, ...] = get_args(Frequency)
 _ISO_DAY = re.compile(r"[12]\d{3}-\d\d-\d\d", re.ASCII)
+_DIGITS_AS_ZERO = str.maketrans("123456789", "000000000")
 _YEAR_AND_QUARTER = re.compile(r"(19|20)\d\d(:0?)?[1-4]")
 _EPOCH = date(1970, 1, 1).toordinal()
 
@@ -38,15 +39,23 @@ def not_a_period(text: str) -> str:
     return f"{quoted(text)} is not a period. Correct it, or set date_format, footer_rows or period_column"
 
 
-def is_period(text: str, reading: Reading) -> bool:
-    """Whether a cell has the form of a period. `read_dates` refuses a day that does not exist."""
-    return bool(_ISO_DAY.fullmatch(text) or spelling(text, reading.options.date_format))
+def are_periods(cells: Cells, reading: Reading) -> Mask:
+    """The rows that have the form of a period. `read_dates` refuses a day that does not exist."""
+    if _all_iso_days(cells.texts):
+        return np.ones(len(cells.codes), dtype=bool)
+    return cells.where(lambda text: _ISO_DAY.fullmatch(text) or spelling(text, reading.options.date_format))
+
+
+def _all_iso_days(texts: list[str]) -> bool:
+    """As `_ISO_DAY` would say of each, in one pass over them all."""
+    joined = " ".join([*texts, ""])
+    return joined.translate(_DIGITS_AS_ZERO) == "0000-00-00 " * len(texts) and not joined[::11].strip("12")
 
 
 def read_dates(table: Table, cells: Cells, heading: str, reading: Reading) -> Dates:
     """The day and the stated frequency of each row of `cells`, a column of the table."""
     texts = cells.texts
-    if all(map(_ISO_DAY.fullmatch, texts)):
+    if _all_iso_days(texts):
         with suppress(ValueError):
             return Dates(np.array(texts, dtype="datetime64[D]"), np.zeros(len(texts), np.int8))[cells.codes]
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from fci_assets.sources.reading import NoSeriesError, Reading, quoted
 from fci_assets.sources.tables import headings
-from fci_assets.sources.tables.dates import is_period, not_a_period
+from fci_assets.sources.tables.dates import are_periods, not_a_period
 from fci_assets.sources.tables.grid import Cells, Column, Grid, Mask, Positions, Table, as_cells
 from fci_assets.sources.tables.headings import folded
 from fci_assets.sources.tables.layout import Down, check_rows_above, header_row, looks_like_data
@@ -162,7 +162,7 @@ def _joined_periods(
 
 def _data_rows(periods: Cells, others: list[Column], heading: str, start: int, reading: Reading) -> Positions:
     """The rows that have a period. Any other row must be blank, a note, or the header again."""
-    dated = periods.where(lambda text: is_period(text, reading))
+    dated = are_periods(periods, reading)
     undated = np.flatnonzero(~dated)
     if footer_rows := reading.options.footer_rows:
         filled = periods.where(bool)

@@ -50,16 +50,19 @@ class Cells:
     @classmethod
     def of(cls, values: Sequence[object] | NDArray[Any]) -> "Cells":
         array = values if isinstance(values, np.ndarray) else np.fromiter(values, object, len(values))
-        codes, distinct = pd.factorize(array, use_na_sentinel=False)
-        cells = [cell.strip() if isinstance(cell, str) else as_cell(cell) for cell in distinct.tolist()]
-        if len(set(cells)) < len(cells):
+        codes, distinct = pd.factorize(array)
+        if codes.min(initial=0) < 0:  # looking for gaps first would take as long again
+            codes, distinct = pd.factorize(array, use_na_sentinel=False)
+        given = distinct.tolist()
+        cells = [cell.strip() if isinstance(cell, str) else as_cell(cell) for cell in given]
+        if cells != given and len(set(cells)) < len(cells):
             merged, distinct = pd.factorize(np.array(cells, dtype=object))
             return cls(distinct.tolist(), merged[codes])
         return cls(cells, codes)
 
     @cached_property
     def texts(self) -> list[str]:
-        return [str(cell) for cell in self.distinct]
+        return list(map(str, self.distinct))
 
     def text(self, row: int) -> str:
         return str(self.distinct[self.codes[row]])
