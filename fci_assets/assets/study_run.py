@@ -13,7 +13,7 @@ from pathlib import Path
 
 from fci_assets import __version__
 from fci_assets.assets.failures import explained
-from fci_assets.errors import FciError
+from fci_assets.errors import FciError, UsageError
 from fci_assets.monitor.checks import check_observations, require_passed
 from fci_assets.pipeline import ingest
 from fci_assets.pipeline.edition import Edition
@@ -61,6 +61,11 @@ class StudyRun:
             store_series(db, spec.id, collected.found, self.as_of, max(spec.schedule.today(), self.as_of))
             record_readings(db, spec.id, collected.readings)
             edition = Edition(spec, Archive.read(db, spec, latest_batch(db, spec.id)).as_of(self.as_of))
+            if not collected.found and not edition.vintage.series:
+                raise UsageError(
+                    f"{spec.path.name}, sources: none of the studies' series was found. Give the folder that "
+                    "holds them with --data, or add a source."
+                )
             ingest.refuse_old_data(spec, edition.vintage, collected)
             require_passed(edition, check_observations(edition), "studied")
             db.commit()

@@ -1,5 +1,6 @@
 """Commands and terminal output. Each command imports what it needs as it runs, so that --help is quick."""
 
+import io
 import os
 import sys
 
@@ -32,6 +33,9 @@ for command in (
 
 def main() -> None:
     collect_rarely()
+    for stream in (sys.stdout, sys.stderr):  # whatever the locale, which may lack a name's letters
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")
     try:
         app()
     except FciError as error:

@@ -1,7 +1,6 @@
 """`fci read`: what the product sees in a file."""
 
 import csv
-import io
 import sys
 from datetime import datetime
 from pathlib import Path
@@ -40,8 +39,6 @@ def _print_rows(shown: list["Series"], notes: list[str]) -> None:
 
     from fci_assets.periods import period_label
 
-    if isinstance(sys.stdout, io.TextIOWrapper):  # whatever the locale, which may lack a name's letters
-        sys.stdout.reconfigure(encoding="utf-8", errors="replace")
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(["series", "period", "value"])
     for series in shown:

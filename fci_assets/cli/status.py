@@ -13,7 +13,8 @@ if TYPE_CHECKING:
 def status(home: HomeOption = None) -> None:
     """Each index's latest release, freshness and alerts. Fails on a critical alert or a failed last run."""
     from fci_assets.cli.terminal import say, show_alert
-    from fci_assets.report.reading import Reading
+    from fci_assets.report.reading import Reading, published_ids
+    from fci_assets.report.studies import studies_of
     from fci_assets.store.home import Home
     from fci_assets.store.published import open_published
     from fci_assets.store.registry import entries
@@ -23,8 +24,15 @@ def status(home: HomeOption = None) -> None:
     critical = bool(failures)
     if where.published.exists() or not failures:
         with open_published(where) as db:
-            for (index_id,) in db.execute("SELECT DISTINCT index_id FROM releases ORDER BY 1").fetchall():
-                critical |= _show(Reading(db, index_id))
+            for index_id, has_index in published_ids(db).items():
+                studies = studies_of(db, index_id)
+                say(
+                    f"{index_id}: {(Reading(db, index_id).release if has_index else studies[0]).title}",
+                    "bold",
+                )
+                critical |= has_index and _show(Reading(db, index_id))
+                if studies:
+                    say(f"Studies: {', '.join(f'{study.name} as of {study.vintage}' for study in studies)}.")
                 if index_id in failures:
                     show_alert("critical", "run_failed", failures.pop(index_id))
                 say()
@@ -44,7 +52,6 @@ def _show(reading: "Reading") -> bool:
 
     release, series = reading.release, reading.rows(tables.SERIES)
     age = max(0, (datetime.now(UTC).date() - reading.vintage).days)
-    say(f"{reading.index_id}: {release.title}", "bold")
     if release.note:
         say(release.note, "dim")
     say(

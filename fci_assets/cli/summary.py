@@ -91,7 +91,7 @@ def _show(reading: Reading) -> None:
     horizons = sorted(set(reading.outlook["horizon"]))
     targets = (
         [spoken(target) + ("" if target == "index" else ", change"), rows["model"].iloc[0]]
-        + [f"{mean:+.2f}" for mean in rows["mean"]]
+        + list(rows.set_index("horizon")["mean"].map("{:+.2f}".format).reindex(horizons, fill_value=""))
         for target, rows in reading.outlook.groupby("target", sort=False)
     )
     show_table(

@@ -17,8 +17,8 @@ from fci_assets.report.data_sections import data_sections
 from fci_assets.report.index_sections import index_sections
 from fci_assets.report.outlook_sections import outlook_sections
 from fci_assets.report.reading import Reading, published_ids
-from fci_assets.report.sections import Figure
-from fci_assets.report.studies import sections_of, studies_of
+from fci_assets.report.sections import Figure, Section
+from fci_assets.report.studies import PublishedStudy, sections_of, studies_of
 from fci_assets.report.thumbnail import thumbnail
 from fci_assets.report.variant_sections import variant_sections
 from fci_assets.store import tables
@@ -44,17 +44,13 @@ def write_report(home: Home, index_id: str) -> Path:
 def _page(db: DuckDBPyConnection, index_id: str, has_index: bool) -> str:
     reading = Reading(db, index_id) if has_index else None
     heading = _heading(db, index_id, reading)
-    sections = [
-        (f"Study {study.name}, as of {study.vintage}", section)
-        for study in studies_of(db, index_id)
-        for section in sections_of(study)
+    sections: list[tuple[PublishedStudy | None, Section]] = [
+        (study, section) for study in studies_of(db, index_id) for section in sections_of(study)
     ]
     if reading:
-        opening = [
-            ("", section)
-            for section in (*index_sections(reading), *outlook_sections(reading), *variant_sections(reading))
-        ]
-        sections = [*opening, *sections, *(("", section) for section in data_sections(reading))]
+        opening = (*index_sections(reading), *outlook_sections(reading), *variant_sections(reading))
+        sections[:0] = [(None, section) for section in opening]
+        sections += [(None, section) for section in data_sections(reading)]
     figures: list[Figure] = []
 
     def numbered(figure: Figure) -> int:

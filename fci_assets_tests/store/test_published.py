@@ -104,3 +104,18 @@ def test_a_migration_is_applied_once_and_whole_or_not_at_all(acme, monkeypatch):
         with open_store(acme.home) as db:
             assert scalar(db, "FROM store_format") == version + 1
             assert scalar(db, "SELECT count(size) + count(*) FROM raw_files") == 1
+
+
+def layout(db):
+    query = "SELECT table_name, column_name, data_type FROM duckdb_columns() WHERE NOT internal"
+    return sorted(db.execute(query).fetchall())
+
+
+@pytest.mark.parametrize("version", range(1, schema.format_version() + 1))
+def test_a_store_of_every_released_format_migrates_to_today_s(version):
+    """A change to the stored tables needs a migration, and its own file in formats/."""
+    with duckdb.connect() as old, duckdb.connect() as new:
+        old.execute((Path(__file__).parent / "formats" / f"{version}.sql").read_text())
+        schema.migrate(old, "the store")
+        schema.create(new)
+        assert layout(old) == layout(new)
