@@ -107,6 +107,17 @@ def test_nothing_published_after_a_month_changes_its_forecasts(tmp_path, vintage
         assert moved[:"1994-06"].max() < 1e-9 < moved["1994-07-01"]
 
 
+@pytest.mark.parametrize(("lags", "delay"), [("true", 1), ("false", 0)])
+def test_prices_enter_when_published_unless_the_papers_timing_is_asked_for(tmp_path, vintage, lags, delay):
+    more = f'publication_lags = {lags}\nstart = "1990-03"\nend = "1995-10"\nestimated_discount = false'
+    rows = study(write(tmp_path, more, names=NAMES[:2]), vintage)
+    found = rows[tables.FUNDAMENTALS].query("predictor == 'PPP'").set_index("month")["deviation"]
+    home, north = country(0, 72), country(1, 72)
+    expected = 100 * np.log((north["prices"] / home["prices"]).shift(delay) / north["exchange_rate"])
+    np.testing.assert_allclose(found, expected["1993-03":"1995-10"])
+    assert rows[tables.UNCERTAINTY]["estimated_discount"].isna().all()
+
+
 def test_a_quarter_is_used_from_the_month_in_which_it_comes_out(tmp_path, vintage):
     monthly = vintage.series["north_output"]
     quarterly = changed(

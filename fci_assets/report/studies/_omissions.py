@@ -10,6 +10,7 @@ def omissions(study: PublishedStudy, subject: str) -> list[Listing]:
     rows = study.rows(STUDY_OMISSIONS)
     if rows.empty:
         return []
+    rows = rows.sort_values("omitted", key=lambda names: names.str.len(), kind="stable")  # TR5 before TR10
     by_subject = rows.groupby(["subject", "reason"])["omitted"].agg(", ".join).reset_index()
     merged = by_subject.groupby(["omitted", "reason"])["subject"].agg(", ".join).reset_index()
     headings = {"subject": subject, "omitted": "Left out", "reason": "Why"}

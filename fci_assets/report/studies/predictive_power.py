@@ -49,17 +49,18 @@ def _finding(target: str, power: pd.DataFrame, tests: pd.DataFrame) -> str:
         alone, robust = (of_index.loc[of_index[p] <= LEVEL, "horizon"] for p in ("p_value", "robust_p_value"))
         sentences += [
             f"From {index['first_origin'].min():%B %Y} on, the index lowers the RMSE for {target} at "
-            f"{_months(better)} (ratios {index['theil_u'].min():.2f} to {index['theil_u'].max():.2f}).",
+            f"{_months(better)}; over all horizons the ratio runs from {index['theil_u'].min():.2f} to "
+            f"{index['theil_u'].max():.2f}.",
             f"By ENC-NEW at 5% it adds information at {_months(alone)}"
-            + (f", and at {_months(robust)} allowing for the search." if len(alone) else "."),
+            + (f", and at {_months(robust)} allowing for the search over predictors." if len(alone) else "."),
         ]
     others = tests[(tests["predictor"] != THE_INDEX) & (tests["test"] == "mse_f")]
     if len(others):
         wins = others.loc[others["robust_p_value"] <= LEVEL, "predictor"].value_counts().index
-        names = ", ".join(wins[:3]) + (f" and {len(wins) - 3} more" if len(wins) > 3 else "")
+        names = f" (above all {', '.join(wins[:3])})" if len(wins) > 3 else f" ({', '.join(wins)})"
         sentences.append(
-            f"Of {others['predictor'].nunique()} other predictors, {names or 'none'} made the forecasts of "
-            f"{target} more accurate at some horizon than the search alone explains."
+            f"By MSE-F, allowing for the search, {len(wins) or 'none'} of {others['predictor'].nunique()} "
+            f"other predictors raised accuracy at one horizon or more{names if len(wins) else ''}."
         )
     return " ".join(sentences)
 
