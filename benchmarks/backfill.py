@@ -1,4 +1,4 @@
-"""All 319 vintages of `us`: time in floors, memory, and the size of the home. FCI_KEEP names a home to keep."""
+"""All 319 vintages of `us`: floors, memory, and the size of the home. FCI_KEEP names a home to keep."""
 
 import os
 import shutil

@@ -1,31 +1,12 @@
 """Pages in a real browser, and what can be wrong with how they look."""
 
 import shutil
+from pathlib import Path
 
 import pytest
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
-# Text that leaves its chart or lies over other text, and a page that is wider than the screen.
-LAYOUT_FAULTS = """() => {
-  const faults = document.documentElement.scrollWidth > innerWidth ? ["the page scrolls sideways"] : [];
-  for (const chart of document.querySelectorAll(".chart")) {
-    const frame = chart.getBoundingClientRect(), title = chart.closest("figure").querySelector("h3").innerText;
-    const labels = [...chart.querySelectorAll("svg text")].filter(text => text.textContent.trim())
-      .map(text => ({text: text.textContent, box: text.getBoundingClientRect(), turned: /rotate\\((?!0)/.test(text.getAttribute("transform"))}))
-      .filter(label => label.box.width);
-    if (!chart.querySelector(".trace, .hm")) faults.push(`${title}: nothing is drawn`);
-    labels.forEach(({text, box, turned}, at) => {
-      if (box.left < frame.left - 1 || box.right > frame.right + 1 || box.top < frame.top - 1 || box.bottom > frame.bottom + 1)
-        faults.push(`${title}: ${text} is clipped`);
-      for (const other of labels.slice(0, at)) {
-        const across = Math.min(box.right, other.box.right) - Math.max(box.left, other.box.left);
-        const down = Math.min(box.bottom, other.box.bottom) - Math.max(box.top, other.box.top);
-        if (across > 1 && down > 3 && !(turned && other.turned)) faults.push(`${title}: ${text} lies over ${other.text}`);
-      }
-    });
-  }
-  return faults;
-}"""
+LAYOUT_FAULTS = Path(__file__).with_name("layout_faults.js").read_text()
 
 
 @pytest.fixture

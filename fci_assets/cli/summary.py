@@ -90,8 +90,11 @@ def _show(reading: Reading) -> None:
     say()
     horizons = sorted(set(reading.outlook["horizon"]))
     targets = (
-        [spoken(target) + ("" if target == "index" else ", change"), rows["model"].iloc[0]]
-        + list(rows.set_index("horizon")["mean"].map("{:+.2f}".format).reindex(horizons, fill_value=""))
+        [
+            spoken(target) + ("" if target == "index" else ", change"),
+            rows["model"].iloc[0],
+            *rows.set_index("horizon")["mean"].map("{:+.2f}".format).reindex(horizons, fill_value=""),
+        ]
         for target, rows in reading.outlook.groupby("target", sort=False)
     )
     show_table(

@@ -19,6 +19,8 @@ ASSUMED = " Some series have no vintages, so their history counts as known a sta
 
 def data_sections(reading: Reading) -> Iterator[Section]:
     series, checks = reading.shareable(tables.SERIES), reading.rows(tables.CHECKS)
+    overdue = reading.rows(tables.SERIES)["overdue_days"]
+    sources = sorted(set(series["source"])) + ["private series"] * (len(series) < len(overdue))
     series = series.sort_values("overdue_days", ascending=False, kind="stable")
     freshness = pd.DataFrame(
         {
@@ -40,11 +42,11 @@ def data_sections(reading: Reading) -> Iterator[Section]:
     yield Section(
         "Data and checks",
         [Listing("Series", freshness, {"Days overdue": ".0f"}), Listing("Checks", verdicts)],
-        f"{(series['overdue_days'] == 0).sum()} of {len(series)} series were up to date at the release.",
+        f"{(overdue == 0).sum()} of {len(overdue)} series were up to date at the release.",
     )
     how = " ".join(reading.rows(tables.INDEX_METHODS).query("headline")["description"])
     yield Section(
         "Sources and method",
-        finding=reading.release.note or f"Sources: {listed(sorted(set(series['source'])))}.",
+        finding=reading.release.note or f"Sources: {listed(sources)}.",
         text=f"The index: {how} {METHOD}" + ASSUMED * bool(reading.release.assumed_lags),
     )

@@ -37,8 +37,8 @@ def _outlook(reading: Reading) -> Section:
         "Outlook",
         [*parts, _forecasts(reading), _at_risk(reading)],
         growth_at_risk(reading),
-        f"The forecasts are those of the model “{reading.outlook['model'].iloc[0]}”. A target that is 100 times "
-        "a logarithm changes in per cent.",
+        f"The forecasts are those of the model “{reading.outlook['model'].iloc[0]}”. A target that is "
+        "100 times a logarithm changes in per cent.",
     )
 
 
@@ -111,9 +111,10 @@ def _track_record(reading: Reading) -> Section:
     }
     finding = ""
     if len(own):
+        least, most = own["coverage_90"].agg(["min", "max"])
         finding = (
-            f"The 90% intervals of “{model}” held {own['coverage_90'].min():.0%} to {own['coverage_90'].max():.0%} "
-            f"of the outcomes. It beat an autoregression in {(own['theil_u'] < 1).sum()} of {len(own)} cases."
+            f"The 90% intervals of “{model}” held {least:.0%} to {most:.0%} of the outcomes, by target and "
+            f"horizon. It beat an autoregression in {(own['theil_u'] < 1).sum()} of {len(own)} cases."
         )
     return Section(
         "The forecasts' record",

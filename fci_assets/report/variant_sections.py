@@ -68,8 +68,8 @@ def _comparison(reading: Reading, methods: pd.DataFrame) -> Listing:
 
 def _finding(reading: Reading, others: pd.DataFrame) -> str:
     ours = reading.query(
-        """SELECT benchmark, b.correlation FROM benchmark_correlations b JOIN index_methods USING (index_id, method)
-        WHERE index_id = $index_id AND headline ORDER BY 1"""
+        """SELECT benchmark, b.correlation FROM benchmark_correlations b
+        JOIN index_methods USING (index_id, method) WHERE index_id = $index_id AND headline ORDER BY 1"""
     )
     each = [f"{r:.2f} with {_written(name)}" for name, r in ours.to_numpy()]
     sentences = [f"The index correlates {listed(each)}."] if each else []

@@ -52,7 +52,8 @@ def keep_reading(acme, stop):
             [seen] = acme.sql("""SELECT count(*) AS releases,
                 max(last_month) = (SELECT max(month) FROM index_values) AS has_index,
                 max(vintage) = (SELECT max(vintage) FROM forecasts) AS has_forecasts,
-                (SELECT sum(contribution ^ 2) > 0 FROM contributions) AS has_parts FROM releases""").itertuples()
+                (SELECT max(month) FROM contributions) = max(last_month) AS has_parts
+                FROM releases""").itertuples()
             assert (seen.has_index, seen.has_forecasts, seen.has_parts) == (True, True, True)
             counts.append(seen.releases)
     return counts

@@ -80,6 +80,6 @@ def test_a_failed_check_leaves_the_last_release_and_a_corrected_file_then_publis
 def test_the_log_of_a_negative_value_names_the_series_and_the_month(acme):
     acme.data.loc["2010-04", "IP"] = -37.6
     acme.save(acme.data)
-    with pytest.raises(DataError, match="targets.output: IP is zero or negative in 2010-04"):
+    with pytest.raises(DataError, match=r"targets.output: IP is zero or negative in 2010-04"):
         acme.release()
     assert not acme.home.published.exists()

@@ -82,3 +82,12 @@ def test_a_private_series_is_used_but_appears_in_nothing_that_is_sent_on(acme):
     texts += [duckdb.read_parquet(str(path)).df().to_csv() for path in exports.glob("*.parquet")]
     texts.append(zipfile.ZipFile(exports / "acme.xlsx").read("xl/sharedStrings.xml").decode())
     assert not any(name in text for text in texts for name in ("VENDOR_AAA", "secret_gap", "secret gap"))
+
+
+def test_an_index_of_private_series_alone_still_has_a_report_and_exports(acme):
+    acme.configure(private=('file = "rates.csv"', 'file = "rates.csv"\nprivate = true'))
+    acme.release()
+    assert "6 of 6 series were up to date" in write_report(acme.home, "acme").read_text()
+    written = {path.stem for path in export_release(acme.home, "acme").glob("*.csv")}
+    assert "contributions" in written
+    assert not written & {"series", "indicators", "loadings"}
