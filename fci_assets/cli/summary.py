@@ -91,7 +91,8 @@ def _show(reading: Reading) -> None:
     horizons = sorted(set(reading.outlook["horizon"]))
     targets = (
         [
-            spoken(target) + ("" if target == "index" else ", change"),
+            spoken(target)
+            + ("" if target == "index" else ", % change" if target in reading.in_per_cent else ", change"),
             rows["model"].iloc[0],
             *rows.set_index("horizon")["mean"].map("{:+.2f}".format).reindex(horizons, fill_value=""),
         ]

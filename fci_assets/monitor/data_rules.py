@@ -23,7 +23,8 @@ def data_alerts(situation: Situation) -> Iterator[Alert]:
     yield from _late(situation, {alert.subject for alert in missing})
     for name, series in situation.edition.vintage.series.items():
         before = situation.past.vintage.series.get(name) if situation.past else None
-        for rule in (_frozen, _renamed, _rebased, _jump, _gap):
+        is_dummy = np.array_equal(np.unique(series.values), [0, 1])  # which only stands still or jumps
+        for rule in (_renamed, _gap) if is_dummy else (_frozen, _renamed, _rebased, _jump, _gap):
             yield from rule(situation, series, before)
 
 

@@ -14,6 +14,7 @@ from fci_assets.pipeline.alert import Alert
 from fci_assets.pipeline.edition import Edition
 from fci_assets.pipeline.forecasts import with_outcomes
 from fci_assets.pipeline.vintage import Vintage
+from fci_assets.spec.formula import Call, Node
 from fci_assets.spec.model import Spec
 from fci_assets.store import tables
 from fci_assets.store.releases import Release, add_release, issued_forecasts, rows_of
@@ -57,10 +58,21 @@ def release_edition(
         **index_rows.of_release(edition),
         **forecast_rows.of_release(edition),
         tables.SERIES: _series_rows(edition),
+        tables.TARGETS: pd.DataFrame(
+            {"target": name, "in_per_cent": _is_in_per_cent(formula.tree)}
+            for name, formula in spec.forecast.targets.items()
+        ),
         tables.ALERTS: pd.DataFrame(map(astuple, alerts), columns=_ALERT_COLUMNS),
         tables.CHECKS: checks,
     }
     return add_release(db, release, content)
+
+
+def _is_in_per_cent(formula: Node) -> bool:
+    match formula:
+        case Call(function="*", arguments=(100.0, Call(function="log")) | (Call(function="log"), 100.0)):
+            return True
+    return False
 
 
 def _series_rows(edition: Edition) -> pd.DataFrame:

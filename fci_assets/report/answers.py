@@ -91,7 +91,7 @@ def outlook(reading: Reading) -> str:
         for row in rows[rows["target"] == INDEX_TARGET].to_dict("records")
     ]
     others = rows[rows["target"] != INDEX_TARGET].head(4).to_dict("records")
-    if changes := [f"{spoken(row['target'])} {row['mean']:+.2f}" for row in others]:
+    if changes := [f"{spoken(row['target'])} {reading.change(row['target'], row['mean'])}" for row in others]:
         sentences.append(f"Expected {others[0]['horizon']}-month changes: {listed(changes)}.")
     return " ".join([*sentences, growth_at_risk(reading)]).strip()
 
@@ -105,7 +105,8 @@ def growth_at_risk(reading: Reading) -> str:
     row = min(rows.to_dict("records"), key=lambda row: abs(row["horizon"] - QUOTED_HORIZON))
     return (
         f"The chance that {spoken(row['target'])} is lower by {row['month']:%B %Y} is "
-        f"{row['probability_of_fall']:.0%}, and there is a 5% chance of {row['q05']:+.2f} or worse."
+        f"{row['probability_of_fall']:.0%}, and there is a 5% chance of "
+        f"{reading.change(row['target'], row['q05'])} or worse."
     )
 
 

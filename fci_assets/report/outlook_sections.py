@@ -30,15 +30,15 @@ def _outlook(reading: Reading) -> Section:
         parts.append(Chart("The index", _fan(by_target.pop(INDEX_TARGET), past.iloc[-1], UNIT, past)))
     if by_target:
         fans = {
-            spoken(target): _fan(rows, 0, "Change, in its own units") for target, rows in by_target.items()
+            spoken(target): _fan(rows, 0, "Per cent" if target in reading.in_per_cent else "Its own units")
+            for target, rows in by_target.items()
         }
         parts.append(Panels("Each target's change since its last real month", fans))
     return Section(
         "Outlook",
         [*parts, _forecasts(reading), _at_risk(reading)],
         growth_at_risk(reading),
-        f"The forecasts are those of the model “{reading.outlook['model'].iloc[0]}”. A target that is "
-        "100 times a logarithm changes in per cent.",
+        f"The forecasts are those of the model “{reading.outlook['model'].iloc[0]}”.",
     )
 
 

@@ -103,6 +103,14 @@ class Reading:
         return headline.sort_values("target", key=lambda target: target != "index", kind="stable")
 
     @cached_property
+    def in_per_cent(self) -> set[str]:
+        """The targets that change in per cent."""
+        return set(self.rows(tables.TARGETS).query("in_per_cent")["target"])
+
+    def change(self, target: object, value: float) -> str:
+        return f"{value:+.2f}{'%' if target in self.in_per_cent else ''}"
+
+    @cached_property
     def percentile(self) -> float:
         """The share of the earlier months that were looser."""
         values = self.index["value"]

@@ -12,6 +12,7 @@ def test_a_run_ends_with_the_reading_and_a_second_adds_no_release(fci, acme):
     assert (first.status, first.err) == (0, "")
     reading = acme.sql("FROM index_values")["value"].iloc[-1]
     assert f"In December 2012 the index stood at {reading:+.2f}" in first.out
+    assert "output, % change" in first.out
     assert all(str(path) in first.out for path in (acme.home.published, acme.home.report("acme")))
 
     holder = "import duckdb, sys; db = duckdb.connect(sys.argv[1]); print(flush=True); sys.stdin.read()"

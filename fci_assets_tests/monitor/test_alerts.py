@@ -79,3 +79,10 @@ def test_the_spec_sets_thresholds_silences_rules_and_makes_others_critical(acme)
     acme.configure('[monitor]\ntight = -5\ncritical = ["tight"]\nignore = ["late", "stale"]\n')
     acme.release("2013-06-30")
     assert {key: alert.severity for key, alert in acme.alerts().items()} == {("tight", "acme"): "critical"}
+
+
+def test_a_dummy_is_neither_frozen_nor_jumping(acme):
+    acme.save(acme.data.assign(SLUMP=(acme.data.index.year == 2003).astype(int)))
+    acme.configure(recessions=("[[sources]]", 'recessions = "SLUMP"\n[[sources]]'))
+    acme.release()
+    assert acme.alerts() == {}

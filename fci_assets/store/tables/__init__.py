@@ -21,7 +21,7 @@ from fci_assets.store.tables.index import (
 )
 from fci_assets.store.tables.macros import MACROS
 from fci_assets.store.tables.monitoring import ALERTS, CHECKS, REVISION_SERIES, REVISIONS
-from fci_assets.store.tables.provenance import OBSERVATIONS, RELEASES, SERIES, STUDIES
+from fci_assets.store.tables.provenance import OBSERVATIONS, RELEASES, SERIES, STUDIES, TARGETS
 from fci_assets.store.tables.studies import study_tables
 
 __all__ = [
@@ -52,9 +52,10 @@ __all__ = [
     "SERIES",
     "STUDIES",
     "SUBINDICES",
+    "TARGETS",
 ]
 
-OF_A_RELEASE = (*index.OF_A_RELEASE, *forecasts.OF_A_RELEASE, ALERTS, CHECKS, SERIES)
+OF_A_RELEASE = (*index.OF_A_RELEASE, *forecasts.OF_A_RELEASE, ALERTS, CHECKS, SERIES, TARGETS)
 """Stored with every release, and never altered."""
 BESIDE_A_RELEASE = (*index.BESIDE_A_RELEASE, *forecasts.BESIDE_A_RELEASE)
 """Worked out for a run's last vintage only, and replaced when that is run again."""

@@ -23,6 +23,18 @@ SERIES = Table(
     ),
     ("index_id", "series"),
 )
+TARGETS = Table(
+    "targets",
+    "What is forecast, besides the index.",
+    (
+        INDEX_ID,
+        Column("target", "VARCHAR", "Its name in the spec."),
+        Column(
+            "in_per_cent", "BOOLEAN", "True if it is 100 times a logarithm, so that it changes in per cent."
+        ),
+    ),
+    ("index_id", "target"),
+)
 OBSERVATIONS = Table(
     "observations",
     "Each value of those series, with the days on which it was the latest. Private series are left out.",
