@@ -15,6 +15,7 @@ CREATE TABLE main.combination_weights ("release_id" INTEGER, "target" VARCHAR, "
 CREATE TABLE main.alerts ("release_id" INTEGER, "severity" VARCHAR, "rule" VARCHAR, "subject" VARCHAR, "message" VARCHAR);
 CREATE TABLE main.checks ("release_id" INTEGER, "name" VARCHAR, "critical" BOOLEAN, "passed" BOOLEAN);
 CREATE TABLE main.series ("release_id" INTEGER, "series" VARCHAR, "source" VARCHAR, "key" VARCHAR, "frequency" VARCHAR, "first_period" DATE, "last_period" DATE, "overdue_days" INTEGER, "lag_days" INTEGER, "assumed" BOOLEAN, "private" BOOLEAN);
+CREATE TABLE main.targets ("release_id" INTEGER, "target" VARCHAR, "in_per_cent" BOOLEAN);
 CREATE TABLE main.index_variants ("release_id" INTEGER, "method" VARCHAR, "month" DATE, "value" DOUBLE);
 CREATE TABLE main.index_methods ("release_id" INTEGER, "method" VARCHAR, "headline" BOOLEAN, "description" VARCHAR, "correlation" DOUBLE, "failure" VARCHAR);
 CREATE TABLE main.index_windows ("release_id" INTEGER, "method" VARCHAR, "month" DATE, "variance_share" DOUBLE, "continuity" DOUBLE, "anchor_agreement" DOUBLE, "macro_correlation" DOUBLE);
