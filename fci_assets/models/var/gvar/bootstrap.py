@@ -1,6 +1,6 @@
 """Bands for a global model's dynamics, and critical values for its tests of constant coefficients."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -14,6 +14,8 @@ from fci_assets.models.var.cointegration import Banded, Shock, System, constancy
 from fci_assets.models.var.gvar.model import Gvar
 
 _CHUNK = 50
+_BATCH_CELLS = 180_000
+"""Ten replications of a 134 by 134 matrix."""
 _MOST_KEPT = 10**9
 
 
@@ -106,22 +108,29 @@ def constancy_tests(model: Gvar, *, draws: int = 200, seed: int = 0, mapper: Map
 
 def _replicate(model: Gvar, questions: Questions, chunk: Chunk) -> dict[int, list[NDArray[Any]]]:
     """In single precision, which halves the memory that the draws take."""
-    batch, answers = _batch(model, chunk), {}
-    for year in questions.years:
-        system = batch.solve(year)
-        stable = system.is_stable()
-        with np.errstate(over="ignore", invalid="ignore"):  # in replications that are dropped
-            answers[year] = [answer[stable].astype(np.float32) for answer in questions.answers(system)]
-    return answers
+    answers: dict[int, list[list[NDArray[Any]]]] = {year: [] for year in questions.years}
+    for batch in _batches(model, chunk):
+        for year in questions.years:
+            system = batch.solve(year)
+            stable = system.is_stable()
+            with np.errstate(over="ignore", invalid="ignore"):  # in replications that are dropped
+                answers[year].append([part[stable].astype(np.float32) for part in questions.answers(system)])
+    return {
+        year: [np.concatenate(parts) for parts in zip(*batches, strict=True)]
+        for year, batches in answers.items()
+    }
 
 
 def _replicate_constancy(model: Gvar, chunk: Chunk) -> Floats:
-    return _constancy(_batch(model, chunk))
+    return np.concatenate([_constancy(batch) for batch in _batches(model, chunk)])
 
 
-def _batch(model: Gvar, chunk: Chunk) -> Gvar:
+def _batches(model: Gvar, chunk: Chunk) -> Iterator[Gvar]:
+    """A few replications at a time, which keeps a worker's memory small."""
     steps = len(model.world.years) - next(iter(model.models.values())).form.skipped
-    return model.refit(resample(model.residuals, chunk.count, chunk.generator(), steps=steps))
+    residuals = resample(model.residuals, chunk.count, chunk.generator(), steps=steps)
+    size = max(1, _BATCH_CELLS // len(model.world.labels) ** 2)
+    return (model.refit(residuals[start : start + size]) for start in range(0, chunk.count, size))
 
 
 def _constancy(model: Gvar) -> Floats:

@@ -90,19 +90,25 @@ class Gvar:
         edges = accumulate((model.values.shape[-1] for model in self.models.values()), initial=0)
         return zip(self.models.values(), (slice(*pair) for pair in pairwise(edges)), strict=True)
 
+    @cached_property
+    def _recursion(self) -> tuple[Floats, Floats, dict[int, Floats]]:
+        """The two sides of eq. 3.4 for all the units, and the left side's inverse in the years met so far."""
+        side_by_side = np.eye(sum(model.values.shape[-1] for model in self.models.values()))
+        equations = stack([model.equations.linked(side_by_side[rows]) for model, rows in self._blocks()])
+        return equations.current, np.hstack(list(equations.in_levels()[::-1])).T, {}
+
     def _paths(self, first: int, years: Sequence[int], residuals: Floats) -> Floats:
         """Every unit's domestic and foreign variables: the data before period `first`, then eq. 3.4."""
         data = np.hstack([model.values for model in self.models.values()])
-        side_by_side = np.eye(data.shape[1])
-        equations = stack([model.equations.linked(side_by_side[rows]) for model, rows in self._blocks()])
-        levels = equations.in_levels()
-        oldest_first = np.hstack(list(levels[::-1])).T
-        solved = {year: np.linalg.inv(equations.current @ self.link(year)).T for year in set(years)}
+        current, oldest_first, solved = self._recursion
+        lags = len(oldest_first) // data.shape[1]
+        for year in set(years) - set(solved):
+            solved[year] = np.asarray(np.linalg.inv(current @ self.link(year)).T, dtype=float)
         drift = np.hstack([model.drift(first + len(years)) for model in self.models.values()])
         paths = np.empty((len(residuals), first + len(years), data.shape[1]))
         paths[:, :first] = data[:first]
         for now, year in enumerate(years, start=first):
-            past = paths[:, now - len(levels) : now].reshape(len(paths), -1)
+            past = paths[:, now - lags : now].reshape(len(paths), -1)
             given = past @ oldest_first + drift[now] + residuals[:, now - first]
             paths[:, now] = given @ solved[year] @ self.link(year).T
         return paths
