@@ -14,7 +14,7 @@ from fci_assets.pipeline.executor import Workers
 from fci_assets.pipeline.studies import Context, run_study
 from fci_assets.spec.index import SeriesOptions
 from fci_assets.spec.load import load_spec
-from fci_assets_tests.cointegrated import three_countries, write_world
+from fci_assets_tests.models.var.cointegrated import three_countries, write_world
 
 WORLD = {"countries": ["AAA", "BBB", "CCC"], "variables": ["r", "y"]}
 QUICK = {"critical_values": "sample", "max_lags": [1, 1]}

@@ -9,7 +9,7 @@ from fci_assets.pipeline.executor import Workers
 from fci_assets.pipeline.studies import Context, run_study
 from fci_assets.spec.load import load_spec
 from fci_assets.spec.studies._relations import parse_relation
-from fci_assets_tests.cointegrated import BREAK, small_economy
+from fci_assets_tests.models.var.cointegrated import BREAK, small_economy
 
 DATA = small_economy().set_axis(pd.period_range("2000-01", periods=160, freq="M"))
 MODEL = {

@@ -13,7 +13,7 @@ from fci_assets.models.var.cointegration import (
     fit_vecx,
     shock_responses,
 )
-from fci_assets_tests.cointegrated import small_economy
+from fci_assets_tests.models.var.cointegrated import small_economy
 
 DATA = small_economy()
 TERMS = ["a", "b", "c", "x", "w", "trend", "step"]

@@ -12,7 +12,7 @@ from fci_assets.models.var.cointegration import (
     rank_tests,
 )
 from fci_assets.models.var.cointegration.diagnostics import summarise
-from fci_assets_tests.cointegrated import small_economy
+from fci_assets_tests.models.var.cointegrated import small_economy
 
 DATA = small_economy()
 OWN, FOREIGN, FORM = DATA[["a", "b", "c"]], DATA[["x", "w"]], Form((2, 1), breaks=DATA["step"].to_numpy())

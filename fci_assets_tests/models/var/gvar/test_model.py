@@ -29,7 +29,7 @@ from fci_assets.models.var.gvar import (
     race_tests,
     stabilise,
 )
-from fci_assets_tests.cointegrated import ADJUSTMENT, CODES, IMPACT, three_countries
+from fci_assets_tests.models.var.cointegrated import ADJUSTMENT, CODES, IMPACT, three_countries
 
 # AAA is the dominant country: its partners' growth answers its own, so is not exogenous to it.
 GIVEN = {code: Unit(() if code == "AAA" else ("y",), (1, 1), 1) for code in CODES}

@@ -9,7 +9,7 @@ from fci_assets.pipeline.executor import Workers
 from fci_assets.pipeline.studies import Context, run_study
 from fci_assets.spec.load import load_spec
 from fci_assets.store.tables.studies import coincident as tables
-from fci_assets_tests.economy import economy
+from fci_assets_tests.models.index.coincident.economy import economy
 
 CANDIDATES, GROWTH = economy()
 SPEC = """

@@ -13,7 +13,7 @@ from fci_assets.pipeline.studies._readings import last_published
 from fci_assets.spec.load import load_spec
 from fci_assets.store.tables.studies import exchange_rates as tables
 from fci_assets.store.tables.studies._omissions import STUDY_OMISSIONS
-from fci_assets_tests.countries import country
+from fci_assets_tests.models.forecast.exchange.countries import country
 
 NAMES = ("home", "north", "south")
 SPEC = """

@@ -17,7 +17,7 @@ from fci_assets.models.var.cointegration import (
     weak_exogeneity_test,
     weighted_symmetric_adf,
 )
-from fci_assets_tests.cointegrated import small_economy
+from fci_assets_tests.models.var.cointegrated import small_economy
 
 DATA = small_economy()
 

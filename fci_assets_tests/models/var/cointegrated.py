@@ -51,7 +51,9 @@ def three_countries(periods=160, seed=2, first="1980Q1"):
             abroad[t] = weights @ y[t]
             y[t] = y[t - 1] + 0.001 + impact * (abroad[t] - abroad[t - 1]) + noise[t, 0]
         r[t] = r[t - 1] + adjustment * (r[t - 1] - 0.5 * y[t - 1]) + noise[t, 1]
-    columns = {(code, name): part[:, at] for at, code in enumerate(CODES) for name, part in (("r", r), ("y", y))}
+    columns = {
+        (code, name): part[:, at] for at, code in enumerate(CODES) for name, part in (("r", r), ("y", y))
+    }
     return pd.DataFrame(columns, quarters), flows
 
 

@@ -6,7 +6,7 @@ from statsmodels.tsa.api import VAR
 from statsmodels.tsa.filters.hp_filter import hpfilter
 
 from fci_assets.models.forecast.exchange import economy, fundamentals, output_gap
-from fci_assets_tests.countries import country
+from fci_assets_tests.models.forecast.exchange.countries import country
 
 
 @pytest.fixture(scope="module")

@@ -14,7 +14,7 @@ from fci_assets.models.index.coincident import (
 )
 from fci_assets.models.index.coincident.search import autoregression_errors
 from fci_assets.models.index.coincident.selection import select
-from fci_assets_tests.economy import MONTHS, economy
+from fci_assets_tests.models.index.coincident.economy import MONTHS, economy
 
 CANDIDATES, GROWTH = economy()
 DESIGN = Design(leaders=1, lags=6, hold_out=6)
