@@ -17,7 +17,7 @@ from fci_assets.models.var.transition.estimation import profiles_of, regime_coef
 from fci_assets.models.var.transition.model import Lstvar
 from fci_assets.models.var.transition.paths import mean_paths
 
-HISTORIES_A_CHUNK = 32
+HISTORIES_A_CHUNK = 128
 REPLICATIONS_A_CHUNK = 100
 DRAWS_A_REPLICATION = 32
 SIZES = (-3.0, -1.0, 1.0, 3.0)
