@@ -1,7 +1,8 @@
 """The one loop that runs forecasters. A live forecast is a back-test with a single origin."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,7 @@ from fci_assets.models.forecast.recalibration import recalibrate
 from fci_assets.models.forecast.record import Record
 
 COMBINED = "combined"
+_BATCH = 128
 _LABELS = ["target", "model", "origin", "horizon"]
 _FIGURES = ["mean", *QUANTILE_COLUMNS, "probability_of_fall"]
 
@@ -32,6 +34,8 @@ class Ensemble:
     outlier_limit: float | None = None
 
     def __post_init__(self) -> None:
+        if not self.models:
+            raise ValueError("there must be at least one model")
         if unknown := [name for name in self.members if name not in self.models]:
             raise ValueError(f'"{unknown[0]}" is to be combined, but is not among the models')
 
@@ -63,14 +67,14 @@ def forecast_each(
     names = [*ensemble.models, COMBINED] if ensemble.members else list(ensemble.models)
     looks_back = ensemble.recalibrate or (bool(ensemble.members) and ensemble.combination == "dmspe")
     with np.errstate(all="ignore"):  # whatever is not finite is reported as a failure
-        for target, origin, history in histories:
-            if not (reachable := history.reachable(horizons)):
-                why = f"it has a value every {history.step} months, and no horizon is a multiple of that"
+        for target, batch in _batches(histories):
+            if not (reachable := batch[0][1].reachable(horizons)):
+                why = f"it has a value every {batch[0][1].step} months, and no horizon is a multiple of that"
                 failures |= {(target, name): why for name in names}
                 continue
             if target not in records:
                 records[target] = Record(ensemble.models, reachable, looks_back=looks_back)
-            records[target].add(origin, ensemble.prepared(history))
+            records[target].add([(origin, ensemble.prepared(history)) for origin, history in batch])
         finished = {target: _finish(record, ensemble) for target, record in records.items()}
     failures |= {(target, name): why for target in records for name, why in records[target].failures.items()}
     return ForecastTable(
@@ -78,6 +82,15 @@ def forecast_each(
         _rows({target: pair[1] for target, pair in finished.items()}, records, ensemble.members, ["weight"]),
         failures,
     )
+
+
+def _batches(
+    histories: Iterable[tuple[str, int, History]],
+) -> Iterator[tuple[str, list[tuple[int, History]]]]:
+    remaining = iter(histories)
+    while taken := list(islice(remaining, _BATCH)):
+        for target in dict.fromkeys(name for name, _, _ in taken):
+            yield target, [(origin, history) for name, origin, history in taken if name == target]
 
 
 def _finish(record: Record, ensemble: Ensemble) -> tuple[Floats, Floats]:

@@ -3,7 +3,7 @@
 For a quarterly target, read quarters for months.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -34,19 +34,39 @@ class Record:
         self._forecasts: list[Floats] = []
         self._months: list[Floats] = []
 
-    def add(self, origin: int, history: History) -> None:
+    def add(self, histories: Sequence[tuple[int, History]]) -> None:
+        """Each with its origin. A model runs on them all in turn, while its code is in the cache."""
+        counted = [(history, self._enter(origin, history)) for origin, history in histories]
+        by_model = [np.concatenate([self._run(name, *each) for each in counted]) for name in self.models]
+        self._forecasts.append(np.stack(by_model, axis=1))
+        self._months += [self._facts(*each) for each in counted]
+
+    def _enter(self, origin: int, history: History) -> int:
+        """Returns the number of months that the history adds."""
         if self.origins and origin <= self.origins[-1]:
             raise ValueError(f"origins must rise, and {origin} follows {self.origins[-1]}")
-        months = len(history.target)
-        count = months - max(self.horizons) - FEWEST_MONTHS + 1
+        count = len(history.target) - max(self.horizons) - FEWEST_MONTHS + 1
         count = (origin - self.origins[-1]) // history.step if self.origins else count
         count = max(count, 1) if self.looks_back else 1
         self.origins.append(origin)
         self.rows.append((self.rows[-1] if self.rows else -1) + count)
-        self._forecasts.append(self._run(history, count))
+        return count
 
-        # Each month's volatility, the forecast of no change, and the changes that end in it.
-        facts = np.full((count, 2 + len(self.horizons)), np.nan)
+    def _run(self, name: str, history: History, count: int) -> Floats:
+        forecasts = np.full((count, len(self.horizons), 1 + len(LEVELS)), np.nan)
+        try:
+            forecast = self.models[name](history, self.horizons, count)
+            own = forecasts[count - len(forecast.mean) :]
+            own[..., 0], own[..., 1:] = forecast.mean, forecast.quantiles
+            if not np.isfinite(own[-1]).all():
+                raise ValueError("its forecast is not finite")
+        except (ValueError, ArithmeticError) as failure:
+            forecasts[:], self.failures[name] = np.nan, str(failure)
+        return forecasts
+
+    def _facts(self, history: History, count: int) -> Floats:
+        """Each month's volatility, the forecast of no change, and the changes that end in it."""
+        months, facts = len(history.target), np.full((count, 2 + len(self.horizons)), np.nan)
         if (seen := min(count, months - 1)) > 0:
             ends = np.arange(months - seen, months)
             starts = ends[:, None] - np.asarray(self.horizons)
@@ -54,20 +74,7 @@ class Record:
             facts[-seen:, 1] = 0.0 if history.change else history.target[ends]
             changes = history.target[ends, None] - history.target[np.maximum(starts, 0)]
             facts[-seen:, 2:] = np.where(starts >= 0, changes, np.nan)
-        self._months.append(facts)
-
-    def _run(self, history: History, count: int) -> Floats:
-        forecasts = np.full((count, len(self.models), len(self.horizons), 1 + len(LEVELS)), np.nan)
-        for at, (name, model) in enumerate(self.models.items()):
-            try:
-                forecast = model(history, self.horizons, count)
-                own = forecasts[count - len(forecast.mean) :, at]
-                own[..., 0], own[..., 1:] = forecast.mean, forecast.quantiles
-                if not np.isfinite(own[-1]).all():
-                    raise ValueError("its forecast is not finite")
-            except (ValueError, ArithmeticError) as failure:
-                forecasts[:, at], self.failures[name] = np.nan, str(failure)
-        return forecasts
+        return facts
 
     @property
     def forecasts(self) -> Floats:
