@@ -37,5 +37,6 @@ def break_tables(settings: Settings, model: Lstvar, sample: Sample) -> dict[Tabl
         LSTVAR_BREAKS: pd.DataFrame(dates, columns=["equation", "method", "month"]).astype(
             {"month": "datetime64[s]"}
         ),
-        LSTVAR_CUSUM: paths[~paths["equation"].isin(sample.private)],
+        # A public variable less its residual is its fit, from which a private regressor could be worked out.
+        LSTVAR_CUSUM: paths.iloc[:0] if sample.private else paths,
     }

@@ -102,7 +102,8 @@ def _history(settings: Settings, svar: signs.Svar, sample: Sample) -> pd.DataFra
         contribution=np.dstack([_pooled(parts, shocks), baseline]),
         set_mean=np.dstack([_pooled(mean_parts, shocks), baseline]),
     )
-    return rows[~rows["variable"].isin(sample.private)]
+    # Any variable's parts give the shocks away, and the shocks give every other variable's history.
+    return rows.iloc[:0] if sample.private else rows
 
 
 def _shocks(settings: Settings) -> list[str]:

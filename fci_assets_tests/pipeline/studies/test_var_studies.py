@@ -64,6 +64,7 @@ def toy_data():
 
 
 DATA = toy_data()
+PUBLIC = {"secret": "STRESS * RATE"}
 
 
 @pytest.fixture(scope="module")
@@ -132,8 +133,9 @@ def test_published_responses_and_their_bands_keep_the_signs(results):
     assert 0 < impact.at[("financial", "stress"), "set_positive"] < 1
 
 
-def test_variance_shares_sum_to_one_and_the_history_to_the_data(results):
-    shares, history = results["svar"]["svar_variance_shares"], results["svar"]["svar_history"]
+def test_variance_shares_sum_to_one_and_the_history_to_the_data(study):
+    tables = study("svar", variables=PUBLIC)
+    shares, history = tables["svar_variance_shares"], tables["svar_history"]
     assert set(shares["shock"]) == {"financial", "monetary", "residual"}
     assert_allclose(shares.groupby(["variable", "horizon"])[["share", "set_mean"]].sum(), 1)
     totals = history.query("variable == 'stress'").groupby("month")["contribution"].sum()
@@ -200,18 +202,21 @@ def test_a_scenario_equal_to_the_baseline_changes_nothing(study, results):
 
 
 def test_nothing_gives_a_private_series_values_away(study, results):
-    assert set(results["svar"]["svar_history"]["variable"]) == {"stress", "growth", "rate"}
+    assert results["svar"]["svar_history"].empty
     secret = results["scenario"]["scenario_paths"].query("variable == 'secret'")
     assert secret.filter(regex="baseline|scenario").isna().all(axis=None)
     assert secret["effect"].notna().all()
     tables = study("lstvar", variables={"stress": "2 * SECRET"}, switch="lag(stress, 1)", lags=1)
     assert tables["lstvar_regimes"]["weight"].isna().all()
     assert tables["lstvar_fit"]["threshold"].isna().all()
-    assert set(tables["lstvar_cusum"]["equation"]) == {"growth"}
+    assert tables["lstvar_cusum"].empty
+    assert set(results["lstvar"]["lstvar_cusum"]["equation"]) == {"stress", "growth"}
 
 
 def test_skipped_and_later_months_are_left_out_of_the_fit_but_not_of_the_history(study):
-    tables = study("svar", start="2001-01", end="2014-12", skip=["2003-02/2003-04", "2010-01"])
+    tables = study(
+        "svar", variables=PUBLIC, start="2001-01", end="2014-12", skip=["2003-02/2003-04", "2010-01"]
+    )
     model = tables["var_models"].iloc[0]
     assert (f"{model['first_month']:%Y-%m}", f"{model['last_month']:%Y-%m}") == ("2001-02", "2014-12")
     assert model["months"] == 14 * 12 - 1 - 4 - 2

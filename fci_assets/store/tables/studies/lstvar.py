@@ -116,7 +116,7 @@ LSTVAR_BREAKS = study_table(
 )
 LSTVAR_CUSUM = study_table(
     "lstvar_cusum",
-    "The path of the recursive CUSUM test. A variable with a private series is left out.",
+    "The path of the recursive CUSUM test. A study with a private series has no rows.",
     (EQUATION, MONTH),
     Column("cusum", "DOUBLE", "The scaled sum of the recursive residuals so far."),
     Column("bound", "DOUBLE", "A stable equation's path stays within plus and minus this, 95 times in 100."),

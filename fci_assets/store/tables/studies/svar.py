@@ -47,7 +47,7 @@ SVAR_VARIANCE_SHARES = study_table(
 )
 SVAR_HISTORY = study_table(
     "svar_history",
-    "Each variable's history, split by shock. A variable with a private series is left out.",
+    "Each variable's history, split by shock. A study with a private series has no rows.",
     (
         VARIABLE,
         MONTH,
