@@ -16,6 +16,7 @@ from fci_assets.models import var
 from fci_assets.models.arrays import Flags, Floats
 from fci_assets.periods import Days, first_days, month_label, month_number
 from fci_assets.pipeline.studies._context import Context
+from fci_assets.pipeline.studies._readings import is_interpolated
 from fci_assets.spec.fields import ParsedFormula
 from fci_assets.spec.studies._var import VarStudy
 from fci_assets.store.declaration import Table
@@ -28,6 +29,7 @@ class Sample:
 
     formulas: Mapping[str, ParsedFormula]
     private: list[str]
+    interpolated: list[str]
     months: NDArray[np.int64]
     values: Floats
     skip: Flags
@@ -60,6 +62,7 @@ class Sample:
             {"variable": self.names},
             position=np.arange(1, len(self.names) + 1),
             formula=[formula.text for formula in self.formulas.values()],
+            interpolated=[name in self.interpolated for name in self.names],
             residual_sd=np.sqrt(self.model.covariance.diagonal()),
         )
         return {VAR_MODELS: pd.DataFrame(model), VAR_VARIABLES: variables}
@@ -85,7 +88,8 @@ def sample_of(
             lags = max(var.choose_lags(values, settings.max_lags, lags, skip=skip), least_lags)
         model = var.fit_var(values, lags, skip=skip)
     private = [name for name, formula in formulas.items() if context.is_private(formula)]
-    return Sample(formulas, private, months, values, skip, model)
+    interpolated = [name for name, formula in formulas.items() if is_interpolated(formula, context)]
+    return Sample(formulas, private, interpolated, months, values, skip, model)
 
 
 def _unbroken(data: pd.DataFrame, end: int, context: Context) -> pd.DataFrame:

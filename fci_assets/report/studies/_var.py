@@ -53,6 +53,11 @@ class Fitted:
             root > EXPLOSIVE_ROOT
         )
 
+    def if_interpolated(self, consequence: str) -> str:
+        """A sentence to append, if some variables' months are drawn between quarters or years."""
+        names = list(self.variables.index[self.variables["interpolated"]])
+        return f" The months of {listed(names)} are interpolated, so {consequence}." if names else ""
+
     def number(self, variable: str, value: float, *, finer: int = 0) -> str:
         """With its sign, and decimals enough for two digits of the variable's usual surprise."""
         decimals = 1 + finer - math.floor(math.log10(self.variables["residual_sd"][variable]))

@@ -45,6 +45,7 @@ def _regimes(study: PublishedStudy, fitted: Fitted, fit: pd.DataFrame) -> Sectio
         chart = Panels(
             "The upper regime's weight", {name: figures.areas(own, "") for name, own in each.items()}
         )
+    finding += fitted.if_interpolated("distrust the tests")
     if first["status"] != "ok":
         finding = f"The fit is {first['status'].replace(',', ' and')}, so distrust its responses. {finding}"
     headings = {

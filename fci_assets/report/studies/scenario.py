@@ -32,6 +32,7 @@ def sections(study: PublishedStudy) -> list[Section]:
             f" This takes shocks of {summary['distance']:.1f} standard deviations in all, so a linear VAR is "
             "only a rough guide."
         )
+    finding += fitted.if_interpolated("the paths' bands are far too narrow at first")
     levels = {
         name: _levels(path, fitted.band) for name, path in paths.items() if path["baseline"].notna().any()
     }

@@ -33,7 +33,8 @@ def sections(study: PublishedStudy) -> list[Section]:
             f"What the {shock} shock does",
             [panels.pop(shock), _signs(signs, shocks), fitted.listing()],
             fitted.warning + _impact(responses[shock, variable], shock, variable, fitted, is_free),
-            f"Shocks are of one standard deviation. {fitted.sample} {_draws(study)}",
+            f"Shocks are of one standard deviation. {fitted.sample} {_draws(study)}"
+            + fitted.if_interpolated("the monthly surprises there are too small"),
         ),
         _sources(study, variable, shocks, shock, "the index" if fitted.index else variable),
         *([Section("The other shocks", list(panels.values()))] if panels else []),

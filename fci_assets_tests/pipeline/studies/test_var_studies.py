@@ -282,6 +282,15 @@ def test_the_commands_publish_the_tables_and_the_report(fci, toy, home):
     assert "Responses to a positive monetary shock" in home.report("toy").read_text()
 
 
+def test_a_scenario_says_which_variables_are_interpolated(fci, tmp_path):
+    DATA.to_csv(tmp_path / "toy.csv")
+    DATA["RATE"].groupby(DATA.index.asfreq("Q")).last().rename("GDP").to_csv(tmp_path / "gdp.csv")
+    spec = SPEC.replace("toy.csv", "*.csv").replace('rate = "RATE"', 'rate = "RATE", gdp = "GDP"')
+    (tmp_path / "toy.toml").write_text(spec)
+    done = fci("study", tmp_path / "toy.toml", "scenario", "--as-of", AS_OF, "--workers", 1)
+    assert "The months of gdp are interpolated, so" in " ".join(done.out.split())
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [

@@ -79,7 +79,7 @@ CREATE TABLE main.gvar_race_forecasts ("study_run" INTEGER, "country" VARCHAR, "
 CREATE TABLE main.gvar_race_scores ("study_run" INTEGER, "country" VARCHAR, "variable" VARCHAR, "model" VARCHAR, "horizon" INTEGER, "n" INTEGER, "rmse" DOUBLE);
 CREATE TABLE main.gvar_race_tests ("study_run" INTEGER, "country" VARCHAR, "variable" VARCHAR, "model" VARCHAR, "rival" VARCHAR, "horizon" INTEGER, "statistic" DOUBLE, "p_value" DOUBLE);
 CREATE TABLE main.var_models ("study_run" INTEGER, "first_month" DATE, "last_month" DATE, "months" INTEGER, "lags" INTEGER, "largest_root" DOUBLE, "coverage" DOUBLE);
-CREATE TABLE main.var_variables ("study_run" INTEGER, "variable" VARCHAR, "position" INTEGER, "formula" VARCHAR, "residual_sd" DOUBLE);
+CREATE TABLE main.var_variables ("study_run" INTEGER, "variable" VARCHAR, "position" INTEGER, "formula" VARCHAR, "interpolated" BOOLEAN, "residual_sd" DOUBLE);
 CREATE TABLE main.lstvar_linearity ("study_run" INTEGER, "switch" VARCHAR, "expansion" INTEGER, "equation" VARCHAR, "test" VARCHAR, "statistic" DOUBLE, "degrees_of_freedom" INTEGER, "p_value" DOUBLE, "p_value_searched" DOUBLE, "p_value_asymptotic" DOUBLE);
 CREATE TABLE main.lstvar_fit ("study_run" INTEGER, "equation" VARCHAR, "status" VARCHAR, "switch" VARCHAR, "threshold" DOUBLE, "speed" DOUBLE, "at_limit" VARCHAR, "upper_share" DOUBLE, "rmse" DOUBLE, "linear_rmse" DOUBLE, "converged" BOOLEAN, "explosive" BOOLEAN, "explosive_share" DOUBLE, "lower_root" DOUBLE, "upper_root" DOUBLE);
 CREATE TABLE main.lstvar_coefficients ("study_run" INTEGER, "equation" VARCHAR, "regime" VARCHAR, "regressor" VARCHAR, "coefficient" DOUBLE);

@@ -32,5 +32,10 @@ VAR_VARIABLES = study_table(
     (VARIABLE,),
     POSITION,
     Column("formula", "VARCHAR", "As in the spec."),
+    Column(
+        "interpolated",
+        "BOOLEAN",
+        "Whether it uses a quarterly or annual series, which makes its monthly surprises too small.",
+    ),
     Column("residual_sd", "DOUBLE", "The standard deviation of its one-month surprise in the linear VAR."),
 )
