@@ -119,7 +119,7 @@ def _is_taken_over_days(call: Call, vintage: Vintage) -> bool:
     return counts_days and not any(MONTHS_IN[vintage.series[name].frequency] for name in series_in(call))
 
 
-def _spliced(series: KnownSeries) -> KnownSeries:
+def spliced(series: KnownSeries) -> KnownSeries:
     """Carried across its declared breaks. Each falls on the first value of its month or quarter."""
     if not series.options.breaks:
         return series
@@ -128,7 +128,7 @@ def _spliced(series: KnownSeries) -> KnownSeries:
 
 
 def _regular(series: KnownSeries, logs: bool, last_month: int) -> Regular:
-    series, options = _spliced(series), series.options
+    series, options = spliced(series), series.options
     if MONTHS_IN[series.frequency]:
         starts = month_numbers(series.periods)
         # A quarter that has begun may be known, as a survey round is. A month must have ended.
@@ -143,7 +143,7 @@ def _regular(series: KnownSeries, logs: bool, last_month: int) -> Regular:
 
 def _from_days(call: Call, vintage: Vintage, first: int, place: str) -> Regular:
     """Worked out on the days that all of its series share."""
-    inputs = [_spliced(vintage.series[name]) for name in series_in(call)]
+    inputs = [spliced(vintage.series[name]) for name in series_in(call)]
     days = reduce(lambda a, b: np.intersect1d(a, b, assume_unique=True), (s.periods for s in inputs))
     days = days[days >= np.datetime64(first_day(first))]
     leaves: dict[Node, Signal] = {

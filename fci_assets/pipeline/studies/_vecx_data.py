@@ -5,13 +5,16 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from fci_assets.errors import DataError
+from fci_assets.errors import DataError, UsageError
 from fci_assets.models.var.gvar import World
+from fci_assets.periods import MONTHS_IN
+from fci_assets.pipeline.inputs import spliced
 from fci_assets.pipeline.signal import MONTHS, Evaluator, Signal
 from fci_assets.pipeline.studies._cointegration import placed
 from fci_assets.pipeline.studies._common_sample import Notes, common_sample
 from fci_assets.pipeline.studies._context import Context
 from fci_assets.pipeline.studies._world import load_world, only_the_merged_edition
+from fci_assets.pipeline.vintage import KnownSeries
 from fci_assets.spec.countries import EURO_AREA, EURO_MEMBERS
 from fci_assets.spec.fields import ParsedFormula
 from fci_assets.spec.formula import Call, Name, Node, series_in
@@ -25,11 +28,24 @@ def evaluate(settings: vecx.Settings, context: Context, notes: Notes) -> pd.Data
         key: _inlined(formula.tree, own) if key.startswith("bounds_tests.") else formula.tree
         for key, formula in settings.formulas()
     }
+    for key, tree in trees.items():
+        for series in _series_of(tree, context):
+            if MONTHS_IN[series.frequency] > MONTHS_IN[settings.frequency]:
+                raise UsageError(
+                    f"{context.place(key)}: {series.name} is {series.frequency}, and the model is "
+                    f"{settings.frequency}. Interpolated values would make the tests find relations that are "
+                    "not there. Use a finer series"
+                    + (', or frequency = "quarterly".' if series.frequency == "quarterly" else ".")
+                )
     if settings.frequency == "monthly":
         table = _monthly(trees, context)
     else:
         table = _quarterly(trees, settings, context, notes)
     return common_sample(table, list(trees), context.place(), notes, settings.start, settings.end)
+
+
+def _series_of(node: Node, context: Context) -> list[KnownSeries]:
+    return [context.vintage.series[name] for name in series_in(node) if name in context.vintage.series]
 
 
 def _monthly(trees: Mapping[str, Node], context: Context) -> pd.DataFrame:
@@ -65,12 +81,15 @@ def _quarterly(
 
 
 def _by_quarter(node: Node, context: Context) -> pd.Series:
-    """A quarterly series as it is, and any other as the mean of three months."""
+    """A quarterly series as it is, adjusted or not, and any other as the mean of three months."""
     known = context.vintage.series.get(node.name) if isinstance(node, Name) else None
     if known and known.frequency == "quarterly":
-        return pd.Series(known.values, pd.DatetimeIndex(known.periods).to_period("Q"))
+        return pd.Series(spliced(known).values, pd.DatetimeIndex(known.periods).to_period("Q"))
     months = _monthly({"": node}, context)[""]
     quarters = pd.PeriodIndex(months.index).asfreq("Q")
+    if slow := [series for series in _series_of(node, context) if series.frequency == "quarterly"]:
+        own = (pd.PeriodIndex(months.index).month - slow[0].options.quarter_month) % 3 == 0
+        return months.set_axis(quarters)[own]
     return months.groupby(quarters).mean().where(months.groupby(quarters).count() == 3)
 
 

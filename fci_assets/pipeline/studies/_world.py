@@ -11,6 +11,7 @@ import pandas as pd
 from fci_assets.errors import DataError, suggestion
 from fci_assets.models.var.gvar import Database
 from fci_assets.periods import MONTHS_IN, Frequency, month_numbers
+from fci_assets.pipeline.inputs import spliced
 from fci_assets.pipeline.studies._common_sample import Notes, common_sample, some
 from fci_assets.pipeline.studies._context import Context
 from fci_assets.spec.countries import COUNTRIES, EURO_AREA, EURO_MEMBERS, MERGED_EDITION, SIZE
@@ -150,7 +151,7 @@ def _table(context: Context, names: Mapping[Any, str], frequency: Frequency, pla
     """By consecutive quarters, or by years."""
     if not names:
         return pd.DataFrame()
-    known = [context.vintage.series[name] for name in names.values()]
+    known = [spliced(context.vintage.series[name]) for name in names.values()]
     if odd := [series for series in known if series.frequency != frequency]:
         raise DataError(f"{place}: {odd[0].name} is {odd[0].frequency}, and must be {frequency}.")
     numbers = [month_numbers(series.periods) // MONTHS_IN[frequency] for series in known]

@@ -232,3 +232,15 @@ def test_a_race_refuses_weights_from_after_its_first_origin(spec):
     race = {"kind": "gvar_race", "country": "CCC", "targets": ["y"], "first_origin": "2004Q4"}
     with pytest.raises(UsageError, match="fixed_years ends in 2008, which was not known in 2004Q4"):
         load_spec(spec, studies={"it": race | {"models": {"m": WORLD | {"fixed_years": [2006, 2008]}}}})
+
+
+def test_a_countrys_series_is_spliced_at_its_declared_break(study):
+    def trace(step):
+        def rebase(series):
+            own = series["BBB.y"]
+            values = own.values - 999 + step * (own.periods >= np.datetime64("2000-01-01"))
+            series["BBB.y"] = replace(own, values=values, options=SeriesOptions(breaks=["2000-01"]))
+
+        return study(GVAR, rebase)["gvar_rank_tests"]["trace"]
+
+    assert_allclose(trace(1), trace(50), rtol=1e-6)

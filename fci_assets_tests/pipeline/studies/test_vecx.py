@@ -105,3 +105,46 @@ def test_a_model_with_no_relation_and_no_lags_still_has_responses(study):
     paths = responses.pivot_table(["response", "upper"], "horizon", ["shock", "variable"])
     assert paths.shape == (41, 50)
     assert np.ptp(paths.to_numpy(), axis=0).max() == 0
+
+
+QUARTERS = DATA.groupby(DATA.index.asfreq("Q")).last()[:-1]
+
+
+@pytest.fixture
+def with_quarters(tmp_path, vintage_of):
+    """with_quarters(b, options, **settings): the log likelihood of a model of two quarterly series."""
+
+    def run(b, options="", **settings):
+        QUARTERS.assign(b=b).to_csv(tmp_path / "quarters.csv", index_label="quarter")
+        (tmp_path / "it.toml").write_text(
+            f'index.id = "it"\nsources = [{{ file = "quarters.csv" }}]\n{options}'
+        )
+        model = {"kind": "vecx", "endogenous": {"a": "a", "b": "b"}, "lags": [2, 1], "rank": 1, "draws": 0}
+        spec = load_spec(tmp_path / "it.toml", studies={"it": model | settings})
+        tables = run_study(Context(spec, "it", vintage_of(spec, "2020-01-01"), Workers(1)))
+        return next(rows for table, rows in tables.items() if table.name == "vecx_models")[
+            "log_likelihood"
+        ].item()
+
+    return run
+
+
+def test_a_series_slower_than_the_model_is_refused(with_quarters):
+    with pytest.raises(UsageError, match=r"endogenous\.a: a is quarterly, and the model is monthly"):
+        with_quarters(QUARTERS["b"], frequency="monthly")
+
+
+def test_a_quarterly_series_is_spliced_at_its_declared_break(with_quarters):
+    small, large = (
+        with_quarters(
+            QUARTERS["b"] - 99 + step * (QUARTERS.index >= "2008Q1"), 'series.b.breaks = ["2008-01"]'
+        )
+        for step in (1, 50)
+    )
+    assert small == pytest.approx(large)
+
+
+def test_adjusting_a_quarterly_series_does_not_smooth_it(with_quarters):
+    noisy = np.random.default_rng(0).normal(size=len(QUARTERS)).cumsum()
+    adjusted = with_quarters(noisy, endogenous={"a": "a", "b": "stl(b)"})
+    assert adjusted == pytest.approx(with_quarters(noisy), abs=8)
