@@ -151,3 +151,11 @@ def test_icelands_index_follows_gdp_growth_after_a_search_of_210_models(rows_of,
     assert rows[tables.SEARCH]["leaders"].nunique() == 210
     assert rows[tables.SUMMARY]["correlation"].item() >= 0.75
     assert rows[tables.SUMMARY]["largest_root"].item() < 1
+
+
+def test_a_gap_in_a_named_candidate_does_not_silently_end_the_sample(rows_of, spec_with, tmp_path):
+    spec = spec_with('pool = ["orders"]')
+    holed = CANDIDATES.assign(orders=CANDIDATES["orders"].mask(CANDIDATES.index.year == 2012))
+    holed.to_csv(tmp_path / "monthly.csv")
+    with pytest.raises(DataError, match="orders has no value in 2012-01"):
+        rows_of(spec)

@@ -103,6 +103,11 @@ def _complete(candidates: pd.DataFrame, named: list[str]) -> tuple[list[str], in
     for name in named:
         if name not in lengths or not lengths[name]:
             raise ValueError(f"{name} has no value in the sample's first month")
+        if lengths[name] < candidates[name].count():
+            raise ValueError(
+                f"{name} has no value in {candidates.index[lengths[name]]}, where the sample would have to "
+                "end. Give a start after the gap, or name another"
+            )
     if not lengths.any():
         raise ValueError("no candidate has a value in that month. Give a later start")
     usual = lengths[lengths > 0].quantile(0.5, "higher")
