@@ -21,7 +21,7 @@ lint: $(VENV)/.tools
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-BENCHMARKS ?= $(filter-out benchmarks/measure.py benchmarks/_%, $(sort $(wildcard benchmarks/*.py)))
+BENCHMARKS ?= $(filter-out benchmarks/measure.py benchmarks/forecast_record.py benchmarks/_%, $(sort $(wildcard benchmarks/*.py)))
 bench: $(VENV)/.tools
 	@status=0; for each in $(BENCHMARKS); do echo "== $$each"; $(BIN)/python $$each || status=1; done; exit $$status
 

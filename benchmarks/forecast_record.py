@@ -3,10 +3,9 @@
     fci backfill us --data VINTAGES --from 1999-08 --to 2026-02 --home HOME
     python benchmarks/forecast_record.py HOME
 
-The backfill takes minutes, so this only reads its result. HOME can also be given as FCI_BACKFILLED_HOME.
+The backfill takes minutes, so this only reads its result. backfill.py calls it on its own home.
 """
 
-import os
 import sys
 from pathlib import Path
 
@@ -38,7 +37,7 @@ def summary(scores: pd.DataFrame) -> pd.DataFrame:
 
 
 def main() -> None:
-    home = sys.argv[1] if len(sys.argv) > 1 else os.environ.get("FCI_BACKFILLED_HOME")
+    home = sys.argv[1] if len(sys.argv) > 1 else None
     if not home:
         print("Skipped: name a home in which `us` has been backfilled.")
         return
