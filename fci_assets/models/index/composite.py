@@ -59,6 +59,8 @@ def _pairs(count: int) -> tuple[NDArray[np.intp], NDArray[np.intp], Floats]:
 def component_weights(subindices: Floats) -> Floats:
     """The blocks' loadings on their own first principal component, signed so that their sum is positive."""
     loadings = first_factor(subindices).loadings
+    if np.isnan(loadings).any():
+        raise ValueError("the blocks share too few months to have a principal component")
     return loadings if loadings.sum() >= 0 else -loadings
 
 

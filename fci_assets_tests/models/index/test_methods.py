@@ -178,3 +178,11 @@ def test_a_shock_that_replaces_the_component_reads_as_tightening(seed):
         str(n): Block([n], n) for n in range(5, 10)
     }
     assert IndexMethods(panel, blocks, window=60).index("rolling_pca").iloc[-1] > 5
+
+
+def test_blocks_that_share_no_month_have_no_component_weights():
+    panel = pd.DataFrame(np.random.default_rng(0).normal(size=(120, 2)))
+    panel.iloc[:60, 0] = panel.iloc[60:, 1] = np.nan
+    methods = IndexMethods(panel, {"new": Block([0], anchor=0), "old": Block([1], anchor=1)})
+    with pytest.raises(ValueError, match="share too few months"):
+        methods.index("pc_weights")
