@@ -29,6 +29,11 @@ def run(settings: Settings, context: Context) -> dict[Table, pd.DataFrame]:
                 f"{context.place('first_origin')}: {first} must lie inside the data, which run from "
                 f"{series.index[0]} to {series.index[-1]}."
             )
+        if loaded.database.flows.index[0] >= first.year:
+            raise DataError(
+                f"{context.place('first_origin')}: no trade was known in {first}, since the flows start in "
+                f"{loaded.database.flows.index[0]}. Give an origin in a later year."
+            )
         if absent := [target for target in settings.targets if (settings.country, target) not in series]:
             raise DataError(
                 f'{context.place("targets")}: there is no series "{settings.country}.{absent[0]}".'

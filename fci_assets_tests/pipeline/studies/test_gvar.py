@@ -244,3 +244,9 @@ def test_a_countrys_series_is_spliced_at_its_declared_break(study):
         return study(GVAR, rebase)["gvar_rank_tests"]["trace"]
 
     assert_allclose(trace(1), trace(50), rtol=1e-6)
+
+
+def test_a_race_cannot_start_before_any_trade_was_known(study):
+    race = {"country": "CCC", "targets": ["y"], "first_origin": "1980Q4", "models": {"all": WORLD}}
+    with pytest.raises(DataError, match="first_origin: no trade was known in 1980Q4"):
+        study({"kind": "gvar_race"} | race)
