@@ -17,12 +17,12 @@ from measure import floor, reference_data, report, run_measured
 from threadpoolctl import threadpool_limits
 
 from fci_assets.models.arrays import Floats
+from fci_assets.models.resampling import resample
 from fci_assets.models.var import (
     generalised_impact,
     generalised_variance_shares,
     largest_root,
     moving_average,
-    resample,
 )
 from fci_assets.models.var.cointegration import Shock
 from fci_assets.models.var.gvar import Database, Gvar, Questions, bootstrap_gvar

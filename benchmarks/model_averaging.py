@@ -16,7 +16,8 @@ import numpy as np
 from measure import report, run_measured
 
 from fci_assets.models.arrays import Floats
-from fci_assets.models.forecast import DISCOUNTS, dynamic_model_average
+from fci_assets.models.forecast import dynamic_model_average
+from fci_assets.models.forecast.averaging import DISCOUNTS
 
 MONTHS, THREADS, FORGETTING = 500, 2, 0.99
 EDMA = f"""

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from fci_assets.models.arrays import Floats
-from fci_assets.models.index.episodes import area_under_roc, runs
+from fci_assets.models.index.episodes import area_under_roc
 from fci_assets.models.index.factor import correlations_with, standardise
+from fci_assets.models.runs import runs
 from fci_assets.periods import first_day, first_days, month_number
 from fci_assets.pipeline.edition import Edition
 from fci_assets.pipeline.panel import FEWEST_INDEX_MONTHS

@@ -16,6 +16,7 @@ from typing import TypeVar
 from threadpoolctl import threadpool_limits
 
 from fci_assets.errors import FciError, UsageError
+from fci_assets.models.parallel import usable_cores
 from fci_assets.pipeline.garbage import collect_rarely
 
 Item = TypeVar("Item")
@@ -31,7 +32,7 @@ class Workers:
 
     def map(self, function: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
         """Like `map`, with few results waiting at a time. `function` must be importable on the workers."""
-        count = min(self.count or _cores(), len(items))
+        count = min(self.count or usable_cores(), len(items))
         if count <= 1 and not (self.scheduler and items):
             yield from map(function, items)
             return
@@ -49,10 +50,6 @@ class Workers:
             finally:
                 for future in waiting:
                     future.cancel()
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @contextmanager

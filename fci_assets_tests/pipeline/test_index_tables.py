@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from fci_assets.errors import DataError
-from fci_assets.models.index import METHODS
+from fci_assets.models.index.methods import METHODS
 from fci_assets.periods import month_number
 from fci_assets.pipeline import index_rows
 from fci_assets.pipeline.edition import Edition

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fci_assets.models.index import METHODS
+from fci_assets.models.index.methods import METHODS
 from fci_assets.pipeline import index_rows
 from fci_assets.pipeline.edition import Edition
 from fci_assets.pipeline.variants import methods_of

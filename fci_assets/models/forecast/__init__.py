@@ -1,19 +1,16 @@
 """Forecasting models, the back-test that runs them, and their scores."""
 
 from fci_assets.models.forecast.autoregression import Autoregression, autoregression
-from fci_assets.models.forecast.averaging import DISCOUNTS, dynamic_model_average
+from fci_assets.models.forecast.averaging import dynamic_model_average
 from fci_assets.models.forecast.backtest import Ensemble, ForecastTable, forecast_each
-from fci_assets.models.forecast.combination import COMBINATIONS, Combination, combine
+from fci_assets.models.forecast.combination import Combination, combine
 from fci_assets.models.forecast.forecasters import Averaging, ar, ardl, bma, quantile, rw
 from fci_assets.models.forecast.interface import LEVELS, Forecast, Forecaster, History
 from fci_assets.models.forecast.model_average import ModelAverage
-from fci_assets.models.forecast.outliers import tame_outliers
 from fci_assets.models.forecast.quantile_regression import quantile_regression
 from fci_assets.models.forecast.scores import score_forecasts
 
 __all__ = [
-    "COMBINATIONS",
-    "DISCOUNTS",
     "LEVELS",
     "Autoregression",
     "Averaging",
@@ -35,5 +32,4 @@ __all__ = [
     "quantile_regression",
     "rw",
     "score_forecasts",
-    "tame_outliers",
 ]

@@ -1,6 +1,5 @@
 """A set of models to average over, split into groups that the kernel's threads share out."""
 
-import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Literal, NamedTuple, TypeAlias
@@ -10,6 +9,7 @@ import numpy as np
 from fci_assets.models.arrays import Floats
 from fci_assets.models.forecast.discounted import FIELDS, Regressions, average_plainly
 from fci_assets.models.forecast.model_average import Groups, ModelAverage, mixture_moments
+from fci_assets.models.parallel import usable_cores
 
 Subsets: TypeAlias = Literal["single", "all"]
 
@@ -77,7 +77,7 @@ class ModelSpace:
     ) -> ModelAverage:
         freedom = self._freedom(horizon)
         work = self._work(y, horizon, len(freedom), len(freedom) if each_model else 1)
-        count = 1 if self.single else min(threads or _cores(), len(work))
+        count = 1 if self.single else min(threads or usable_cores(), len(work))
         if count == 1:
             results = list(map(_engine(compiled), work))
         else:
@@ -130,7 +130,3 @@ def _engine(compiled: bool) -> Callable[[Regressions], tuple[Floats, Floats]]:
     from fci_assets.models.forecast.kernels.subsets import average_quickly
 
     return average_quickly
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -3,12 +3,7 @@
 import numpy as np
 
 from fci_assets.models.arrays import Flags, Floats
-
-
-def runs(flags: Flags) -> list[range]:
-    """The positions of each unbroken stretch of true values."""
-    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
-    return [range(start, stop) for start, stop in zip(edges[::2], edges[1::2], strict=True)]
+from fci_assets.models.runs import runs
 
 
 def tight_episodes(

@@ -4,17 +4,16 @@ Throughout, `coefficients[..., l, i, j]` is the effect on variable i of variable
 months by variables, and responses run horizon by variable by shock. Leading axes hold a batch of models.
 """
 
-from fci_assets.models.var.bootstrap import Chunk, Mapper, bands, bootstrap_fits, chunks, resample
+from fci_assets.models.resampling import bands
+from fci_assets.models.var.bootstrap import bootstrap_fits
 from fci_assets.models.var.diagnostics import (
     Verdict,
     arch_test,
     autocorrelation_test,
-    jarque_bera,
     normality_test,
     portmanteau_test,
 )
 from fci_assets.models.var.dynamics import (
-    companion,
     generalised_impact,
     generalised_variance_shares,
     impulse_responses,
@@ -24,19 +23,9 @@ from fci_assets.models.var.dynamics import (
     simulate,
     variance_shares,
 )
-from fci_assets.models.var.linear import (
-    Var,
-    choose_lags,
-    fit_var,
-    lag_criteria,
-    regressors,
-    unstack,
-    usable_rows,
-)
+from fci_assets.models.var.linear import Var, choose_lags, fit_var, lag_criteria
 
 __all__ = [
-    "Chunk",
-    "Mapper",
     "Var",
     "Verdict",
     "arch_test",
@@ -44,23 +33,16 @@ __all__ = [
     "bands",
     "bootstrap_fits",
     "choose_lags",
-    "chunks",
-    "companion",
     "fit_var",
     "generalised_impact",
     "generalised_variance_shares",
     "impulse_responses",
-    "jarque_bera",
     "lag_criteria",
     "largest_root",
     "moving_average",
     "normality_test",
     "portmanteau_test",
-    "regressors",
-    "resample",
     "roots",
     "simulate",
-    "unstack",
-    "usable_rows",
     "variance_shares",
 ]

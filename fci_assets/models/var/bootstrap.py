@@ -1,52 +1,11 @@
-"""The residual bootstrap, its bands, and random streams that do not depend on who does the work."""
-
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from typing import Any, TypeAlias
+"""The residual bootstrap of a VAR."""
 
 import numpy as np
 
 from fci_assets.models.arrays import Floats
+from fci_assets.models.resampling import resample
 from fci_assets.models.var.dynamics import simulate
 from fci_assets.models.var.linear import Var, fit_many
-
-Mapper: TypeAlias = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
-"""The built-in `map`, or one that spreads the calls over workers and keeps their order."""
-
-
-@dataclass(frozen=True)
-class Chunk:
-    """Replications `start` to `start + count`, with a random stream of their own."""
-
-    start: int
-    count: int
-    seed: int
-    stream: int
-
-    def generator(self) -> np.random.Generator:
-        return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(self.stream, self.start)))
-
-
-def chunks(total: int, size: int, *, seed: int, stream: int = 0) -> list[Chunk]:
-    """Cut `total` replications into chunks. Give each use of one seed its own `stream`.
-
-    Keep `size` a constant, never derived from the number of workers: then one seed gives one result.
-    """
-    return [Chunk(start, min(size, total - start), seed, stream) for start in range(0, total, size)]
-
-
-def resample(
-    residuals: Floats, count: int, generator: np.random.Generator, *, steps: int | None = None
-) -> Floats:
-    """`count` sequences of centred residuals. Whole rows are drawn, which keeps their correlation."""
-    rows = generator.integers(len(residuals), size=(count, len(residuals) if steps is None else steps))
-    drawn: Floats = (residuals - residuals.mean(axis=0))[rows]
-    return drawn
-
-
-def flip_signs(residuals: Floats, count: int, generator: np.random.Generator) -> Floats:
-    """The wild bootstrap: `count` copies in which each row keeps its month and takes a random sign."""
-    return np.asarray(residuals * generator.choice([-1.0, 1.0], size=(count, len(residuals), 1)))
 
 
 def bootstrap_samples(model: Var, count: int, generator: np.random.Generator) -> Floats:
@@ -59,16 +18,3 @@ def bootstrap_samples(model: Var, count: int, generator: np.random.Generator) ->
 def bootstrap_fits(model: Var, count: int, generator: np.random.Generator) -> Var:
     """The model re-estimated on `count` bootstrap samples, as one batch."""
     return fit_many(bootstrap_samples(model, count, generator), model.lags)
-
-
-def bootstrap_p_value(statistic: Floats, draws: Floats) -> Floats:
-    """The share of draws (the first axis) at least as large. The sample counts as one, so it is never 0."""
-    return np.asarray((1 + (draws >= statistic).sum(axis=0)) / (1 + len(draws)))
-
-
-def bands(draws: Floats, coverage: float) -> tuple[Floats, Floats]:
-    """The two ends of the central interval that holds `coverage` of the draws (the first axis)."""
-    if not 0 < coverage < 1:
-        raise ValueError(f"a band's coverage must lie between 0 and 1, not {coverage}")
-    lower, upper = np.quantile(draws, [(1 - coverage) / 2, (1 + coverage) / 2], axis=0)
-    return lower, upper

@@ -11,7 +11,9 @@ from functools import partial
 import numpy as np
 
 from fci_assets.models.arrays import Flags, Floats
-from fci_assets.models.var.bootstrap import Chunk, Mapper, bootstrap_fits, chunks, resample
+from fci_assets.models.parallel import Mapper
+from fci_assets.models.resampling import Chunk, chunks, resample
+from fci_assets.models.var.bootstrap import bootstrap_fits
 from fci_assets.models.var.dynamics import impulse_responses, simulate
 from fci_assets.models.var.linear import Var
 

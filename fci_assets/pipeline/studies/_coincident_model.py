@@ -11,12 +11,12 @@ from fci_assets.models.arrays import Floats
 from fci_assets.models.index.coincident import (
     CoincidentIndex,
     SubsetVar,
-    bootstrap_paths,
-    bootstrap_refits,
     constancy_against_arch,
     constancy_against_transition,
 )
 from fci_assets.models.index.coincident.cycle import INDEX
+from fci_assets.models.index.coincident.simulation import bootstrap_paths, bootstrap_refits
+from fci_assets.models.resampling import bootstrap_p_value
 from fci_assets.models.var import (
     Verdict,
     autocorrelation_test,
@@ -89,8 +89,8 @@ def _tests(model: SubsetVar, refits: list[SubsetVar], names: list[str]) -> pd.Da
     ]
     for (test, lags), verdict_on in _CONSTANCY.items():
         verdict = verdict_on(model.residuals)
-        larger = sum(bool(verdict_on(refit.residuals).statistic >= verdict.statistic) for refit in refits)
-        resampled = (1 + larger) / (1 + len(refits)) if refits else np.nan
+        draws = np.array([verdict_on(refit.residuals).statistic for refit in refits])
+        resampled = float(bootstrap_p_value(verdict.statistic, draws)) if refits else np.nan
         rows.append((test, "(all)", lags, float(verdict.statistic), float(verdict.p_value), resampled))
     return pd.DataFrame(
         rows, columns=["test", "equation", "lags", "statistic", "p_value", "bootstrap_p_value"]

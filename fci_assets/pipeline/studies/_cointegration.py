@@ -9,7 +9,7 @@ import pandas as pd
 
 from fci_assets.errors import DataError
 from fci_assets.models.arrays import Floats
-from fci_assets.models.var import Mapper
+from fci_assets.models.parallel import Mapper
 from fci_assets.models.var.cointegration import (
     Banded,
     RankTests,

@@ -14,6 +14,8 @@ from threadpoolctl import threadpool_limits
 from fci_assets.errors import DataError
 from fci_assets.models import var
 from fci_assets.models.arrays import Flags, Floats
+from fci_assets.models.parallel import Mapper
+from fci_assets.models.var.linear import usable_rows
 from fci_assets.periods import Days, first_days, month_label, month_number
 from fci_assets.pipeline.studies._context import Context
 from fci_assets.pipeline.studies._readings import is_interpolated
@@ -47,7 +49,7 @@ class Sample:
 
     @property
     def fitted_days(self) -> Days:
-        return self.days[var.usable_rows(len(self.months), self.model.lags, self.skip)]
+        return self.days[usable_rows(len(self.months), self.model.lags, self.skip)]
 
     def tables(self, coverage: float) -> dict[Table, pd.DataFrame]:
         model = {
@@ -129,7 +131,7 @@ def explained(context: Context, key: str = "", *, remedy: str = "") -> Iterator[
         raise DataError(f"{context.place(key)}: {error}. {remedy}".rstrip()) from None
 
 
-def mapper_of(context: Context, *, stages: int) -> var.Mapper:
+def mapper_of(context: Context, *, stages: int) -> Mapper:
     """The workers' `map`. Its calls, `stages` in all, show as one piece of progress in hundredths."""
     calls = count()
 

@@ -7,7 +7,8 @@ from itertools import chain
 import numpy as np
 import pandas as pd
 
-from fci_assets.models.var.cointegration import CONSTANCY_TESTS, Shock, rank_tests, weak_exogeneity_test
+from fci_assets.models.var.cointegration import Shock, rank_tests, weak_exogeneity_test
+from fci_assets.models.var.cointegration.constancy import CONSTANCY_TESTS
 from fci_assets.models.var.cointegration.shocks import FEWEST_DRAWS
 from fci_assets.models.var.cointegration.system import UNIT_ROOT
 from fci_assets.models.var.gvar import (

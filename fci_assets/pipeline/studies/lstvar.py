@@ -4,7 +4,9 @@ import numpy as np
 import pandas as pd
 
 from fci_assets.models import var
+from fci_assets.models.parallel import Mapper
 from fci_assets.models.var import transition
+from fci_assets.models.var.linear import regressors
 from fci_assets.models.var.transition import LinearityTests, Lstvar, Switch
 from fci_assets.models.var.transition.linearity import ORDERS
 from fci_assets.pipeline.studies._context import Context
@@ -55,20 +57,20 @@ def run(settings: Settings, context: Context) -> dict[Table, pd.DataFrame]:
             model, replications=settings.replications, seed=settings.seed, mapper=mapper
         )
         responses = _responses(settings, model, mapper).assign(status=fit["status"].iloc[0])
-    regressors = ["(constant)", *(str(Lagged(name, lag)) for lag in range(1, lags + 1) for name in names)]
+    terms = ["(constant)", *(str(Lagged(name, lag)) for lag in range(1, lags + 1) for name in names)]
     return {
         **sample.tables(settings.coverage),
         **breaks,
         tables.LSTVAR_LINEARITY: _linearity(tests, names),
         tables.LSTVAR_FIT: fit,
         tables.LSTVAR_COEFFICIENTS: long_rows(
-            {"regime": REGIMES, "regressor": regressors, "equation": names},
+            {"regime": REGIMES, "regressor": terms, "equation": names},
             coefficient=[model.lower, model.lower + model.shift],
         ),
         tables.LSTVAR_WALD: long_rows(
             {"equation": [*names, SYSTEM]},
             statistic=wald.statistic,
-            degrees_of_freedom=[*[len(regressors)] * len(names), len(regressors) * len(names)],
+            degrees_of_freedom=[*[len(terms)] * len(names), len(terms) * len(names)],
             p_value=wald.p_value,
         ),
         tables.LSTVAR_REGIMES: _regimes(model, sample),
@@ -141,7 +143,7 @@ def _has_private_switch(model: Lstvar, sample: Sample) -> list[bool]:
 
 
 def _regimes(model: Lstvar, sample: Sample) -> pd.DataFrame:
-    weights = model.weights(var.regressors(sample.values, sample.model.lags))
+    weights = model.weights(regressors(sample.values, sample.model.lags))
     return long_rows(
         {"month": sample.days, "equation": sample.names},
         weight=np.where(_has_private_switch(model, sample), np.nan, weights),
@@ -149,7 +151,7 @@ def _regimes(model: Lstvar, sample: Sample) -> pd.DataFrame:
     )
 
 
-def _responses(settings: Settings, model: Lstvar, mapper: var.Mapper) -> pd.DataFrame:
+def _responses(settings: Settings, model: Lstvar, mapper: Mapper) -> pd.DataFrame:
     names, sizes, horizon, seed = (
         list(settings.variables),
         settings.shock_sizes,

@@ -10,8 +10,8 @@ import pandas as pd
 from fci_assets.errors import DataError
 from fci_assets.models.arrays import Floats
 from fci_assets.models.index import unit_root_tests
-from fci_assets.models.index.episodes import runs
 from fci_assets.models.index.unit_roots import FEWEST_OBSERVATIONS
+from fci_assets.models.runs import longest_run
 from fci_assets.pipeline.studies import Context
 from fci_assets.spec.studies.unit_roots import Settings
 from fci_assets.store.declaration import Table
@@ -27,10 +27,8 @@ def run(settings: Settings, context: Context) -> dict[Table, pd.DataFrame]:
         context.progress(done, len(tested))
         if edition.inputs.has(formula) and not edition.is_private(formula):
             values = edition.observed(formula, key).reindex(edition.panel.months).to_numpy()
-            longest = max(runs(~np.isnan(values)), key=len, default=range(0))
-            rows += [
-                (block, name, *row) for row in _tests(values[longest.start : longest.stop], settings.lags)
-            ]
+            unbroken = values[longest_run(~np.isnan(values))]
+            rows += [(block, name, *row) for row in _tests(unbroken, settings.lags)]
     if not rows:
         needed = max(FEWEST_OBSERVATIONS, 3 * (settings.lags or 0))
         raise DataError(f"{context.place()}: no public indicator has {needed} unbroken months to test.")

@@ -8,7 +8,6 @@ import pandas as pd
 
 from fci_assets.errors import DataError, UsageError
 from fci_assets.models.arrays import Floats
-from fci_assets.models.var import regressors
 from fci_assets.models.var.cointegration import (
     ClosedVecx,
     Form,
@@ -24,6 +23,7 @@ from fci_assets.models.var.cointegration import (
     rank_tests,
     weak_exogeneity_test,
 )
+from fci_assets.models.var.linear import regressors
 from fci_assets.pipeline.studies import _cointegration as tidy
 from fci_assets.pipeline.studies._cointegration import banded, if_possible, long_rows, placed, spread
 from fci_assets.pipeline.studies._common_sample import Notes

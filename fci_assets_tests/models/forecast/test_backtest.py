@@ -6,16 +6,10 @@ import pytest
 from scipy import signal, stats
 
 from fci_assets.models import forecast
-from fci_assets.models.forecast import (
-    LEVELS,
-    Ensemble,
-    Forecast,
-    History,
-    forecast_each,
-    score_forecasts,
-    tame_outliers,
-)
+from fci_assets.models.forecast import LEVELS, Ensemble, Forecast, History, forecast_each, score_forecasts
+from fci_assets.models.forecast.combination import COMBINATIONS
 from fci_assets.models.forecast.interface import QUANTILE_COLUMNS
+from fci_assets.models.forecast.outliers import tame_outliers
 from fci_assets.models.forecast.recalibration import recalibrate, volatility
 
 MODELS = {name: getattr(forecast, name) for name in ("rw", "ar", "ardl", "bma", "quantile")}
@@ -70,7 +64,7 @@ def test_a_backtest_equals_live_forecasts_where_nothing_is_revised(change):
         np.testing.assert_allclose(backtest.loc[backtest.origin == origin, FIGURES], live[FIGURES], atol=1e-7)
 
 
-@pytest.mark.parametrize("method", forecast.COMBINATIONS)
+@pytest.mark.parametrize("method", COMBINATIONS)
 def test_the_combined_forecast_is_the_weighted_sum_of_its_members(method):
     table = run(*economy(120), [119], replace(EVERYTHING, combination=method, recalibrate=False))
     members = table.weights.merge(table.forecasts)

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from fci_assets.models.forecast import COMBINATIONS, combine
+from fci_assets.models.forecast import combine
+from fci_assets.models.forecast.combination import COMBINATIONS
 
 
 def simulated(models=5):

@@ -5,7 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from statsmodels.multivariate.pca import PCA
 
-from fci_assets.models.index import Block, composite_index, correlation_weights, first_factor
+from fci_assets.models.index import Block, composite_index, correlation_weights
+from fci_assets.models.index.factor import first_factor
 
 BLOCKS = {"a": Block(["a0", "a1", "a2"], "a0"), "b": Block(["b0", "b1"], "b0", -1), "c": Block(["c0"], "c0")}
 

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from scipy.stats import mannwhitneyu
 
-from fci_assets.models.index import area_under_roc, tight_episodes
+from fci_assets.models.index import tight_episodes
+from fci_assets.models.index.episodes import area_under_roc
 
 
 def test_an_episode_must_reach_the_threshold_and_outlasts_a_short_dip():

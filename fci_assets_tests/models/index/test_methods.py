@@ -6,7 +6,9 @@ import pytest
 import statsmodels.api as sm
 from statsmodels.multivariate.pca import PCA
 
-from fci_assets.models.index import METHODS, Block, IndexMethods, first_factor
+from fci_assets.models.index import Block, IndexMethods
+from fci_assets.models.index.factor import first_factor
+from fci_assets.models.index.methods import METHODS
 
 BLOCKS = {"a": Block(["a0", "a1", "a2"], "a0"), "b": Block(["b0", "b1"], "b0", -1), "c": Block(["c0"], "c0")}
 SIGNS = {"a0": 1, "a1": 2, "a2": -1, "b0": -1, "b1": 3, "c0": 1}

@@ -10,12 +10,12 @@ import pytest
 from numpy.testing import assert_allclose
 from statsmodels.datasets import macrodata
 
-from fci_assets.models import var
 from fci_assets.models.var import breaks
+from fci_assets.models.var.linear import regressors
 
 DATA = macrodata.load_pandas().data
 VALUES = np.column_stack([400 * np.log(DATA.realgdp).diff(), DATA.infl, DATA.tbilrate])[1:]
-DESIGN, OUTCOMES = var.regressors(VALUES, 1), VALUES[1:]
+DESIGN, OUTCOMES = regressors(VALUES, 1), VALUES[1:]
 FOUND = breaks.bai_perron(DESIGN, OUTCOMES)
 
 

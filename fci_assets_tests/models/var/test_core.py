@@ -9,7 +9,9 @@ from statsmodels.stats import diagnostic, stattools
 from statsmodels.tsa.vector_ar.var_model import VAR
 
 from fci_assets.models import var
+from fci_assets.models.resampling import chunks
 from fci_assets.models.var.bootstrap import bootstrap_samples
+from fci_assets.models.var.linear import regressors
 
 VALUES = 100 * np.log(macrodata.load_pandas().data[["realgdp", "realcons", "realinv", "cpi"]].to_numpy())
 OURS, THEIRS = var.fit_var(VALUES, 3), VAR(VALUES).fit(3)
@@ -65,7 +67,7 @@ def test_each_bootstrap_fit_equals_statsmodels_on_its_sample():
 
 def test_a_bootstrap_sample_is_driven_by_whole_rows_of_the_residuals():
     sample = bootstrap_samples(OURS, 1, np.random.default_rng(0))[0]
-    shocks = sample[3:] - var.regressors(sample, 3) @ THEIRS.params
+    shocks = sample[3:] - regressors(sample, 3) @ THEIRS.params
     assert np.abs(shocks[:, None] - OURS.residuals).max(axis=2).min(axis=1).max() < 1e-6
 
 
@@ -80,7 +82,7 @@ def test_skipped_months_have_no_influence():
     skip = np.isin(np.arange(len(VALUES)), [50, 51, 202])
     spoilt = np.where(skip[:, None], 1e4, VALUES)
     rows = np.setdiff1d(np.arange(3, 202), range(50, 55)) - 3
-    theirs = OLS(VALUES[3:, 1][rows], var.regressors(VALUES, 3)[rows]).fit()
+    theirs = OLS(VALUES[3:, 1][rows], regressors(VALUES, 3)[rows]).fit()
     assert_allclose(var.fit_var(spoilt, 3, skip=skip).residuals[:, 1], theirs.resid, atol=1e-8)
     assert_allclose(
         var.lag_criteria(spoilt, 4, skip=skip)["bic"], var.lag_criteria(VALUES, 4, skip=skip)["bic"]
@@ -88,15 +90,15 @@ def test_skipped_months_have_no_influence():
 
 
 def test_chunks_cover_the_work_with_streams_of_their_own():
-    parts = var.chunks(250, 100, seed=1) + var.chunks(100, 100, seed=1, stream=1)
+    parts = chunks(250, 100, seed=1) + chunks(100, 100, seed=1, stream=1)
     assert [(part.start, part.count) for part in parts[:3]] == [(0, 100), (100, 100), (200, 50)]
     assert len({part.generator().random() for part in parts + parts}) == 4
 
 
 def test_the_residual_tests_equal_statsmodels():
-    residuals, design = OURS.residuals, var.regressors(VALUES, 3)
+    residuals, design = OURS.residuals, regressors(VALUES, 3)
     for i, column in enumerate(residuals.T):
-        own_lags = OLS(column[4:], var.regressors(column[:, None], 4)).fit()
+        own_lags = OLS(column[4:], regressors(column[:, None], 4)).fit()
         godfrey = diagnostic.acorr_breusch_godfrey(OLS(VALUES[3:, i], design).fit(), 4, result_object=False)
         for ours, theirs in [
             (var.normality_test(residuals), stattools.jarque_bera(column)[:2]),

@@ -7,6 +7,7 @@ from statsmodels.datasets import macrodata
 from statsmodels.tsa.statespace.kalman_smoother import KalmanSmoother
 
 from fci_assets.models import var
+from fci_assets.models.var.dynamics import companion
 from fci_assets.models.var.scenarios import conditional_forecast
 
 VALUES = macrodata.load_pandas().data[["unemp", "infl", "tbilrate"]].to_numpy()
@@ -21,7 +22,7 @@ def path(variable, *values):
 
 def smoothed(level):
     """statsmodels' smoother on the companion form, observing only what the scenario fixes."""
-    transition, constant = var.companion(MODEL.coefficients), np.append(MODEL.intercept, np.zeros(3))
+    transition, constant = companion(MODEL.coefficients), np.append(MODEL.intercept, np.zeros(3))
     selection = np.eye(6, 3)
     smoother = KalmanSmoother(3, 6, 3, design=selection.T, transition=transition, selection=selection)
     smoother["state_cov"], smoother["state_intercept"] = MODEL.covariance, constant

@@ -11,6 +11,7 @@ from statsmodels.regression.linear_model import OLS
 
 from fci_assets.models import var
 from fci_assets.models.var import transition
+from fci_assets.models.var.linear import regressors
 from fci_assets.models.var.transition import Switch, Transition
 
 CALM, STRESS = np.array([[0.6, 0], [-0.1, 0.3]]), np.array([[0.6, 0], [-0.9, 0.3]])
@@ -162,7 +163,7 @@ def test_the_bands_are_as_wide_as_the_estimates_vary_between_samples():
 
 def test_the_first_round_statistics_equal_the_auxiliary_regressions():
     tests = transition.linearity_tests(VALUES[:200], 2, [Switch(1, 2)], replications=1)
-    design, outcome = var.regressors(VALUES[:200], 2), VALUES[2:200]
+    design, outcome = regressors(VALUES[:200], 2), VALUES[2:200]
     linear = np.column_stack([OLS(column, design).fit().resid for column in outcome.T])
     for at, order in enumerate((1, 3)):
         terms = [design[:, [4]] ** power * design[:, 1:] for power in range(1, order + 1)]

@@ -6,14 +6,16 @@ terms of (L^-1 x) * (L^-1 X'z). The sum's first terms are the autoregression's f
 and horizons that chose the same lags share one L.
 """
 
-import numba
 import numpy as np
 
 from fci_assets.models.arrays import Floats, Integers
+from fci_assets.models.compiling import Function, cached_jit
 from fci_assets.models.forecast.evaluation.nested import COLLINEAR, TIE
 from fci_assets.models.regression import NEGLIGIBLE
 
-compiled = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract", "reassoc"})
+
+def compiled(function: Function) -> Function:
+    return cached_jit(function, fastmath={"contract", "reassoc"})
 
 
 @compiled

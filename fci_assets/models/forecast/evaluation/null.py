@@ -80,12 +80,6 @@ def fit_null(changes: Floats, predictors: Floats, max_lags: int, *, target: Proc
     return NullModel(equations, np.array([each - each.mean() for each in residuals]))
 
 
-def bootstrap_p_values(observed: Floats, draws: Floats) -> Floats:
-    """The share of statistics at least as large as the observed one, which counts as a draw itself."""
-    shares = (1 + (draws >= observed).sum(axis=0)) / (1 + (~np.isnan(draws)).sum(axis=0))
-    return np.where(np.isnan(observed), np.nan, shares)
-
-
 def _predictor_equation(
     changes: Floats, predictor: Floats, max_lags: int, *, may_trend: bool
 ) -> tuple[Equation, Floats]:

@@ -16,9 +16,10 @@ from fci_assets.models.forecast.evaluation.nested import (
     Regressions,
     compare_quickly,
 )
-from fci_assets.models.forecast.evaluation.null import NullModel, Resampling, bootstrap_p_values, fit_null
-from fci_assets.models.forecast.evaluation.spans import longest_run
-from fci_assets.models.var.bootstrap import Chunk, Mapper, chunks
+from fci_assets.models.forecast.evaluation.null import NullModel, Resampling, fit_null
+from fci_assets.models.parallel import Mapper
+from fci_assets.models.resampling import Chunk, bootstrap_p_value, chunks
+from fci_assets.models.runs import longest_run
 
 FEWEST_FORECASTS = 24
 CHUNK = 20
@@ -134,8 +135,8 @@ def _tests(statistics: Floats, draws: Floats, cases: pd.MultiIndex) -> pd.DataFr
     maxima = np.fmax.reduce(draws, axis=1, keepdims=True)
     columns = {
         "statistic": statistics,
-        "p_value": bootstrap_p_values(statistics, draws),
-        "robust_p_value": bootstrap_p_values(statistics, maxima),
+        "p_value": bootstrap_p_value(statistics, draws),
+        "robust_p_value": bootstrap_p_value(statistics, maxima),
         **{f"robust_critical_{p:02}": np.nanquantile(maxima, 1 - p / 100, axis=0) for p in (10, 5, 1)},
     }
     return pd.DataFrame({k: np.broadcast_to(v, statistics.shape).ravel() for k, v in columns.items()}, cases)

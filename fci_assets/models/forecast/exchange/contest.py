@@ -12,10 +12,11 @@ import pandas as pd
 from fci_assets.models.arrays import Floats
 from fci_assets.models.forecast.averaging import DISCOUNTS, G
 from fci_assets.models.forecast.evaluation.accuracy import asymptotic_tests, studentised_mean
-from fci_assets.models.forecast.evaluation.null import NullModel, Resampling, bootstrap_p_values, fit_null
+from fci_assets.models.forecast.evaluation.null import NullModel, Resampling, fit_null
 from fci_assets.models.forecast.exchange.forecasts import ALL_PREDICTORS, POOLED, SINGLE, Design
 from fci_assets.models.forecast.model_average import ModelAverage
-from fci_assets.models.var.bootstrap import Chunk, Mapper, chunks
+from fci_assets.models.parallel import Mapper
+from fci_assets.models.resampling import Chunk, bootstrap_p_value, chunks
 
 FEWEST_ROWS = 24
 """Of outcomes to train on, and of forecasts to score."""
@@ -78,8 +79,8 @@ def against_random_walk(
         draws = np.concatenate(list(mapper(replicate, chunks(replications, CHUNK, seed=seed))))
         for contest, own in zip(contests.values(), draws.swapaxes(0, 1), strict=True):
             observed = contest.scores["dmw"].to_numpy()
-            contest.scores["p_value"] = bootstrap_p_values(observed, own)
-            contest.scores["robust_p_value"] = bootstrap_p_values(observed, _best_of_search(own, columns))
+            contest.scores["p_value"] = bootstrap_p_value(observed, own)
+            contest.scores["robust_p_value"] = bootstrap_p_value(observed, _best_of_search(own, columns))
     return contests
 
 

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from fci_assets.models.arrays import Floats
-from fci_assets.models.forecast.evaluation.spans import longest_run
 from fci_assets.models.forecast.exchange.gap import FIRST_WINDOW, output_gap
 from fci_assets.models.regression import NEGLIGIBLE
+from fci_assets.models.runs import longest_run
 
 REQUIRED = ("exchange_rate", "prices", "output", "short_rate")
 OPTIONAL = ("money", "fci")

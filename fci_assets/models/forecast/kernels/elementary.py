@@ -1,19 +1,16 @@
-"""How kernels are compiled, and the logarithm, exponential and recursion that their loops are made of.
+"""The parts that these kernels are made of: their decorators, a logarithm, an exponential and a recursion.
 
 A call to the C library's `log` or `exp` stops a loop from vectorising. These series do not, and are as
 accurate to within a few units in the last place.
 """
 
-from collections.abc import Callable
 from math import factorial
-from typing import Any, TypeVar, cast
+from typing import Any
 
-import numba
 import numpy as np
 
 from fci_assets.models.arrays import Floats
-
-Function = TypeVar("Function", bound=Callable[..., Any])
+from fci_assets.models.compiling import Function, cached_jit, jit
 
 _LOG_2_HIGH, _LOG_2_LOW = 0.6931471803691238, 1.9082149292705877e-10
 _BITS_OF_ROOT_HALF = 0x3FE6A09E667F3BCD
@@ -22,34 +19,28 @@ _EXP_SERIES = tuple(1 / factorial(power) for power in range(12, -1, -1))
 _VANISHING = -200.0
 
 
-def _compiled(function: Function, **options: Any) -> Function:
-    """Compiled code allocates nothing, so it does without numba's runtime, and counts no references."""
-    usual: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
-    usual.update(options, _nrt=False)
-    return cast(Function, numba.njit(**usual)(function))
+# These kernels allocate nothing, so they do without numba's runtime, and count no references.
+_BARE: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
-    """Compiled once for each machine, and run without the interpreter's lock."""
-    try:
-        return _compiled(function, cache=True, nogil=True)
-    except RuntimeError:  # no folder can be written to, so each process compiles for itself
-        return _compiled(function, nogil=True)
+    """What Python calls."""
+    return cached_jit(function, fastmath={"contract"}, **_BARE)
 
 
 def step(function: Function) -> Function:
     """A part of a kernel."""
-    return _compiled(function, no_cpython_wrapper=True)
+    return jit(function, fastmath={"contract"}, no_cpython_wrapper=True, **_BARE)
 
 
 def summing_step(function: Function) -> Function:
     """A step whose sums may be taken in any order, so that they vectorise."""
-    return _compiled(function, no_cpython_wrapper=True, fastmath={"contract", "reassoc"})
+    return jit(function, fastmath={"contract", "reassoc"}, no_cpython_wrapper=True, **_BARE)
 
 
 def inlined(function: Function) -> Function:
     """A function of numbers that becomes part of the loop that calls it."""
-    return _compiled(function, no_cpython_wrapper=True, forceinline=True)
+    return jit(function, fastmath={"contract"}, no_cpython_wrapper=True, forceinline=True, **_BARE)
 
 
 @inlined

@@ -19,7 +19,7 @@ from fci_assets.models.index.coincident.selection import Design, Selection, sele
 from fci_assets.models.index.coincident.simulation import bootstrap_paths
 from fci_assets.models.index.coincident.subset import SubsetVar
 from fci_assets.models.index.coincident.timing import quarterly_means
-from fci_assets.models.var import Mapper
+from fci_assets.models.parallel import Mapper
 
 INDEX = "index"
 

@@ -11,7 +11,8 @@ from threadpoolctl import threadpool_limits
 
 from fci_assets.models.arrays import Floats
 from fci_assets.models.index.coincident.elimination import eliminate
-from fci_assets.models.var import Mapper, choose_lags, fit_var, largest_root, simulate
+from fci_assets.models.parallel import Mapper
+from fci_assets.models.var import choose_lags, fit_var, largest_root, simulate
 
 _MODELS_PER_TASK = 7
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from fci_assets.models.arrays import Floats
 from fci_assets.models.index.coincident.subset import SubsetVar, fit_subset_var
-from fci_assets.models.var import resample, simulate
+from fci_assets.models.resampling import resample
+from fci_assets.models.var import simulate
 
 
 def bootstrap_paths(

@@ -7,7 +7,8 @@ from scipy.linalg import lapack
 
 from fci_assets.models.arrays import Flags, Floats
 from fci_assets.models.regression import NEGLIGIBLE
-from fci_assets.models.var import regressors, simulate, unstack
+from fci_assets.models.var import simulate
+from fci_assets.models.var.linear import regressors, unstack
 
 _MOST_ITERATIONS = 2000
 _CONVERGED = 1e-10
@@ -15,7 +16,7 @@ _CONVERGED = 1e-10
 
 @dataclass(frozen=True)
 class SubsetVar:
-    """The first three arrays are regressors by equations, in the order of `models.var.regressors`."""
+    """The first three arrays are regressors by equations, in the order of `var.linear.regressors`."""
 
     included: Flags
     estimates: Floats

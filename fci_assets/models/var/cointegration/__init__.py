@@ -3,14 +3,8 @@
 Data run periods by variables, in levels, and the endogenous variables come first.
 """
 
-from fci_assets.models.var.cointegration.bootstrap import (
-    RestrictionTest,
-    VecxDynamics,
-    bootstrap_vecx,
-    likelihood_ratio,
-)
+from fci_assets.models.var.cointegration.bootstrap import RestrictionTest, VecxDynamics, bootstrap_vecx
 from fci_assets.models.var.cointegration.bounds import BoundsTest, bounds_test
-from fci_assets.models.var.cointegration.constancy import CONSTANCY_TESTS, constancy_statistics
 from fci_assets.models.var.cointegration.diagnostics import residual_tests, weak_exogeneity_test
 from fci_assets.models.var.cointegration.estimate import Vecx, choose_lags, fit_vecx
 from fci_assets.models.var.cointegration.form import Form
@@ -22,7 +16,6 @@ from fci_assets.models.var.cointegration.system import System
 from fci_assets.models.var.cointegration.unit_root import UnitRootTest, weighted_symmetric_adf
 
 __all__ = [
-    "CONSTANCY_TESTS",
     "Banded",
     "BoundsTest",
     "ClosedVecx",
@@ -38,10 +31,8 @@ __all__ = [
     "bootstrap_vecx",
     "bounds_test",
     "choose_lags",
-    "constancy_statistics",
     "fit_marginal",
     "fit_vecx",
-    "likelihood_ratio",
     "rank_tests",
     "residual_tests",
     "shock_responses",

@@ -8,7 +8,8 @@ import numpy as np
 from scipy.special import chdtrc
 
 from fci_assets.models.arrays import Floats
-from fci_assets.models.var.bootstrap import Chunk, Mapper, chunks
+from fci_assets.models.parallel import Mapper
+from fci_assets.models.resampling import Chunk, bootstrap_p_value, chunks
 from fci_assets.models.var.cointegration.estimate import Vecx
 from fci_assets.models.var.cointegration.marginal import ClosedVecx
 from fci_assets.models.var.cointegration.shocks import FEWEST_DRAWS, Banded, Shock, shock_responses
@@ -29,7 +30,7 @@ class RestrictionTest:
     def p_value(self) -> float:
         if len(self.simulated) < FEWEST_DRAWS:
             return np.nan
-        return float((1 + (self.simulated >= self.statistic).sum()) / (1 + len(self.simulated)))
+        return float(bootstrap_p_value(self.statistic, self.simulated))
 
     def critical(self, level: float = 0.95) -> float:
         return float(np.quantile(self.simulated, level)) if len(self.simulated) >= FEWEST_DRAWS else np.nan

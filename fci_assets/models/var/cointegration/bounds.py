@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from fci_assets.models.arrays import Floats
 from fci_assets.models.regression import least_squares
-from fci_assets.models.var.bootstrap import chunks
+from fci_assets.models.resampling import chunks
 from fci_assets.models.var.cointegration.estimate import triangular_factor
 
 _MOST_MODELS = 20_000

@@ -52,17 +52,15 @@ def residual_tests(model: Vecx, *, order: int = 4) -> dict[str, Verdict]:
     }
 
 
-def weak_exogeneity_test(
-    model: Vecx, *, lags: tuple[int, int] | None = None, foreign: Floats | None = None
-) -> ExogeneityTest:
+def weak_exogeneity_test(model: Vecx, *, foreign: Floats | None = None) -> ExogeneityTest:
     """For each exogenous variable, the F test that the relations do not explain its change (section 3.4.2).
 
-    The regression also has `lags` lags of the endogenous and of the `foreign` changes: by default p and 2,
-    and the model's own exogenous variables.
+    The regression also has p lags of the endogenous changes, and 2 of the `foreign` ones: by default those of
+    the model's own exogenous variables.
     """
     if not model.rank:
         raise ValueError("a model without a cointegrating relation has nothing to test")
-    own_lags, foreign_lags = lags or (model.form.lags[0], 2)
+    own_lags, foreign_lags = model.form.lags[0], 2
     own, exogenous = np.hsplit(np.diff(model.values, axis=0), [model.size])
     abroad = exogenous if foreign is None else np.diff(foreign, axis=0)
     periods = len(model.values)

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from fci_assets.models.arrays import Floats
-from fci_assets.models.var.bootstrap import resample
+from fci_assets.models.resampling import resample
 from fci_assets.models.var.cointegration.estimate import Vecx
 from fci_assets.models.var.cointegration.system import Equations, System, stack
 from fci_assets.models.var.dynamics import simulate

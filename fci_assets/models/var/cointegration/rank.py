@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fci_assets.models.arrays import Floats
-from fci_assets.models.var.bootstrap import chunks
+from fci_assets.models.resampling import bootstrap_p_value, chunks
 from fci_assets.models.var.cointegration.estimate import Vecx, estimate
 from fci_assets.models.var.cointegration.form import Deterministic, Form
 
@@ -31,7 +31,7 @@ class RankTest:
 
     @property
     def p_value(self) -> Floats:
-        return np.asarray((1 + (self.simulated >= self.statistic).sum(axis=0)) / (1 + len(self.simulated)))
+        return bootstrap_p_value(self.statistic, self.simulated)
 
     def rank(self, level: float = 0.95) -> int:
         """The first rank that is not rejected."""

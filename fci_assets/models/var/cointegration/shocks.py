@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fci_assets.models.arrays import Floats
-from fci_assets.models.var.bootstrap import bands
+from fci_assets.models.resampling import bands
 from fci_assets.models.var.cointegration.system import System
 
 FEWEST_DRAWS = 20

@@ -14,8 +14,8 @@ from fci_assets.models.var.gvar.database import Database
 from fci_assets.models.var.gvar.model import Gvar, Unit, fit_gvar
 from fci_assets.models.var.gvar.race import Race, forecast_race, race_scores, race_tests
 from fci_assets.models.var.gvar.stability import Change, explosive_shares, stabilise
-from fci_assets.models.var.gvar.trade import average_flows, trade_weights
-from fci_assets.models.var.gvar.world import World, aggregate
+from fci_assets.models.var.gvar.trade import trade_weights
+from fci_assets.models.var.gvar.world import World
 
 __all__ = [
     "Change",
@@ -27,8 +27,6 @@ __all__ = [
     "Race",
     "Unit",
     "World",
-    "aggregate",
-    "average_flows",
     "bootstrap_gvar",
     "constancy_tests",
     "explosive_shares",

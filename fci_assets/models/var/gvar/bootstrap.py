@@ -9,8 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fci_assets.models.arrays import Floats
-from fci_assets.models.var.bootstrap import Chunk, Mapper, chunks, resample
-from fci_assets.models.var.cointegration import Banded, Shock, System, constancy_statistics, shock_responses
+from fci_assets.models.parallel import Mapper
+from fci_assets.models.resampling import Chunk, bootstrap_p_value, chunks, resample
+from fci_assets.models.var.cointegration import Banded, Shock, System, shock_responses
+from fci_assets.models.var.cointegration.constancy import constancy_statistics
 from fci_assets.models.var.gvar.model import Gvar
 
 _CHUNK = 50
@@ -102,7 +104,7 @@ def constancy_tests(model: Gvar, *, draws: int = 200, seed: int = 0, mapper: Map
     simulated = np.concatenate(list(mapper(partial(_replicate_constancy, _light(model)), pieces)))
     if not np.isfinite(simulated).all():
         raise ValueError("the model's simulated paths explode")
-    p_value = (1 + (simulated >= statistic).sum(axis=0)) / (1 + draws)
+    p_value = bootstrap_p_value(statistic, simulated)
     return ConstancyTests(statistic, np.quantile(simulated, 0.95, axis=0), p_value)
 
 

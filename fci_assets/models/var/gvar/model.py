@@ -66,11 +66,11 @@ class Gvar:
         parts = [model.equations.linked(link[rows]) for model, rows in self._blocks()]
         return System(stack(parts), self.covariance)
 
-    def forecast(self, steps: int, *, year: int | None = None) -> pd.DataFrame:
-        """From the end of the data, under one year's weights: by default the last period's."""
+    def forecast(self, steps: int) -> pd.DataFrame:
+        """From the end of the data, under the last period's weights."""
         years, last = self.world.years, self.world.series.index[-1]
         still = np.zeros((1, steps, len(self.world.labels)))
-        paths = self._paths(len(years), [year or years[-1]] * steps, still)[0, len(years) :]
+        paths = self._paths(len(years), [years[-1]] * steps, still)[0, len(years) :]
         own = np.hstack([paths[:, rows][:, : model.size] for model, rows in self._blocks()])
         labels = pd.MultiIndex.from_tuples(self.world.labels, names=["unit", "variable"])
         return pd.DataFrame(own, pd.period_range(last + 1, periods=steps), labels)

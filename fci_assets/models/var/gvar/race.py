@@ -10,14 +10,12 @@ import pandas as pd
 
 from fci_assets.models.arrays import Floats
 from fci_assets.models.forecast.evaluation import diebold_mariano
-from fci_assets.models.var.bootstrap import Mapper
+from fci_assets.models.parallel import Mapper
 from fci_assets.models.var.cointegration import fit_marginal
 from fci_assets.models.var.dynamics import simulate
 from fci_assets.models.var.gvar.database import Database
 from fci_assets.models.var.gvar.model import Unit, fit_gvar
 from fci_assets.models.var.linear import fit_var
-
-BENCHMARKS = ("vecx", "ar", "rw")
 
 
 @dataclass(frozen=True)

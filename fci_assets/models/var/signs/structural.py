@@ -6,7 +6,9 @@ from functools import partial
 import numpy as np
 
 from fci_assets.models.arrays import Floats
-from fci_assets.models.var.bootstrap import Chunk, Mapper, bootstrap_fits, chunks
+from fci_assets.models.parallel import Mapper
+from fci_assets.models.resampling import Chunk, chunks
+from fci_assets.models.var.bootstrap import bootstrap_fits
 from fci_assets.models.var.dynamics import impulse_responses, simulate
 from fci_assets.models.var.linear import Var, regressors
 from fci_assets.models.var.signs.restrictions import RestrictionError, Restrictions, check_each_can_be_met

@@ -6,26 +6,24 @@ doubles their rate. That costs about 1e-6 of a standard deviation, far below the
 
 from collections.abc import Callable
 from functools import cache
-from typing import Any, TypeAlias, TypeVar, cast
+from typing import TypeAlias
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from fci_assets.models.arrays import Floats
+from fci_assets.models.compiling import Function, cached_jit
 from fci_assets.models.var.transition.model import Lstvar
 
 Singles: TypeAlias = NDArray[np.float32]
 single = np.float32
 
 LANES = 336
-Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def _compiled(function: Function) -> Function:
     relaxed = {"contract", "reassoc", "nsz"}  # not "nnan" or "ninf": an explosive path must show
-    compile_ = njit(cache=True, nogil=True, error_model="numpy", forceinline=True, fastmath=relaxed)
-    return cast(Function, compile_(function))
+    return cached_jit(function, forceinline=True, fastmath=relaxed)
 
 
 def mean_paths(model: Lstvar, starts: Floats, impulses: Floats, rows: NDArray[np.uint16]) -> Floats:

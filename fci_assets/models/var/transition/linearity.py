@@ -8,8 +8,10 @@ import numpy as np
 from scipy.special import chdtrc
 
 from fci_assets.models.arrays import Flags, Floats
+from fci_assets.models.parallel import Mapper
 from fci_assets.models.regression import NEGLIGIBLE
-from fci_assets.models.var.bootstrap import Chunk, Mapper, bootstrap_p_value, bootstrap_samples, chunks
+from fci_assets.models.resampling import Chunk, bootstrap_p_value, chunks
+from fci_assets.models.var.bootstrap import bootstrap_samples
 from fci_assets.models.var.linear import Var, fit_var, regressors, usable_rows
 from fci_assets.models.var.transition.model import Switch, check_switch
 

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fci_assets.models.arrays import Floats
-from fci_assets.models.var.bootstrap import Chunk
+from fci_assets.models.resampling import Chunk
 from fci_assets.models.var.transition.model import Lstvar
 
 

@@ -11,7 +11,8 @@ from functools import partial
 import numpy as np
 
 from fci_assets.models.arrays import Flags, Floats
-from fci_assets.models.var.bootstrap import Chunk, Mapper, chunks, flip_signs, resample
+from fci_assets.models.parallel import Mapper
+from fci_assets.models.resampling import Chunk, chunks, flip_signs, resample
 from fci_assets.models.var.dynamics import generalised_impact
 from fci_assets.models.var.transition.estimation import profiles_of, regime_coefficients
 from fci_assets.models.var.transition.model import Lstvar

@@ -6,7 +6,8 @@ from functools import partial
 import numpy as np
 
 from fci_assets.models.arrays import Floats
-from fci_assets.models.var.bootstrap import Chunk, Mapper, bootstrap_p_value, chunks, flip_signs
+from fci_assets.models.parallel import Mapper
+from fci_assets.models.resampling import Chunk, bootstrap_p_value, chunks, flip_signs
 from fci_assets.models.var.diagnostics import Verdict
 from fci_assets.models.var.transition.estimation import Profile, profiles_of
 from fci_assets.models.var.transition.model import Lstvar, Transition

@@ -6,7 +6,8 @@ from scipy.signal import lfilter
 from benchmarks._statsmodels_loop import statistics
 from fci_assets.models.forecast.evaluation import predictive_power
 from fci_assets.models.forecast.evaluation.nested import Regressions, compare_plainly, compare_quickly
-from fci_assets.models.forecast.evaluation.null import bootstrap_p_values, fit_null
+from fci_assets.models.forecast.evaluation.null import fit_null
+from fci_assets.models.resampling import bootstrap_p_value
 
 QUICK = {"horizons": (1, 6), "max_lags": 3, "replications": 39}
 
@@ -185,4 +186,4 @@ def test_an_explosive_predictor_does_not_blow_up_the_bootstrap():
 
 def test_a_p_value_counts_the_observed_statistic_and_no_missing_draw():
     draws = np.array([[1.0, 1.0], [2.0, 1.0], [3.0, 1.0], [np.nan, 1.0]])
-    np.testing.assert_array_equal(bootstrap_p_values(np.array([2.5, np.nan]), draws), [0.5, np.nan])
+    np.testing.assert_array_equal(bootstrap_p_value(np.array([2.5, np.nan]), draws), [0.5, np.nan])

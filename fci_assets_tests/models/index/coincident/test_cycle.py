@@ -5,15 +5,10 @@ import pandas as pd
 import pytest
 from statsmodels.tsa.ar_model import AutoReg
 
-from fci_assets.models.index.coincident import (
-    Design,
-    backtest_errors,
-    classify,
-    coincident_index,
-    cross_correlations,
-)
+from fci_assets.models.index.coincident import Design, backtest_errors, coincident_index
 from fci_assets.models.index.coincident.search import autoregression_errors
 from fci_assets.models.index.coincident.selection import select
+from fci_assets.models.index.coincident.timing import classify, cross_correlations
 from fci_assets_tests.models.index.coincident.economy import MONTHS, economy
 
 CANDIDATES, GROWTH = economy()

@@ -4,14 +4,15 @@ from scipy.stats import norm
 from statsmodels.stats.diagnostic import het_breuschpagan
 
 from fci_assets.models.index.coincident import (
-    bootstrap_paths,
     constancy_against_arch,
     constancy_against_transition,
-    eliminate,
     fit_subset_var,
-    inverse_rmsfe_weights,
 )
-from fci_assets.models.var import fit_var, jarque_bera, moving_average, simulate
+from fci_assets.models.index.coincident.elimination import eliminate
+from fci_assets.models.index.coincident.search import inverse_rmsfe_weights
+from fci_assets.models.index.coincident.simulation import bootstrap_paths
+from fci_assets.models.var import fit_var, moving_average, simulate
+from fci_assets.models.var.diagnostics import jarque_bera
 
 TRUE = np.array([[[0.5, 0, 0.3], [0, 0.4, 0], [0, 0, 0.7]], [[0, 0, 0], [-0.3, 0, 0.25], [0, 0, 0]]])
 INTERCEPT = np.array([0.2, 0, 0])

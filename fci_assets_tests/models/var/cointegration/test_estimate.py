@@ -3,14 +3,8 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.optimize import minimize_scalar
 
-from fci_assets.models.var.cointegration import (
-    Form,
-    Restrictions,
-    choose_lags,
-    fit_vecx,
-    likelihood_ratio,
-    rank_tests,
-)
+from fci_assets.models.var.cointegration import Form, Restrictions, choose_lags, fit_vecx, rank_tests
+from fci_assets.models.var.cointegration.bootstrap import likelihood_ratio
 from fci_assets.models.var.cointegration.diagnostics import summarise
 from fci_assets_tests.models.var.cointegrated import small_economy
 

@@ -7,16 +7,15 @@ from statsmodels.tsa.ardl import UECM
 from statsmodels.tsa.coint_tables import c_sjt
 
 from fci_assets.models.var.cointegration import (
-    CONSTANCY_TESTS,
     Form,
     bounds_test,
-    constancy_statistics,
     fit_vecx,
     rank_tests,
     residual_tests,
     weak_exogeneity_test,
     weighted_symmetric_adf,
 )
+from fci_assets.models.var.cointegration.constancy import CONSTANCY_TESTS, constancy_statistics
 from fci_assets_tests.models.var.cointegrated import small_economy
 
 DATA = small_economy()

@@ -5,14 +5,9 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from fci_assets.models.var import resample
-from fci_assets.models.var.cointegration import (
-    CONSTANCY_TESTS,
-    Shock,
-    System,
-    fit_marginal,
-    weak_exogeneity_test,
-)
+from fci_assets.models.resampling import resample
+from fci_assets.models.var.cointegration import Shock, System, fit_marginal, weak_exogeneity_test
+from fci_assets.models.var.cointegration.constancy import CONSTANCY_TESTS
 from fci_assets.models.var.cointegration.system import Equations, stack
 from fci_assets.models.var.gvar import (
     Database,

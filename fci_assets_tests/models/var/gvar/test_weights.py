@@ -3,7 +3,9 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from fci_assets.models.var.gvar import World, aggregate, average_flows, trade_weights
+from fci_assets.models.var.gvar import World, trade_weights
+from fci_assets.models.var.gvar.trade import average_flows
+from fci_assets.models.var.gvar.world import aggregate
 
 QUARTERS = pd.period_range("2000Q4", periods=2, freq="Q")
 
