@@ -24,4 +24,4 @@ class Alert:
 
 def listed(names: Sequence[str]) -> str:
     """Names in a sentence: a, b and c."""
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

@@ -1,15 +1,11 @@
 """A VECX* as tidy rows, whether it stands alone or is a unit of a global model."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from fci_assets.errors import DataError
 from fci_assets.models.arrays import Floats
-from fci_assets.models.parallel import Mapper
 from fci_assets.models.var.cointegration import (
     Banded,
     RankTests,
@@ -18,48 +14,7 @@ from fci_assets.models.var.cointegration import (
     weighted_symmetric_adf,
 )
 from fci_assets.models.var.cointegration.diagnostics import ExogeneityTest, summarise
-from fci_assets.pipeline.studies._common_sample import Notes
-from fci_assets.pipeline.studies._context import Context
-from fci_assets.store.declaration import Table
-
-
-@contextmanager
-def placed(place: str) -> Iterator[None]:
-    """The models' refusals, as errors that name the study."""
-    try:
-        yield
-    except ValueError as error:
-        raise DataError(f"{place}: {error}.") from None
-
-
-@contextmanager
-def if_possible(what: str, notes: Notes) -> Iterator[None]:
-    """A test that the sample is too short for does not cost the study."""
-    try:
-        yield
-    except ValueError as error:
-        notes.warn(f"{what} are left out: {error}.")
-
-
-def spread(context: Context) -> Mapper:
-    def mapper(function: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Any]:
-        for done, result in enumerate(context.workers.map(function, items), start=1):
-            context.progress(done, len(items))
-            yield result
-
-    return mapper
-
-
-def long_rows(axes: Mapping[Any, Sequence[Any]], **values: Floats) -> pd.DataFrame:
-    """A row for each entry of the arrays, which have these axes. An axis of tuples gives several columns."""
-    positions = np.indices([len(labels) for labels in axes.values()]).reshape(len(axes), -1)
-    parts = [
-        pd.DataFrame(list(labels), columns=[name] if isinstance(name, str) else list(name))
-        .iloc[at]
-        .reset_index(drop=True)
-        for (name, labels), at in zip(axes.items(), positions, strict=True)
-    ]
-    return pd.concat(parts, axis=1).assign(**{name: array.ravel() for name, array in values.items()})
+from fci_assets.pipeline.studies._rows import long_rows
 
 
 def banded(name: str, result: Banded, scale: Floats | float = 1.0) -> dict[str, Floats]:
@@ -128,13 +83,3 @@ def unit_root_rows(model: Vecx, names: Sequence[str]) -> pd.DataFrame:
         for name, column in zip(names, model.values.T, strict=True)
         for form, series in {"trend": column, "level": column, "change": np.diff(column)}.items()
     )
-
-
-def gathered(parts: Mapping[Table, Sequence[pd.DataFrame]]) -> dict[Table, pd.DataFrame]:
-    """Each table's pieces as one frame, in the table's order of columns."""
-    filled = {table: [piece for piece in pieces if len(piece)] for table, pieces in parts.items()}
-    return {
-        table: pd.concat(pieces, ignore_index=True)[table.names[2:]]
-        for table, pieces in filled.items()
-        if pieces
-    }

@@ -1,33 +1,12 @@
-"""The periods that all of a study's variables share, and the notes that a study keeps on its data."""
+"""The periods that all of a study's variables share."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
 from fci_assets.errors import DataError
-from fci_assets.pipeline.alert import listed
-
-
-@dataclass
-class Notes:
-    entries: list[tuple[str, str]] = field(default_factory=list)
-
-    def warn(self, message: str) -> None:
-        self.entries.append(("warning", message))
-
-    def tell(self, message: str) -> None:
-        self.entries.append(("info", message))
-
-    def rows(self) -> pd.DataFrame:
-        rows = [(number, *entry) for number, entry in enumerate(dict.fromkeys(self.entries), start=1)]
-        return pd.DataFrame(rows, columns=["number", "severity", "message"])
-
-
-def some(names: Sequence[str]) -> str:
-    """Names in a sentence. A long list is cut short."""
-    return listed(names if len(names) <= 8 else [*names[:6], f"{len(names) - 6} more"])
+from fci_assets.pipeline.studies._notes import Notes, some
 
 
 def common_sample(

@@ -1,15 +1,18 @@
 """What a study is given: one vintage's data, the index estimated on it, and somewhere to compute."""
 
 import hashlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import count
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fci_assets import __version__
 from fci_assets.errors import DataError
+from fci_assets.models.parallel import Mapper
 from fci_assets.periods import first_days, month_number
 from fci_assets.pipeline.edition import Edition
 from fci_assets.pipeline.executor import Workers
@@ -63,15 +66,21 @@ class Context:
         """How an error about one of the study's settings begins."""
         return ".".join([f"{self.spec.path.name}, studies", self.name, *filter(None, keys)])
 
+    def mapper(self, *, stages: int = 1) -> Mapper:
+        """The workers' `map`. Its calls, `stages` in all, show as one piece of progress in hundredths."""
+        calls = count()
+
+        def spread(function: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Any]:
+            stage = next(calls)
+            for done, result in enumerate(self.workers.map(function, items), start=1):
+                self.progress(int(100 * (stage + done / len(items)) / stages), 100)
+                yield result
+
+        return spread
+
     def is_private(self, formula: ParsedFormula) -> bool:
         known = self.vintage.series
         return any(known[name].options.private for name in formula.series if name in known)
-
-    def series(self, name: str) -> pd.Series:
-        """At its own frequency, by the first day of each period. Missing periods are left out."""
-        self._require(name)
-        known = self.vintage.series[name]
-        return pd.Series(known.values, pd.DatetimeIndex(known.periods), name=name)
 
     def monthly(
         self, formulas: Mapping[str, ParsedFormula], start: str | None = None, *, under: str = ""

@@ -1,24 +1,21 @@
-"""From a study's settings to its VAR, and from arrays back to long rows."""
+"""From a study's settings to its VAR."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import count
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
-from threadpoolctl import threadpool_limits
+from numpy.typing import NDArray
 
 from fci_assets.errors import DataError
 from fci_assets.models import var
 from fci_assets.models.arrays import Flags, Floats
-from fci_assets.models.parallel import Mapper
 from fci_assets.models.var.linear import usable_rows
 from fci_assets.periods import Days, first_days, month_label, month_number
 from fci_assets.pipeline.studies._context import Context
 from fci_assets.pipeline.studies._readings import is_interpolated
+from fci_assets.pipeline.studies._refusals import explained
+from fci_assets.pipeline.studies._rows import long_rows
 from fci_assets.spec.fields import ParsedFormula
 from fci_assets.spec.studies._var import VarStudy
 from fci_assets.store.declaration import Table
@@ -84,7 +81,7 @@ def sample_of(
     for name, column in zip(formulas, values[~skip].T, strict=True):
         if len(column) > 1 and not np.ptp(column):
             raise DataError(f"{context.place('variables', name)}: it never changes {span}.")
-    with explained(context, remedy=f"The variables are all known {span}."):
+    with explained(context.place(), remedy=f"The variables are all known {span}."):
         lags = settings.lags
         if not isinstance(lags, int):
             lags = max(var.choose_lags(values, settings.max_lags, lags, skip=skip), least_lags)
@@ -114,41 +111,3 @@ def _unbroken(data: pd.DataFrame, end: int, context: Context) -> pd.DataFrame:
             "needs an unbroken sample. Set `start` after the gap, or `end` before it."
         )
     return data.loc[: holes[0] - 1] if len(holes) else data
-
-
-@contextmanager
-def explained(context: Context, key: str = "", *, remedy: str = "") -> Iterator[None]:
-    """Place a model's refusal in the spec. Linear algebra gets one thread, as it has on a worker."""
-    try:
-        with threadpool_limits(1):
-            yield
-    except np.linalg.LinAlgError:
-        raise DataError(
-            f"{context.place(key)}: the variables are too nearly collinear, or too explosive, for this "
-            "model. Drop one, or use growth rates."
-        ) from None
-    except ValueError as error:
-        raise DataError(f"{context.place(key)}: {error}. {remedy}".rstrip()) from None
-
-
-def mapper_of(context: Context, *, stages: int) -> Mapper:
-    """The workers' `map`. Its calls, `stages` in all, show as one piece of progress in hundredths."""
-    calls = count()
-
-    def mapper(function: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Any]:
-        stage = next(calls)
-        for done, result in enumerate(context.workers.map(function, items), start=1):
-            context.progress(int(100 * (stage + done / len(items)) / stages), 100)
-            yield result
-
-    return mapper
-
-
-def long_rows(axes: Mapping[str, Any], **columns: ArrayLike) -> pd.DataFrame:
-    """A row for each cell of arrays that run along `axes`. What is not finite is missing."""
-    cells = pd.MultiIndex.from_product(list(axes.values()), names=list(axes))
-    shape = [len(labels) for labels in axes.values()]
-    rows = pd.DataFrame(
-        {name: np.broadcast_to(values, shape).ravel() for name, values in columns.items()}, cells
-    )
-    return rows.replace([np.inf, -np.inf], np.nan).reset_index()

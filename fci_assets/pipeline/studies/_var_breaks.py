@@ -4,7 +4,8 @@ import pandas as pd
 
 from fci_assets.models.var import breaks
 from fci_assets.models.var.transition import Lstvar
-from fci_assets.pipeline.studies._var import Sample, long_rows
+from fci_assets.pipeline.studies._rows import long_rows
+from fci_assets.pipeline.studies._var import Sample
 from fci_assets.spec.studies.lstvar import Settings
 from fci_assets.store.declaration import Table
 from fci_assets.store.tables.studies.lstvar import LSTVAR_BREAK_TESTS, LSTVAR_BREAKS, LSTVAR_CUSUM

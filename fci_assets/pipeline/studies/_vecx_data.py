@@ -10,9 +10,10 @@ from fci_assets.models.var.gvar import World
 from fci_assets.periods import MONTHS_IN
 from fci_assets.pipeline.inputs import spliced
 from fci_assets.pipeline.signal import MONTHS, Evaluator, Signal
-from fci_assets.pipeline.studies._cointegration import placed
-from fci_assets.pipeline.studies._common_sample import Notes, common_sample
+from fci_assets.pipeline.studies._common_sample import common_sample
 from fci_assets.pipeline.studies._context import Context
+from fci_assets.pipeline.studies._notes import Notes
+from fci_assets.pipeline.studies._refusals import explained
 from fci_assets.pipeline.studies._world import load_world, only_the_merged_edition
 from fci_assets.pipeline.vintage import KnownSeries
 from fci_assets.spec.countries import EURO_AREA, EURO_MEMBERS
@@ -104,7 +105,7 @@ def _from_world(
         world = world.model_copy(update={"regions": world.members | {EURO_AREA: EURO_MEMBERS}})
     database = load_world(world, context, place, notes, None, settings.end).database
     columns = {}
-    with placed(place):
+    with explained(place):
         linked = database.world()
         if {name.partition(".")[2].removesuffix("_star") for name in names} & {"p", "e"} - set(
             world.variables

@@ -1,8 +1,8 @@
 """From a vintage's named series to a `Database`, with a note on whatever had to be assumed."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from itertools import groupby, permutations
+from itertools import permutations
 from typing import Any
 
 import numpy as np
@@ -12,8 +12,9 @@ from fci_assets.errors import DataError, suggestion
 from fci_assets.models.var.gvar import Database
 from fci_assets.periods import MONTHS_IN, Frequency, month_numbers
 from fci_assets.pipeline.inputs import spliced
-from fci_assets.pipeline.studies._common_sample import Notes, common_sample, some
+from fci_assets.pipeline.studies._common_sample import common_sample
 from fci_assets.pipeline.studies._context import Context
+from fci_assets.pipeline.studies._notes import Notes, some, spans
 from fci_assets.spec.countries import COUNTRIES, EURO_AREA, EURO_MEMBERS, MERGED_EDITION, SIZE
 from fci_assets.spec.studies._world import World
 
@@ -80,14 +81,6 @@ def only_the_merged_edition(context: Context) -> bool:
         name.rpartition(".")[0] for name, s in context.vintage.series.items() if s.frequency == "quarterly"
     }
     return f"{MERGED_EDITION}.{EURO_AREA}" in owners and owners.isdisjoint(EURO_MEMBERS)
-
-
-def spans(years: Iterable[int]) -> str:
-    """Such as "1984, 1990 to 1993"."""
-    runs = [
-        [year for _, year in run] for _, run in groupby(enumerate(sorted(years)), lambda at: at[1] - at[0])
-    ]
-    return ", ".join(str(run[0]) if len(run) == 1 else f"{run[0]} to {run[-1]}" for run in runs)
 
 
 def _edition(world: World, context: Context, place: str, end: str | None) -> tuple[str, Names]:

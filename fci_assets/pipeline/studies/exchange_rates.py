@@ -2,7 +2,6 @@
 
 from functools import partial
 
-import numpy as np
 import pandas as pd
 
 from fci_assets.errors import DataError
@@ -12,6 +11,7 @@ from fci_assets.periods import month_label, month_number
 from fci_assets.pipeline.studies._context import Context
 from fci_assets.pipeline.studies._currency import Pair, study_pair
 from fci_assets.pipeline.studies._readings import first_readings, is_interpolated, last_published, unknown
+from fci_assets.pipeline.studies._rows import dates_of
 from fci_assets.spec.fields import ParsedFormula
 from fci_assets.spec.studies import THE_INDEX
 from fci_assets.spec.studies.exchange_rates import Settings
@@ -121,6 +121,4 @@ def _economy(settings: Settings, levels: pd.DataFrame) -> pd.DataFrame | str:
 def _rows(table: Table, parts: list[pd.DataFrame]) -> pd.DataFrame:
     rows = pd.concat(parts, ignore_index=True).reindex(columns=table.names[2:])
     dates = [column.name for column in table.columns if column.type == "DATE"]
-    return rows.assign(
-        **{name: np.array(rows[name], "datetime64[M]").astype("datetime64[s]") for name in dates}
-    )
+    return rows.assign(**{name: dates_of(rows[name]) for name in dates})

@@ -21,11 +21,13 @@ from fci_assets.models.var.gvar import (
     trade_weights,
 )
 from fci_assets.pipeline.studies import _cointegration as tidy
-from fci_assets.pipeline.studies._cointegration import banded, if_possible, long_rows, placed, spread
-from fci_assets.pipeline.studies._common_sample import Notes
+from fci_assets.pipeline.studies._cointegration import banded
 from fci_assets.pipeline.studies._context import Context
 from fci_assets.pipeline.studies._global_model import estimate
-from fci_assets.pipeline.studies._world import Loaded, load_world, spans
+from fci_assets.pipeline.studies._notes import Notes, spans
+from fci_assets.pipeline.studies._refusals import explained, if_possible
+from fci_assets.pipeline.studies._rows import gathered, long_rows
+from fci_assets.pipeline.studies._world import Loaded, load_world
 from fci_assets.spec.studies.gvar import Settings
 from fci_assets.store.declaration import Table
 from fci_assets.store.tables.studies import gvar as tables
@@ -39,7 +41,7 @@ def run(settings: Settings, context: Context) -> dict[Table, pd.DataFrame]:
     notes, place = Notes(), context.place()
     loaded = load_world(settings, context, place, notes, settings.start, settings.end)
     years, parts = _solution_years(settings, loaded.database, notes), defaultdict(list)
-    with placed(place):
+    with explained(place):
         model, changes = estimate(settings, loaded.database.world(years), years, settings.seed, settings.skip)
         focus = settings.focus or settings.dominant_unit or model.world.units[0]
         for table, rows in chain(
@@ -68,7 +70,7 @@ def run(settings: Settings, context: Context) -> dict[Table, pd.DataFrame]:
         pd.DataFrame({"step": n} | vars(c) for n, c in enumerate(changes, start=1))
     )
     parts[NOTES].append(notes.rows())
-    return tidy.gathered(parts)
+    return gathered(parts)
 
 
 def _solution_years(settings: Settings, database: Database, notes: Notes) -> list[int]:
@@ -143,7 +145,7 @@ def _dynamics(
     own = [label for label in labels if label[0] == focus]
     questions = Questions(years, list(shocks.values()), list(map(labels.index, own)), settings.horizon)
     options = {"draws": settings.draws, "seed": settings.seed}
-    results = bootstrap_gvar(model, questions, coverage=settings.coverage, mapper=spread(context), **options)
+    results = bootstrap_gvar(model, questions, coverage=settings.coverage, mapper=context.mapper(), **options)
     horizons, scales = range(settings.horizon + 1), np.array([[settings.scale(name)] for _, name in labels])
     named = [(name, *labels[shock.variable]) for name, shock in shocks.items()]
     for year, result in results.items():
@@ -213,7 +215,7 @@ def _constancy(settings: Settings, model: Gvar, context: Context, notes: Notes) 
             raise ValueError(f"they need at least {FEWEST_DRAWS} replications")
         if settings.constancy_draws:
             tests = constancy_tests(
-                model, draws=settings.constancy_draws, seed=settings.seed, mapper=spread(context)
+                model, draws=settings.constancy_draws, seed=settings.seed, mapper=context.mapper()
             )
             yield (
                 tables.CONSTANCY,

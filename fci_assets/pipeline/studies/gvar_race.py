@@ -5,10 +5,11 @@ import pandas as pd
 
 from fci_assets.errors import DataError
 from fci_assets.models.var.gvar import Race, forecast_race, race_scores, race_tests
-from fci_assets.pipeline.studies._cointegration import gathered, placed, spread
-from fci_assets.pipeline.studies._common_sample import Notes
 from fci_assets.pipeline.studies._context import Context
 from fci_assets.pipeline.studies._global_model import estimate
+from fci_assets.pipeline.studies._notes import Notes
+from fci_assets.pipeline.studies._refusals import explained
+from fci_assets.pipeline.studies._rows import gathered
 from fci_assets.pipeline.studies._world import load_world
 from fci_assets.spec.studies.gvar_race import Settings
 from fci_assets.store.declaration import Table
@@ -38,7 +39,7 @@ def run(settings: Settings, context: Context) -> dict[Table, pd.DataFrame]:
             raise DataError(
                 f'{context.place("targets")}: there is no series "{settings.country}.{absent[0]}".'
             )
-        with placed(place):
+        with explained(place):
             fit, changes = estimate(
                 model, loaded.database.known_in(first).world(), [first.year], settings.seed
             )
@@ -52,8 +53,8 @@ def run(settings: Settings, context: Context) -> dict[Table, pd.DataFrame]:
         )
     last = min(database.series.index[-1] for database, _ in models.values())
     race = Race(models, settings.country, settings.targets, settings.drifting, settings.horizon)
-    with placed(context.place()):
-        forecasts = forecast_race(race, list(pd.period_range(first, last - 1)), mapper=spread(context))
+    with explained(context.place()):
+        forecasts = forecast_race(race, list(pd.period_range(first, last - 1)), mapper=context.mapper())
     shown = forecasts.assign(origin=forecasts["origin"].dt.start_time)
     rows = {
         tables.FORECASTS: shown.assign(forecast=np.nan, actual=np.nan) if is_private else shown,

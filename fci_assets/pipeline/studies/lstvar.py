@@ -10,7 +10,9 @@ from fci_assets.models.var.linear import regressors
 from fci_assets.models.var.transition import LinearityTests, Lstvar, Switch
 from fci_assets.models.var.transition.linearity import ORDERS
 from fci_assets.pipeline.studies._context import Context
-from fci_assets.pipeline.studies._var import Sample, explained, long_rows, mapper_of, sample_of
+from fci_assets.pipeline.studies._refusals import explained
+from fci_assets.pipeline.studies._rows import long_rows
+from fci_assets.pipeline.studies._var import Sample, sample_of
 from fci_assets.pipeline.studies._var_breaks import break_tables
 from fci_assets.spec.studies import THE_INDEX
 from fci_assets.spec.studies.lstvar import Lagged, Settings
@@ -26,9 +28,9 @@ def run(settings: Settings, context: Context) -> dict[Table, pd.DataFrame]:
     sample = sample_of(
         settings, context, settings.variables, least_lags=max((z.lag for z in named), default=1)
     )
-    names, lags, mapper = sample.names, sample.model.lags, mapper_of(context, stages=4)
+    names, lags, mapper = sample.names, sample.model.lags, context.mapper(stages=4)
     switches = {z: Switch(names.index(z.variable), z.lag) for z in named}
-    with explained(context, remedy=SHORT):
+    with explained(context.place(), remedy=SHORT):
         tests = transition.linearity_tests(
             sample.values,
             lags,
@@ -38,7 +40,7 @@ def run(settings: Settings, context: Context) -> dict[Table, pd.DataFrame]:
             skip=sample.skip,
             mapper=mapper,
         )
-    with explained(context, "min_share", remedy="Change that share, the lags or the switch."):
+    with explained(context.place("min_share"), remedy="Change that share, the lags or the switch."):
         model = transition.fit_lstvar(
             sample.values,
             lags,
@@ -49,9 +51,9 @@ def run(settings: Settings, context: Context) -> dict[Table, pd.DataFrame]:
             max_iterations=settings.max_iterations,
             skip=sample.skip,
         )
-    with explained(context, "trim", remedy=SHORT):
+    with explained(context.place("trim"), remedy=SHORT):
         breaks = break_tables(settings, model, sample)
-    with explained(context), np.errstate(over="ignore", invalid="ignore"):
+    with explained(context.place()), np.errstate(over="ignore", invalid="ignore"):
         fit = _fit(model, sample, transition.explosive_share(model, seed=settings.seed))
         wald = transition.wald_tests(
             model, replications=settings.replications, seed=settings.seed, mapper=mapper

@@ -1,9 +1,6 @@
 """Whether the index, and each of its indicators, helps to forecast the targets."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,7 +9,7 @@ from fci_assets.errors import DataError, UsageError
 from fci_assets.models.arrays import Integers
 from fci_assets.models.forecast.evaluation import PredictivePower, predictive_power
 from fci_assets.models.forecast.evaluation.power import months_needed
-from fci_assets.periods import first_days, month_label, month_number
+from fci_assets.periods import month_label, month_number
 from fci_assets.pipeline.forecasts import SHORTEST_WARM_UP
 from fci_assets.pipeline.studies._context import Context
 from fci_assets.pipeline.studies._readings import (
@@ -22,6 +19,7 @@ from fci_assets.pipeline.studies._readings import (
     latest_readings,
     unknown,
 )
+from fci_assets.pipeline.studies._rows import dates_of
 from fci_assets.spec.fields import ParsedFormula
 from fci_assets.spec.studies import THE_INDEX
 from fci_assets.spec.studies.predictive_power import Settings
@@ -47,7 +45,8 @@ def run(settings: Settings, context: Context) -> dict[Table, pd.DataFrame]:
     predictors, blocks = _predictors(settings, context, months, min(origins.values()), omitted)
 
     results: dict[str, PredictivePower] = {}
-    for number, name in enumerate(targets):
+    mapper = context.mapper(stages=len(targets))
+    for name in targets:
         horizons = _feasible(settings, spans[name], origins[name])
         if too_long := settings.horizons[len(horizons) :]:
             omitted.append((name, f"horizons from {too_long[0]}", "the sample is too short for them"))
@@ -61,7 +60,7 @@ def run(settings: Settings, context: Context) -> dict[Table, pd.DataFrame]:
                 replications=settings.replications,
                 resampling=settings.resampling,
                 seed=settings.seed,
-                mapper=partial(_spread, context, number, len(targets)),
+                mapper=mapper,
             )
         except ValueError as error:
             omitted.append((name, name, str(error)))
@@ -78,7 +77,7 @@ def run(settings: Settings, context: Context) -> dict[Table, pd.DataFrame]:
         for part in ("accuracy", "tests", "errors")
     )
     errors = errors.reset_index().rename(columns={"ar": "error_ar", "ardl": "error"})
-    errors["origin"] = first_days(errors["origin"].to_numpy("datetime64[M]").astype(np.int64))
+    errors["origin"] = dates_of(errors["origin"])
     power["first_origin"] = errors.groupby(list(power.index.names))["origin"].first()
     public = [name for name, formula in targets.items() if not context.is_private(formula)]
     of_index = errors[(errors["predictor"] == THE_INDEX) & errors["target"].isin(public)]
@@ -161,12 +160,3 @@ def _predictors(
     columns = {name: readings.get(key, np.nan) for name, key in ({THE_INDEX: THE_INDEX} | named).items()}
     frame = pd.DataFrame(columns | {name: values[name] for name in further}, months)
     return frame, {name: indicator.block for name, indicator in named.items()}
-
-
-def _spread(
-    context: Context, number: int, count: int, function: Callable[[Any], Any], items: Sequence[Any]
-) -> Iterator[Any]:
-    """Map over the workers for the `number`th of `count` targets, and tell how far the study has come."""
-    for done, result in enumerate(context.workers.map(function, items), start=1):
-        context.progress(number * len(items) + done, count * len(items))
-        yield result

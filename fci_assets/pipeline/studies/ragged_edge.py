@@ -13,7 +13,7 @@ from fci_assets.pipeline.edition import Edition
 from fci_assets.pipeline.monthly import Regular
 from fci_assets.pipeline.panel import build_panel, estimate_index
 from fci_assets.pipeline.signal import EDGE
-from fci_assets.pipeline.studies import Context
+from fci_assets.pipeline.studies._context import Context
 from fci_assets.spec.formula import Name, Node
 from fci_assets.spec.studies.ragged_edge import Settings
 from fci_assets.store.declaration import Table

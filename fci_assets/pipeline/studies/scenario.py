@@ -8,7 +8,9 @@ from fci_assets.models import var
 from fci_assets.models.var.scenarios import conditional_forecast
 from fci_assets.periods import first_days
 from fci_assets.pipeline.studies._context import Context
-from fci_assets.pipeline.studies._var import explained, long_rows, mapper_of, sample_of
+from fci_assets.pipeline.studies._refusals import explained
+from fci_assets.pipeline.studies._rows import long_rows
+from fci_assets.pipeline.studies._var import sample_of
 from fci_assets.spec.studies.scenario import Settings
 from fci_assets.store.declaration import Table
 from fci_assets.store.tables.studies.scenario import SCENARIO_PATHS, SCENARIOS
@@ -27,7 +29,7 @@ def run(settings: Settings, context: Context) -> dict[Table, pd.DataFrame]:
         (level if way == "level" else change)[cell], fixed_by[cell] = value, way
     drivers = [name for name in names if name in settings.driven_by]
     remedy = f"In a month, a shock moves only its own variable and later ones: {', '.join(names)}."
-    with explained(context, "driven_by" if drivers else "", remedy=remedy if drivers else ""):
+    with explained(context.place("driven_by" if drivers else ""), remedy=remedy if drivers else ""):
         result = conditional_forecast(
             sample.model,
             change=change,
@@ -35,7 +37,7 @@ def run(settings: Settings, context: Context) -> dict[Table, pd.DataFrame]:
             driven_by=[names.index(name) for name in drivers] or None,
             replications=settings.replications,
             seed=settings.seed,
-            mapper=mapper_of(context, stages=1),
+            mapper=context.mapper(),
         )
 
     columns = {}

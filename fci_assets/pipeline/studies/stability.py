@@ -13,7 +13,7 @@ from fci_assets.models.index import Method
 from fci_assets.models.index.factor import correlations_with
 from fci_assets.periods import first_day, first_days, month_label, month_number
 from fci_assets.pipeline.panel import FEWEST_INDEX_MONTHS, Panel, first_months, index_methods, with_macro
-from fci_assets.pipeline.studies import Context
+from fci_assets.pipeline.studies._context import Context
 from fci_assets.pipeline.variants import estimate_variants
 from fci_assets.spec.studies.stability import Settings
 from fci_assets.store.declaration import Table

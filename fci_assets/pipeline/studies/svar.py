@@ -8,15 +8,17 @@ from fci_assets.models.arrays import Floats
 from fci_assets.models.var import signs
 from fci_assets.models.var.signs.restrictions import names_in
 from fci_assets.pipeline.studies._context import Context
-from fci_assets.pipeline.studies._var import Sample, explained, long_rows, mapper_of, sample_of
+from fci_assets.pipeline.studies._refusals import explained
+from fci_assets.pipeline.studies._rows import long_rows
+from fci_assets.pipeline.studies._var import Sample, sample_of
 from fci_assets.spec.studies.svar import BASELINE, RESIDUAL, Settings
 from fci_assets.store.declaration import Table
 from fci_assets.store.tables.studies import svar as tables
 
 
 def run(settings: Settings, context: Context) -> dict[Table, pd.DataFrame]:
-    sample, mapper = sample_of(settings, context, settings.variables), mapper_of(context, stages=2)
-    with explained(context, "shocks"):
+    sample, mapper = sample_of(settings, context, settings.variables), context.mapper(stages=2)
+    with explained(context.place("shocks")):
         svar = signs.identify(
             sample.model,
             signs.sign_restrictions(sample.names, settings.shocks, months=settings.restricted_months),

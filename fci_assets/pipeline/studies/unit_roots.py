@@ -12,7 +12,7 @@ from fci_assets.models.arrays import Floats
 from fci_assets.models.index import unit_root_tests
 from fci_assets.models.index.unit_roots import FEWEST_OBSERVATIONS
 from fci_assets.models.runs import longest_run
-from fci_assets.pipeline.studies import Context
+from fci_assets.pipeline.studies._context import Context
 from fci_assets.spec.studies.unit_roots import Settings
 from fci_assets.store.declaration import Table
 from fci_assets.store.tables.studies import unit_roots as tables

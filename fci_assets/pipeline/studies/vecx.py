@@ -25,9 +25,11 @@ from fci_assets.models.var.cointegration import (
 )
 from fci_assets.models.var.linear import regressors
 from fci_assets.pipeline.studies import _cointegration as tidy
-from fci_assets.pipeline.studies._cointegration import banded, if_possible, long_rows, placed, spread
-from fci_assets.pipeline.studies._common_sample import Notes
+from fci_assets.pipeline.studies._cointegration import banded
 from fci_assets.pipeline.studies._context import Context
+from fci_assets.pipeline.studies._notes import Notes
+from fci_assets.pipeline.studies._refusals import explained, if_possible
+from fci_assets.pipeline.studies._rows import gathered, long_rows
 from fci_assets.pipeline.studies._vecx_data import evaluate
 from fci_assets.spec.studies._relations import parse_relation
 from fci_assets.spec.studies.vecx import Settings
@@ -47,7 +49,7 @@ def run(settings: Settings, context: Context) -> dict[Table, pd.DataFrame]:
     steps = np.cumsum(_pulses(settings.breaks, data.index, context.place("breaks")), axis=0)
     pulses = _pulses(settings.dummies, data.index, context.place("dummies"))
     form = Form(settings.lags or settings.max_lags, settings.deterministic, steps, pulses)
-    with placed(context.place()):
+    with explained(context.place()):
         if not settings.lags:
             form = replace(form, lags=choose_lags(own, foreign, form=form, criterion=settings.criterion))
         tests = rank_tests(
@@ -66,7 +68,7 @@ def run(settings: Settings, context: Context) -> dict[Table, pd.DataFrame]:
             draws=settings.draws,
             coverage=settings.coverage,
             seed=settings.seed,
-            mapper=spread(context),
+            mapper=context.mapper(),
         )
     summary = {
         "frequency": settings.frequency,
@@ -88,7 +90,7 @@ def run(settings: Settings, context: Context) -> dict[Table, pd.DataFrame]:
     parts = {tables.MODELS: [pd.DataFrame([summary])], tables.RANK_TESTS: [tidy.rank_rows(tests)]}
     parts |= _estimates(settings, closed, dynamics) | _tests(settings, model, notes)
     parts |= _bounds_tests(settings, data, steps, context)
-    return tidy.gathered(parts | {NOTES: [notes.rows()]})
+    return gathered(parts | {NOTES: [notes.rows()]})
 
 
 def _restrictions(settings: Settings, context: Context) -> Restrictions | None:
@@ -169,7 +171,7 @@ def _bounds_tests(settings: Settings, data: pd.DataFrame, steps: Floats, context
     parts: Parts = {tables.BOUNDS: [], tables.LONG_RUN: []}
     for name, asked in settings.bounds_tests.items():
         key = f"bounds_tests.{name}"
-        with placed(context.place(key)):
+        with explained(context.place(key)):
             test = bounds_test(
                 data[f"{key}.outcome"],
                 data[[f"{key}.regressors[{number + 1}]" for number in range(len(asked.regressors))]],

@@ -5,6 +5,8 @@ import pandas as pd
 from fci_assets.report.figures import fan
 from fci_assets.report.sections import Figure, Listing
 from fci_assets.report.studies import PublishedStudy
+from fci_assets.report.studies._listings import headed
+from fci_assets.report.studies._wording import band_name
 from fci_assets.store.tables.studies._cointegration import NOTES
 
 TEST_NAMES = {
@@ -18,7 +20,7 @@ TEST_NAMES = {
 def with_band(rows: pd.DataFrame, value: str, name: str, coverage: float, x_title: str) -> Figure:
     """Of rows by horizon, with `lower` and `upper` where the bootstrap gave them."""
     path = rows.set_index("horizon").sort_index()
-    bands = {f"{coverage:.0%} band": (path["lower"], path["upper"])} if path["lower"].notna().any() else {}
+    bands = {band_name(coverage): (path["lower"], path["upper"])} if path["lower"].notna().any() else {}
     return fan(path[value].rename(name), bands, "", x_title=x_title)
 
 
@@ -34,13 +36,4 @@ def warnings_of(study: PublishedStudy) -> str:
 
 def notes_of(study: PublishedStudy) -> list[Listing]:
     notes = study.rows(NOTES)
-    return (
-        [Listing("Notes on the data", notes[["message"]].rename(columns={"message": "Note"}))]
-        if len(notes)
-        else []
-    )
-
-
-def headed(rows: pd.DataFrame, **headings: str) -> pd.DataFrame:
-    """Some columns, under their headings."""
-    return rows[list(headings)].rename(columns=headings)
+    return [Listing("Notes on the data", headed(notes, message="Note"))] if len(notes) else []

@@ -6,7 +6,9 @@ from fci_assets.pipeline.alert import listed
 from fci_assets.report.figures import lines, ranked
 from fci_assets.report.sections import Chart, Listing, Panels, Section
 from fci_assets.report.studies import PublishedStudy
-from fci_assets.report.studies._cointegration import TEST_NAMES, headed, notes_of
+from fci_assets.report.studies._cointegration import TEST_NAMES, notes_of
+from fci_assets.report.studies._listings import headed
+from fci_assets.report.studies._wording import LEVEL
 from fci_assets.spec.countries import unit_name
 from fci_assets.store.tables.studies import gvar as tables
 
@@ -90,7 +92,7 @@ def soundness(study: PublishedStudy) -> Section:
         tests[f"Constancy: {name}, robust"] = constancy[constancy["test"] == f"robust_{key}"]
     counts = pd.DataFrame(
         [
-            (name, len(rows), int((rows["p_value"] <= 0.05).sum()), (rows["p_value"] <= 0.05).mean())
+            (name, len(rows), int((rows["p_value"] <= LEVEL).sum()), (rows["p_value"] <= LEVEL).mean())
             for name, rows in tests.items()
             if len(rows)
         ],

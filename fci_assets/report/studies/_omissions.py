@@ -2,6 +2,7 @@
 
 from fci_assets.report.sections import Listing
 from fci_assets.report.studies import PublishedStudy
+from fci_assets.report.studies._listings import headed
 from fci_assets.store.tables.studies._omissions import STUDY_OMISSIONS
 
 
@@ -13,5 +14,4 @@ def omissions(study: PublishedStudy, subject: str) -> list[Listing]:
     rows = rows.sort_values("omitted", key=lambda names: names.str.len(), kind="stable")  # TR5 before TR10
     by_subject = rows.groupby(["subject", "reason"])["omitted"].agg(", ".join).reset_index()
     merged = by_subject.groupby(["omitted", "reason"])["subject"].agg(", ".join).reset_index()
-    headings = {"subject": subject, "omitted": "Left out", "reason": "Why"}
-    return [Listing("Left out", merged[list(headings)].rename(columns=headings))]
+    return [Listing("Left out", headed(merged, subject=subject, omitted="Left out", reason="Why"))]

@@ -6,8 +6,10 @@ from typing import Any, Self
 
 import pandas as pd
 
+from fci_assets.pipeline.alert import listed
 from fci_assets.report.sections import Listing
 from fci_assets.report.studies import PublishedStudy
+from fci_assets.report.studies._wording import band_name, counted
 from fci_assets.spec.studies import THE_INDEX
 from fci_assets.store.tables.studies._var import VAR_MODELS, VAR_VARIABLES
 
@@ -37,7 +39,7 @@ class Fitted:
 
     @property
     def band(self) -> str:
-        return f"{100 * self.model['coverage']:g}% band"
+        return band_name(self.model["coverage"])
 
     @property
     def sample(self) -> str:
@@ -71,11 +73,3 @@ class Fitted:
             note="Results are in the units of these formulas: those of 100 * log(...) read as per cent. "
             "The usual surprise is the standard deviation of a month's residual.",
         )
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def listed(items: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

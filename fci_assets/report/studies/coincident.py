@@ -5,6 +5,7 @@ import pandas as pd
 from fci_assets.report import figures
 from fci_assets.report.sections import Chart, Listing, Panels, Section
 from fci_assets.report.studies import PublishedStudy
+from fci_assets.report.studies._wording import LEVEL
 from fci_assets.store.tables.studies import coincident as tables
 
 _UNIT = "standard deviations"
@@ -113,7 +114,7 @@ def _search(study: PublishedStudy) -> Section:
 def _checks(study: PublishedStudy) -> Section:
     tests, summary = study.rows(tables.TESTS), study.rows(tables.SUMMARY).iloc[0]
     joint = tests["equation"] == "(all)"
-    rejects = (tests["bootstrap_p_value"].fillna(tests["p_value"]) < 0.05).groupby(
+    rejects = (tests["bootstrap_p_value"].fillna(tests["p_value"]) < LEVEL).groupby(
         tests["test"].mask(joint, "all")
     )
     normal, serial, constant = (

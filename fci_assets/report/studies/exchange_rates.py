@@ -1,18 +1,18 @@
 """Fundamentals against the random walk: the verdict, where the uncertainty lies, and the robustness runs."""
 
-from collections.abc import Iterable
-
 import pandas as pd
 
 from fci_assets.models.forecast.exchange.deviations import PREDICTORS, TAYLOR_RULES
 from fci_assets.models.forecast.exchange.forecasts import ALL_PREDICTORS
+from fci_assets.pipeline.alert import listed
 from fci_assets.report import figures
 from fci_assets.report.sections import Figure, Listing, Panels, Section
 from fci_assets.report.studies import PublishedStudy
+from fci_assets.report.studies._accuracy import squared_errors_saved
 from fci_assets.report.studies._omissions import omissions
+from fci_assets.report.studies._wording import LEVEL, months
 from fci_assets.store.tables.studies import exchange_rates as tables
 
-LEVEL = 0.05
 HEADLINE = "bma_varying"
 MODELS = {
     HEADLINE: "BMA, varying",
@@ -56,13 +56,13 @@ def _verdict(main: pd.DataFrame, forecasts: pd.DataFrame) -> Section:
     pooled = main[main["predictor"] == ALL_PREDICTORS]
     headline = pooled[pooled["model"] == HEADLINE]
     ranges = [
-        f"{ratios.min():.2f} to {ratios.max():.2f} at {_months(horizon)}"
+        f"{ratios.min():.2f} to {ratios.max():.2f} at {months(horizon)}"
         for horizon, ratios in headline.groupby("horizon")["theil_u"]
     ]
-    better = headline[headline["theil_u"] < 1]
+    better, countries = headline[headline["theil_u"] < 1], list(headline["country"].unique())
     finding = (
-        f"For {_names(headline['country'].unique())}, against {main['base'].iloc[0]}, the RMSE of model "
-        f"averaging with varying coefficients over the random walk's is {_names(ranges)}. It is below 1 in "
+        f"For {listed(countries)}, against {main['base'].iloc[0]}, the RMSE of model "
+        f"averaging with varying coefficients over the random walk's is {listed(ranges)}. It is below 1 in "
         f"{len(better)} of {len(headline)} cases, and significantly so in "
         f"{(better['robust_p_value'] <= LEVEL).sum()}, at 5% and allowing for the search over predictors."
     )
@@ -73,16 +73,17 @@ def _verdict(main: pd.DataFrame, forecasts: pd.DataFrame) -> Section:
         )
         tested = rows[rows["model"] == HEADLINE].set_index("country")
         ratios["p-value"], ratios["Robust p-value"] = tested["p_value"], tested["robust_p_value"]
-        title = f"RMSE over the random walk's at {_months(horizon)}"
+        title = f"RMSE over the random walk's at {months(horizon)}"
         parts.append(
             Listing(title, ratios.rename_axis("Country").reset_index(), dict.fromkeys(ratios.columns, ".3f"))
         )
     if len(forecasts):
-        own = forecasts[forecasts["model"] == HEADLINE].groupby("country")
+        saved = {
+            str(name): squared_errors_saved(own, own["outcome"], own["outcome"] - own["forecast"])
+            for name, own in forecasts[forecasts["model"] == HEADLINE].groupby("country")
+        }
         note = "As a share of the random walk's total. The line rises where the fundamentals helped."
-        parts.append(
-            Panels("Squared errors saved by BMA, cumulated", {str(n): _saved(r) for n, r in own}, note)
-        )
+        parts.append(Panels("Squared errors saved by BMA, cumulated", saved, note))
     text = (
         "A model learns from a forecast only once its outcome is known. BMA averages the models by their "
         "probabilities and BMS takes the likeliest; the next four combine least-squares forecasts. The "
@@ -92,20 +93,12 @@ def _verdict(main: pd.DataFrame, forecasts: pd.DataFrame) -> Section:
     return Section("Fundamentals against the random walk", parts, finding, text)
 
 
-def _saved(forecasts: pd.DataFrame) -> Figure:
-    outcome, forecast = (
-        forecasts.pivot(index="origin", columns="horizon", values=v) for v in ("outcome", "forecast")
-    )
-    saved = 100 * (outcome**2 - (outcome - forecast) ** 2).cumsum() / (outcome**2).sum()
-    return figures.lines(saved.rename(columns=_months), "Per cent")
-
-
 def _single_predictors(singles: pd.DataFrame) -> Section:
     maps = {}
     for horizon, rows in singles.groupby("horizon"):
         change = 100 * (rows.pivot(index="country", columns="predictor", values="theil_u") - 1)
         order = [name for name in PREDICTORS if name in change]
-        maps[_months(horizon)] = figures.heat_map(change[order], "Per cent", limits=(-20, 20))
+        maps[months(horizon)] = figures.heat_map(change[order], "Per cent", limits=(-20, 20))
     better = singles[singles["theil_u"] < 1]
     finding = (
         f"Taken one at a time, the fundamentals beat the random walk in {len(better)} of {len(singles)} "
@@ -119,7 +112,7 @@ def _single_predictors(singles: pd.DataFrame) -> Section:
 
 
 def _sources(uncertainty: pd.DataFrame, predictors: pd.DataFrame, discounts: pd.DataFrame) -> Section:
-    at = f"at {_months(uncertainty['horizon'].iloc[0])}"
+    at = f"at {months(uncertainty['horizon'].iloc[0])}"
     variances = uncertainty.set_index(["country", "origin"])[["noise", *PARTS]]
     shares = 100 * variances.div(variances.sum(axis=1), axis=0)[list(PARTS)].rename(columns=PARTS)
     families = predictors.assign(family=predictors["predictor"].replace(list(TAYLOR_RULES), "Taylor rules"))
@@ -155,7 +148,7 @@ def _robustness(scores: pd.DataFrame) -> Section:
     parts: list[Listing] = []
     for horizon, rows in scores.groupby("horizon"):
         ratios = rows.pivot(index="run", columns="country", values="theil_u").reindex(runs)
-        title = f"BMA with varying coefficients over the random walk at {_months(horizon)}"
+        title = f"BMA with varying coefficients over the random walk at {months(horizon)}"
         parts.append(
             Listing(title, ratios.rename_axis("Run").reset_index(), dict.fromkeys(ratios.columns, ".3f"))
         )
@@ -165,12 +158,3 @@ def _robustness(scores: pd.DataFrame) -> Section:
         f"lies between {others.min():.2f} and {others.max():.2f}."
     )
     return Section("Robustness", parts, finding)
-
-
-def _months(horizon: object) -> str:
-    return "1 month" if horizon == 1 else f"{horizon} months"
-
-
-def _names(names: Iterable[str]) -> str:
-    *first, last = names
-    return f"{', '.join(first)} and {last}" if first else last

@@ -8,6 +8,7 @@ from fci_assets.report.sections import Chart, Listing, Panels, Section
 from fci_assets.report.studies import PublishedStudy
 from fci_assets.report.studies._cointegration import span, warnings_of, with_band
 from fci_assets.report.studies._gvar_checks import soundness, stability
+from fci_assets.report.studies._wording import band_name
 from fci_assets.spec.countries import unit_name
 from fci_assets.store.tables.studies import gvar as tables
 
@@ -85,7 +86,7 @@ def _shock(rows: pd.DataFrame, focus: str, partners: list[str], coverage: float,
     )
     if pd.notna((last := ends.iloc[-1])["lower"]):
         finding += (
-            f" The {coverage:.0%} band for {year} runs from {last['lower']:+.2f} to {last['upper']:+.2f}."
+            f" The {band_name(coverage)} for {year} runs from {last['lower']:+.2f} to {last['upper']:+.2f}."
         )
     return Section(
         f"A shock to {_name(shocked)} in {_in_words(source)}",

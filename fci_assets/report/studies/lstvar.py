@@ -2,14 +2,15 @@
 
 import pandas as pd
 
+from fci_assets.pipeline.alert import listed
 from fci_assets.report import figures
 from fci_assets.report.sections import Chart, Figure, Listing, Panels, Section
 from fci_assets.report.studies import PublishedStudy
-from fci_assets.report.studies._var import AFTER_SHOCK, Fitted, listed
+from fci_assets.report.studies._listings import headed
+from fci_assets.report.studies._var import AFTER_SHOCK, Fitted
+from fci_assets.report.studies._wording import LEVEL
 from fci_assets.store.tables.studies import lstvar as tables
 from fci_assets.store.tables.studies.lstvar import REGIMES, SYSTEM
-
-LEVEL = 0.05
 
 
 def sections(study: PublishedStudy) -> list[Section]:
@@ -59,7 +60,7 @@ def _regimes(study: PublishedStudy, fitted: Fitted, fit: pd.DataFrame) -> Sectio
     }
     listing = Listing(
         "The transitions",
-        fit[list(headings)].rename(columns=headings).rename_axis("Equation").reset_index(),
+        headed(fit, **headings).rename_axis("Equation").reset_index(),
         {"Months above": ".0%", "Speed": ".1f", "RMSE": ".3f", "Linear RMSE": ".3f"},
         f"A speed of 1 is gradual and 100 a step. The largest root is {first['lower_root']:.3f} in the lower "
         f"regime and {first['upper_root']:.3f} in the upper.",
@@ -166,7 +167,7 @@ def _verdict(p_value: float) -> str:
 def _breaks(study: PublishedStudy, fitted: Fitted) -> Section:
     tests = study.rows(tables.LSTVAR_BREAK_TESTS).pivot(index="equation", columns="test", values="p_value")
     headings = {"recursive_cusum": "CUSUM p", "ols_cusum": "OLS CUSUM p", "0_vs_1": "Bai-Perron p"}
-    table = tests.loc[fitted.names, list(headings)].rename(columns=headings).rename_axis("Equation")
+    table = headed(tests.loc[fitted.names], **headings).rename_axis("Equation")
     dates = study.rows(tables.LSTVAR_BREAKS)
     for method, heading in (("sequential", "Breaks by tests"), ("bic", "Breaks by BIC")):
         own = dates[dates["method"] == method]

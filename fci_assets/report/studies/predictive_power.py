@@ -1,13 +1,14 @@
 """For each target: who helps to forecast it, how surely, and when the index did."""
 
-from itertools import groupby
-
 import pandas as pd
 
+from fci_assets.pipeline.studies._notes import spans
 from fci_assets.report import figures
 from fci_assets.report.sections import Chart, Listing, Section
 from fci_assets.report.studies import PublishedStudy
+from fci_assets.report.studies._accuracy import squared_errors_saved
 from fci_assets.report.studies._omissions import omissions
+from fci_assets.report.studies._wording import LEVEL
 from fci_assets.spec.studies import THE_INDEX
 from fci_assets.store.tables.studies.predictive_power import (
     PREDICTIVE_GAINS,
@@ -15,7 +16,6 @@ from fci_assets.store.tables.studies.predictive_power import (
     PREDICTIVE_TESTS,
 )
 
-LEVEL = 0.05
 USUAL_HORIZONS = (1, 3, 6, 12, 24)
 TEST_NAMES = {"wald": "Wald", "mse_t": "MSE-T", "mse_f": "MSE-F", "enc_t": "ENC-T", "enc_new": "ENC-NEW"}
 HOW_TO_READ = (
@@ -77,14 +77,9 @@ def _gains(gains: pd.DataFrame) -> list[Chart]:
     if gains.empty:
         return []
     shown = gains[gains["horizon"].isin(_shown(gains["horizon"]))]
-    without, with_index = (
-        shown.pivot(index="origin", columns="horizon", values=v) ** 2 for v in ("error_ar", "error")
-    )
-    saved = (100 * (without - with_index).cumsum() / without.sum()).rename(
-        columns=lambda h: _months(pd.Series([h]))
-    )
+    saved = squared_errors_saved(shown, shown["error_ar"], shown["error"])
     note = "As a share of the autoregression's total. The line rises where the index helped."
-    return [Chart("Squared errors saved by the index, cumulated", figures.lines(saved, "Per cent"), note)]
+    return [Chart("Squared errors saved by the index, cumulated", saved, note)]
 
 
 def _index_tests(power: pd.DataFrame, tests: pd.DataFrame) -> list[Listing]:
@@ -103,9 +98,9 @@ def _index_tests(power: pd.DataFrame, tests: pd.DataFrame) -> list[Listing]:
 def _survivors(tests: pd.DataFrame) -> Listing:
     """The thesis's Table 8."""
     significant = tests[tests["robust_p_value"] <= LEVEL]
-    spans = {key: _spans(horizons) for key, horizons in significant.groupby(["predictor", "test"])["horizon"]}
+    found = {key: _spans(horizons) for key, horizons in significant.groupby(["predictor", "test"])["horizon"]}
     names = significant["predictor"].value_counts().index
-    rows = [[name, *(spans.get((name, test), "") for test in TEST_NAMES)] for name in names]
+    rows = [[name, *(found.get((name, test), "") for test in TEST_NAMES)] for name in names]
     frame = pd.DataFrame(
         rows or [["None", *[""] * len(TEST_NAMES)]], columns=["Predictor", *TEST_NAMES.values()]
     )
@@ -119,9 +114,7 @@ def _shown(horizons: pd.Series) -> list[int]:
 
 
 def _spans(horizons: pd.Series) -> str:
-    """Such as "1-4, 9"."""
-    runs = ([h for _, h in run] for _, run in groupby(enumerate(sorted(horizons)), lambda at: at[1] - at[0]))
-    return ", ".join(f"{run[0]}\N{EN DASH}{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+    return spans(horizons, to="\N{EN DASH}")
 
 
 def _months(horizons: pd.Series) -> str:

@@ -5,7 +5,8 @@ import pandas as pd
 from fci_assets.report import figures
 from fci_assets.report.sections import Chart, Figure, Listing, Panels, Section
 from fci_assets.report.studies import PublishedStudy
-from fci_assets.report.studies._var import AFTER_SHOCK, Fitted, counted
+from fci_assets.report.studies._var import AFTER_SHOCK, Fitted
+from fci_assets.report.studies._wording import months
 from fci_assets.spec.studies.svar import BASELINE, RESIDUAL
 from fci_assets.store.tables.studies import svar as tables
 
@@ -76,11 +77,11 @@ def _impact(rows: pd.DataFrame, shock: str, variable: str, fitted: Fitted, is_fr
 
 def _signs(signs: pd.DataFrame, shocks: list[str]) -> Listing:
     table = signs.pivot(index="term", columns="shock", values="sign").reindex(signs["term"].unique())[shocks]
-    months = int(signs["months"].iloc[0])
+    held = int(signs["months"].iloc[0])
     return Listing(
         "The signs that define the shocks",
         table.rename_axis("Response of").reset_index(),
-        note=f"They hold {'in the month of the shock' if months == 1 else f'for {months} months'}. "
+        note=f"They hold {'in the month of the shock' if held == 1 else f'for {held} months'}. "
         "Everything else is unrestricted.",
     )
 
@@ -108,7 +109,7 @@ def _sources(study: PublishedStudy, variable: str, shocks: list[str], shock: str
     ]
     finding = (
         f"The {shock} shock accounts for {mean[shock].iloc[0]:.0f}% of the variance of {label} on impact and "
-        f"{mean[shock].iloc[-1]:.0f}% after {counted(last, 'month')}, on average over the rotations. The "
+        f"{mean[shock].iloc[-1]:.0f}% after {months(last)}, on average over the rotations. The "
         f"signs allow {least[shock].iloc[0]:.0f}% to {most[shock].iloc[0]:.0f}% on impact, and the median "
         f"target has {target[shock].iloc[0]:.0f}%."
     )

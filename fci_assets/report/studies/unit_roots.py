@@ -4,6 +4,7 @@ import pandas as pd
 
 from fci_assets.report.sections import Listing, Section
 from fci_assets.report.studies import PublishedStudy
+from fci_assets.report.studies._wording import LEVEL
 from fci_assets.store.tables.studies.unit_roots import PURGE, UNIT_ROOTS
 
 TESTS = {"adf": "ADF", "df_gls": "DF-GLS", "mza": "MZa", "mzt": "MZt", "msb": "MSB", "mpt": "MPT"}
@@ -22,7 +23,7 @@ HOW_TO_READ = (
 def sections(study: PublishedStudy) -> list[Section]:
     rows = study.rows(UNIT_ROOTS)
     levels = rows[(rows["differences"] == 0) & ~rows["trend"] & (rows["block"] != PURGE)]
-    rejected = (levels["rejects_at"] <= 0.05).groupby([levels["block"], levels["indicator"]]).any()
+    rejected = (levels["rejects_at"] <= LEVEL).groupby([levels["block"], levels["indicator"]]).any()
     doubtful = list(rejected[~rejected].index.get_level_values("indicator"))
     finding = f"At 5%, some test rejects a unit root in {rejected.sum()} of {len(rejected)} indicators."
     more = f" and {len(doubtful) - 4} more" if len(doubtful) > 4 else ""

@@ -6,7 +6,8 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, PlainValidator, ValidationInfo, field_validator
 
 from fci_assets.errors import suggestion
-from fci_assets.spec.fields import Formula, Identifier, Month, parse_month
+from fci_assets.spec.fields import Formula, Identifier, Month
+from fci_assets.spec.index import parse_span
 from fci_assets.spec.studies import Study
 
 MOST_LAGS = 24
@@ -20,11 +21,8 @@ def _lags(value: Any) -> Any:
 
 
 def _span(value: Any) -> tuple[str, str]:
-    first, slash, last = str(value).partition("/")
-    span = parse_month(first), parse_month(last if slash else first)
-    if span[0] > span[1]:
-        raise ValueError(f'"{value}" ends before it starts')
-    return span
+    """A month alone is a span too."""
+    return parse_span(value if "/" in str(value) else f"{value}/{value}")
 
 
 Lags = Annotated[int | Literal["aic", "bic", "hqic"], PlainValidator(_lags)]

@@ -1,16 +1,16 @@
 """The settings that the studies with foreign variables share. docs/methods/gvar.md explains each key."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from itertools import permutations
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from fci_assets.errors import suggestion
 from fci_assets.spec.base import Section
 from fci_assets.spec.countries import COUNTRIES, EURO_AREA, EURO_MEMBERS, MERGED_EDITION, SIZE
 from fci_assets.spec.fields import Identifier
+from fci_assets.spec.studies._checks import require
 
 
 def _quarter(value: Any) -> str:
@@ -37,12 +37,6 @@ Years = Annotated[tuple[Year, Year], AfterValidator(_in_order)]
 Names = Annotated[tuple[Identifier, ...], AfterValidator(_distinct)]
 Lags = tuple[Annotated[int, Field(ge=1, le=12)], Annotated[int, Field(ge=1, le=12)]]
 Scale = Annotated[float, Field(gt=0)]
-
-
-def require(name: str, known: Collection[str], key: str, what: str) -> None:
-    if name not in known:
-        nearest = suggestion(name, known) or f" There are {', '.join(known) or 'none'}"
-        raise ValueError(f'{key} names "{name}", which is not {what}.{nearest}')
 
 
 class World(Section):
@@ -129,7 +123,7 @@ class GlobalModel(World):
 
     units: dict[Identifier, Unit] = Field(default_factory=dict)
     max_lags: Lags = (2, 1)
-    criterion: Literal["aic", "sbc"] = "aic"
+    criterion: Literal["aic", "bic"] = "aic"
     critical_values: Literal["asymptotic", "sample"] = "asymptotic"
     stabilise: bool = False
     max_persistence: float | None = Field(default=None, gt=0, lt=1)
@@ -150,8 +144,3 @@ class GlobalModel(World):
         if self.max_persistence and not self.stabilise:
             raise ValueError("max_persistence goes with stabilise = true")
         return self
-
-
-def check_sample(start: str | None, end: str | None) -> None:
-    if start and end and start >= end:
-        raise ValueError(f"the start, {start}, is not before the end, {end}")

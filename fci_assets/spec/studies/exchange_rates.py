@@ -8,6 +8,7 @@ from fci_assets.errors import suggestion
 from fci_assets.spec.base import Section
 from fci_assets.spec.fields import Formula, Month
 from fci_assets.spec.studies import THE_INDEX, Study
+from fci_assets.spec.studies._checks import check_sample
 
 Value = TypeVar("Value", float, str)
 Positive = Annotated[float, Field(gt=0)]
@@ -77,6 +78,5 @@ class Settings(Study):
             raise ValueError(
                 f"a horizon of {self.horizons[-1]} needs a training of {self.horizons[-1] + 24} months"
             )
-        if self.start and self.end and self.start >= self.end:
-            raise ValueError(f"the start, {self.start}, must come before the end, {self.end}")
+        check_sample(self.start, self.end)
         return self

@@ -8,7 +8,8 @@ from pydantic import Field, PlainValidator, model_validator
 from fci_assets.spec.base import Section
 from fci_assets.spec.fields import Identifier
 from fci_assets.spec.studies import Study
-from fci_assets.spec.studies._world import GlobalModel, Quarter, Scale, check_sample, require
+from fci_assets.spec.studies._checks import check_sample, require
+from fci_assets.spec.studies._world import GlobalModel, Quarter, Scale
 
 _PER_CENT = {"y": 100.0, "eq": 100.0, "ep": 100.0, "poil": 100.0, "pmat": 100.0, "pmetal": 100.0}
 _ANNUAL_POINTS = {"Dp": 400.0, "r": 400.0, "lr": 400.0}

@@ -7,7 +7,8 @@ from pydantic import Field, model_validator
 
 from fci_assets.spec.fields import Identifier
 from fci_assets.spec.studies import Study
-from fci_assets.spec.studies._world import GlobalModel, Names, Quarter, check_sample, require
+from fci_assets.spec.studies._checks import check_sample, require
+from fci_assets.spec.studies._world import GlobalModel, Names, Quarter
 
 
 class Settings(Study):

@@ -10,8 +10,9 @@ from fci_assets.spec.base import Section
 from fci_assets.spec.fields import Formula, Identifier
 from fci_assets.spec.formula import Call, walk
 from fci_assets.spec.studies import Study, _world
+from fci_assets.spec.studies._checks import check_sample, require
 from fci_assets.spec.studies._relations import parse_relation
-from fci_assets.spec.studies._world import Lags, Names, Scale, Year, check_sample, require
+from fci_assets.spec.studies._world import Lags, Names, Scale, Year
 
 
 def _period(value: Any) -> str:
@@ -56,7 +57,7 @@ class Settings(Study):
     dummies: dict[Identifier, Period] = Field(default_factory=dict)
     lags: Lags | None = None
     max_lags: Lags = (2, 2)
-    criterion: Literal["aic", "sbc"] = "aic"
+    criterion: Literal["aic", "bic"] = "aic"
     marginal_lags: int = Field(default=1, ge=0, le=12)
 
     rank: int | None = Field(default=None, ge=0)

@@ -232,7 +232,7 @@ def test_skipped_and_later_months_are_left_out_of_the_fit_but_not_of_the_history
         ("svar", {"shocks": {"residual": {"rate": "+"}}}, "Give the shock another name"),
         ("svar", {"restricted_months": 9}, "restricted_months: 9 months reach past the horizon"),
         ("svar", {"lags": "sic"}, 'lags: give a number from 1 to 24, or "aic"'),
-        ("svar", {"skip": ["2020-06/2020-03"]}, r"skip\[1\]: .* ends before it starts"),
+        ("svar", {"skip": ["2020-06/2020-03"]}, r"skip\[1\]: .* ends before it begins"),
         ("lstvar", {"switch": "stress"}, r'switch: "stress" is not a variable at a lag'),
         ("lstvar", {"switch": "lag(stress, 3)", "lags": 2}, "further back than the VAR"),
         ("lstvar", {"switch": {"stress": "lag(stress)"}}, "switch: .* lacks growth"),

@@ -132,11 +132,11 @@ def choose_lags(
     exogenous: ArrayLike | None = None,
     *,
     form: Form | None = None,
-    criterion: Literal["aic", "sbc"] = "aic",
+    criterion: Literal["aic", "bic"] = "aic",
 ) -> tuple[int, int]:
     """The (p, q), up to the form's, that minimises the criterion at full rank and on one sample."""
-    if criterion not in ("aic", "sbc"):
-        raise ValueError(f'the criterion is "aic" or "sbc", not "{criterion}"')
+    if criterion not in ("aic", "bic"):
+        raise ValueError(f'the criterion is "aic" or "bic", not "{criterion}"')
     form = form or Form()
     values, size = _checked(endogenous, exogenous, form)
 

@@ -119,7 +119,7 @@ def fit_gvar(
     units: Mapping[str, Unit],
     *,
     max_lags: tuple[int, int] = (2, 1),
-    criterion: Literal["aic", "sbc"] = "aic",
+    criterion: Literal["aic", "bic"] = "aic",
     asymptotic: bool = True,
     skip: Collection[str] = (),
     seed: int = 0,

@@ -152,7 +152,7 @@ def test_restrictions_that_identify_nothing_are_refused(relations, words):
 def test_a_long_sample_gives_the_true_lags_rank_and_relations():
     data = small_economy(1500, seed=3)
     own, foreign, steps = data[list("abc")], data[list("xw")], data["step"].to_numpy()
-    assert choose_lags(own, foreign, form=Form((4, 3), breaks=steps), criterion="sbc") == (2, 1)
+    assert choose_lags(own, foreign, form=Form((4, 3), breaks=steps), criterion="bic") == (2, 1)
     model = fit_vecx(own, foreign, rank=2, form=Form(breaks=steps))
     assert rank_tests(model, asymptotic=True, draws=2000).trace.rank(0.99) == 2
     assert_allclose(model.beta[2:5].T, [[0, -0.8, 0], [-1, 0, 0]], atol=0.03)

@@ -47,7 +47,7 @@ def true_responses(world, year):
 
 def test_a_simulated_three_country_system_is_recovered():
     world = database(2000).world()
-    model = fit_gvar(world, {code: Unit(unit.foreign) for code, unit in GIVEN.items()}, criterion="sbc")
+    model = fit_gvar(world, {code: Unit(unit.foreign) for code, unit in GIVEN.items()}, criterion="bic")
     assert model.units == GIVEN
     for code, fit in model.models.items():
         assert_allclose(fit.beta[:2, 0], [1, -0.5], atol=0.02)
