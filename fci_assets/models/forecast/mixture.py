@@ -41,13 +41,6 @@ class StudentMixture:
         return guess
 
 
-def probabilities_from_logs(logs: Floats) -> Floats:
-    """Normalise along the last axis, however small the likelihoods are."""
-    relative = np.exp(logs - logs.max(axis=-1, keepdims=True))
-    probabilities: Floats = relative / relative.sum(axis=-1, keepdims=True)
-    return probabilities
-
-
 def log_t_constant(n: Floats) -> Floats:
     """The log density at zero of a Student-t with `n` degrees of freedom."""
     constant: Floats = gammaln((n + 1) / 2) - gammaln(n / 2) - np.log(n * np.pi) / 2

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import logsumexp
+from scipy.special import logsumexp, softmax
 
 from fci_assets.models.arrays import Flags, Floats
 from fci_assets.models.forecast import discounted as field
-from fci_assets.models.forecast.mixture import StudentMixture, log_t_constant, probabilities_from_logs
+from fci_assets.models.forecast.mixture import StudentMixture, log_t_constant
 
 
 @dataclass(frozen=True)
@@ -131,7 +131,7 @@ class ModelAverage:
     def density(self) -> StudentMixture:
         """The last row's whole forecast, with one component for each discount and model."""
         evidence, means, scales = self._groups.own[..., -1].reshape(3, -1)
-        return StudentMixture(probabilities_from_logs(evidence), means, np.sqrt(scales), self._freedom[-1])
+        return StudentMixture(softmax(evidence, axis=-1), means, np.sqrt(scales), self._freedom[-1])
 
     @cached_property
     def means(self) -> Floats:
@@ -154,7 +154,7 @@ class ModelAverage:
     @cached_property
     def _discount_means(self) -> Floats:
         """A.28."""
-        within = probabilities_from_logs(self._fields[field.EVIDENCE].transpose(0, 2, 1))
+        within = softmax(self._fields[field.EVIDENCE].transpose(0, 2, 1), axis=-1)
         means: Floats = np.einsum("tdg,tgd->td", within, self._fields[field.MEAN])
         return means
 
@@ -191,4 +191,4 @@ def mixture_moments(fields: Floats, freedom: Floats) -> tuple[Floats, Floats]:
 
 
 def _normalised(logs: Floats) -> Floats:
-    return probabilities_from_logs(logs.reshape(*logs.shape[:-2], -1)).reshape(logs.shape)
+    return softmax(logs.reshape(*logs.shape[:-2], -1), axis=-1).reshape(logs.shape)

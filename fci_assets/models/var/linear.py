@@ -7,6 +7,7 @@ import numpy as np
 
 from fci_assets.models.arrays import Flags, Floats
 from fci_assets.models.regression import NEGLIGIBLE, least_squares
+from fci_assets.models.var.dynamics import simulate
 
 Criterion: TypeAlias = Literal["aic", "bic", "hqic"]
 
@@ -36,6 +37,17 @@ class Var:
     def cholesky(self) -> Floats:
         """The impact of orthogonal one-standard-deviation shocks, in the variables' order."""
         return np.asarray(np.linalg.cholesky(self.covariance), dtype=float)
+
+    def forecast(self, steps: int) -> Floats:
+        """The expected path after the last row of `values`: steps by variables."""
+        return simulate(
+            self.coefficients, self.values, np.repeat(self.intercept[..., None, :], steps, axis=-2)
+        )
+
+
+def fewest_months(size: int, lags: int) -> int:
+    """With fewer, some combination of the equations can fit exactly, and the likelihood has no maximum."""
+    return lags + 1 + size * lags + size
 
 
 def regressors(values: Floats, lags: int) -> Floats:
@@ -127,7 +139,7 @@ def _check(values: Floats, lags: int, skip: Flags | None) -> None:
     if not np.isfinite(values).all():
         raise ValueError("a VAR cannot have missing or infinite values")
     months, size = values.shape
-    needed = lags + size * lags + 1 + size
+    needed = fewest_months(size, lags)
     if months < needed:
         raise ValueError(f"{size} variables and {lags} lags need at least {needed} rows, not {months}")
     outcome = values[lags:][usable_rows(months, lags, skip)]

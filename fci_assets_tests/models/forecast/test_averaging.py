@@ -7,7 +7,8 @@ from scipy import integrate, stats
 from scipy.special import logsumexp, softmax
 
 from fci_assets.models.forecast import LEVELS, dynamic_model_average
-from fci_assets.models.forecast.mixture import StudentMixture, probabilities_from_logs
+from fci_assets.models.forecast.mixture import StudentMixture
+from fci_assets.models.forecast.model_average import _normalised
 
 PARTS = ["noise", "estimation", "predictor_choice", "time_variation"]
 FIGURES = ["mean", "variance", *PARTS, "inclusion", "discount_probabilities", "coefficients", "selected_mean"]
@@ -247,7 +248,7 @@ def test_an_outcome_without_noise_gives_finite_figures(y):
 
 
 def test_tiny_likelihoods_still_give_weights():
-    weights = probabilities_from_logs(np.array([-1000.0, -1001.0, -1002.0]))
+    [weights] = _normalised(np.array([[-1000.0, -1001.0, -1002.0]]))
     np.testing.assert_allclose(weights, [0.665241, 0.244728, 0.090031], atol=1e-6)
 
 

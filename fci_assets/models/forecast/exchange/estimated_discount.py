@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import softmax
 
 from fci_assets.models.arrays import Floats
 from fci_assets.models.forecast.exchange.forecasts import Design
-from fci_assets.models.forecast.mixture import probabilities_from_logs
 
 ERROR_WEIGHT = -0.1
 """L_g, for errors in per cent."""
@@ -30,7 +30,7 @@ def with_estimated_discount(rate: Floats, deviations: Floats, design: Design) ->
     discounts = lowest + (1 - lowest) * np.exp(ERROR_WEIGHT * np.nan_to_num(errors) ** 2)
     means, evidence = filter_with_discounts(y, deviations, discounts, design)
     return EstimatedDiscount(
-        mean=np.vecdot(probabilities_from_logs(evidence), means),
+        mean=np.vecdot(softmax(evidence, axis=-1), means),
         selected_mean=means[np.arange(len(means)), evidence.argmax(axis=1)],
         discount=discounts[design.training - 1 : -design.horizon].mean(axis=1),
     )

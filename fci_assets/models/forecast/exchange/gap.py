@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 from scipy.linalg import solveh_banded
 
 from fci_assets.models.arrays import Floats
-from fci_assets.models.var.dynamics import largest_root, simulate
+from fci_assets.models.var.dynamics import largest_root
 from fci_assets.models.var.linear import choose_lags, fit_var
 
 FIRST_WINDOW = 36
@@ -52,4 +52,4 @@ def _growth(changes: Floats, lags: int, steps: int) -> Floats:
     model = fit_var(changes, lags)
     if largest_root(model.coefficients) >= 1:
         return np.full(steps, changes[:, 0].mean())
-    return simulate(model.coefficients, changes, np.tile(model.intercept, (steps, 1)))[:, 0]
+    return model.forecast(steps)[:, 0]

@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 from fci_assets.models.arrays import Floats
 from fci_assets.models.index.coincident.elimination import eliminate
 from fci_assets.models.parallel import Mapper
-from fci_assets.models.var import choose_lags, fit_var, largest_root, simulate
+from fci_assets.models.var import choose_lags, fit_var, largest_root
 
 _MODELS_PER_TASK = 7
 
@@ -98,7 +98,5 @@ def autoregression_errors(values: Floats, steps: int, max_lags: int) -> Floats:
     for column in values.T[:, :, None]:
         past = column[:-steps]
         model = fit_var(past, choose_lags(past, max_lags, "aic"))
-        errors.append(
-            column[-steps:] - simulate(model.coefficients, past, np.tile(model.intercept, (steps, 1)))
-        )
+        errors.append(column[-steps:] - model.forecast(steps))
     return np.hstack(errors)

@@ -8,7 +8,7 @@ from scipy.linalg import lapack
 from fci_assets.models.arrays import Flags, Floats
 from fci_assets.models.regression import NEGLIGIBLE
 from fci_assets.models.var import simulate
-from fci_assets.models.var.linear import regressors, unstack
+from fci_assets.models.var.linear import fewest_months, regressors, unstack
 
 _MOST_ITERATIONS = 2000
 _CONVERGED = 1e-10
@@ -40,11 +40,6 @@ class SubsetVar:
     def forecast(self, steps: int) -> Floats:
         """Each step's forecast stands in for its value in the next (eq. 6-7)."""
         return simulate(self.coefficients, self.values, np.tile(self.intercept, (steps, 1)))
-
-
-def fewest_months(size: int, lags: int) -> int:
-    """With fewer, some combination of the equations can fit exactly, and the likelihood has no maximum."""
-    return lags + 1 + size * lags + size
 
 
 def fit_subset_var(values: Floats, included: Flags) -> SubsetVar:

@@ -12,7 +12,6 @@ from fci_assets.models.arrays import Floats
 from fci_assets.models.forecast.evaluation import diebold_mariano
 from fci_assets.models.parallel import Mapper
 from fci_assets.models.var.cointegration import fit_marginal
-from fci_assets.models.var.dynamics import simulate
 from fci_assets.models.var.gvar.database import Database
 from fci_assets.models.var.gvar.model import Unit, fit_gvar
 from fci_assets.models.var.linear import fit_var
@@ -81,10 +80,7 @@ def _forecasts(race: Race, origin: pd.Period) -> pd.DataFrame:
         ar = fit_var(past, 1)
         drift = np.diff(past[:, 0]).mean() if target in race.drifting else 0.0
         paths["vecx", target] = alone.forecast(race.horizon)[:, column], bool(alone.system.is_stable())
-        paths["ar", target] = (
-            simulate(ar.coefficients, past, np.tile(ar.intercept, (race.horizon, 1)))[:, 0],
-            abs(ar.coefficients.item()) <= 1,
-        )
+        paths["ar", target] = ar.forecast(race.horizon)[:, 0], abs(ar.coefficients.item()) <= 1
         paths["rw", target] = past[-1] + drift * steps, True
     rows = [
         (model, target, origin, step, value, stable)
