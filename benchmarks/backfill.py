@@ -47,7 +47,7 @@ with TemporaryDirectory() as folder:
     shutil.copytree(reference / "us", data, ignore=shutil.ignore_patterns("fred_?d"))
     for name in ("fred_md", "fred_qd"):
         with tarfile.open(reference / "us_vintages" / f"{name}.tar.xz") as archive:
-            archive.extractall(data, filter="data")
+            archive.extractall(data / name, filter="data")
     run = run_measured(
         [*FCI, "backfill", "us", "--data", data, "--home", home, "--from", "1999-08", "--to", "2026-02"]
     )

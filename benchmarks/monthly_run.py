@@ -14,7 +14,7 @@ with TemporaryDirectory() as folder:
     for name in ("fred_md", "fred_qd"):
         with tarfile.open(reference / "us_vintages" / f"{name}.tar.xz") as archive:
             january = (member for member in archive if "2026-01" in member.name)
-            archive.extractall(data, january, filter="data")
+            archive.extractall(data / name, january, filter="data")
     run_measured([*FCI, "run", "us", "--data", data, "--home", home, "--as-of", "2026-01-31"])
 
     for name in ("fred_md", "fred_qd"):

@@ -11,6 +11,7 @@ from hypothesis import settings
 from fci_assets.assets.instance import prepare_instance
 from fci_assets.assets.study_run import StudyRun
 from fci_assets.cli import main
+from fci_assets.report.studies import NOT_DRAWN
 from fci_assets.spec.load import load_spec
 from fci_assets.store.home import Home
 from fci_assets.store.registry import Entry
@@ -76,7 +77,9 @@ def fci(home, monkeypatch, capsys):
         capsys.readouterr()
         with pytest.raises(SystemExit) as exit:
             main()
-        return Result(exit.value.code or 0, *capsys.readouterr())
+        result = Result(exit.value.code or 0, *capsys.readouterr())
+        assert NOT_DRAWN not in result.out
+        return result
 
     return call
 

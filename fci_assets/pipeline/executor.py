@@ -21,18 +21,20 @@ from fci_assets.pipeline.garbage import collect_rarely
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+# Each takes up to half a gigabyte, and a backfill soon waits on its one writer.
+MOST_BY_DEFAULT = 4
 
 
 @dataclass(frozen=True)
 class Workers:
     count: int | None = None
-    """Local processes. By default one for each core."""
+    """Local processes. By default one for each core, up to `MOST_BY_DEFAULT`."""
     scheduler: str | None = None
     """The address of a Dask scheduler, which is then used instead."""
 
     def map(self, function: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
         """Like `map`, with few results waiting at a time. `function` must be importable on the workers."""
-        count = min(self.count or usable_cores(), len(items))
+        count = min(self.count or min(usable_cores(), MOST_BY_DEFAULT), len(items))
         if count <= 1 and not (self.scheduler and items):
             yield from map(function, items)
             return

@@ -4,6 +4,8 @@ import sys
 import duckdb
 import pytest
 
+from fci_assets.report.page import write_report
+
 AS_OF = ("--as-of", "2013-01-31")
 
 
@@ -118,7 +120,7 @@ variables = { index = "index", loss = "log(GS10 - BAA)" }
 """
 
 
-def test_a_failed_study_leaves_the_others_and_an_unchanged_one_is_not_run_again(fci, acme):
+def test_a_failed_study_leaves_the_others_and_an_unchanged_one_is_not_run_again(fci, acme, monkeypatch):
     acme.configure(STUDIES)
     result = fci("study", acme.spec, *AS_OF, "--workers", "1")
     assert result.status == 1
@@ -130,6 +132,11 @@ def test_a_failed_study_leaves_the_others_and_an_unchanged_one_is_not_run_again(
     assert "was not run again" in fci("study", acme.spec, "scenario", *AS_OF).out
     acme.release()
     assert acme.sql("FROM studies")["made_at"].tolist() == [first.made_at]
+
+    monkeypatch.setattr("fci_assets.report.studies.scenario.sections", lambda study: 1 / 0)
+    page = write_report(acme.home, "acme").read_text()
+    assert "This study could not be drawn (ZeroDivisionError" in page
+    assert "In December 2012 the index stood at" in page
 
 
 def test_help_answers_without_the_frameworks():

@@ -10,6 +10,8 @@ from duckdb import DuckDBPyConnection
 from fci_assets.report.sections import Section
 from fci_assets.store.declaration import Table
 
+NOT_DRAWN = "This study could not be drawn"
+
 
 @dataclass(frozen=True)
 class PublishedStudy:
@@ -36,5 +38,9 @@ def studies_of(db: DuckDBPyConnection, index_id: str) -> list[PublishedStudy]:
 
 
 def sections_of(study: PublishedStudy) -> list[Section]:
-    sections: list[Section] = import_module(f"{__name__}.{study.kind}").sections(study)
+    """A fault in one study's charts is shown in their place, so that it cannot cost a release its report."""
+    try:
+        sections: list[Section] = import_module(f"{__name__}.{study.kind}").sections(study)
+    except Exception as error:
+        return [Section(study.name, finding=f"{NOT_DRAWN} ({error!r}). Its tables are published.")]
     return sections
