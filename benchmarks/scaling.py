@@ -1,4 +1,4 @@
-"""Ten times the series, and ten times the indices, on simulated data. Start-up is left out of both sides."""
+"""Ten times the series, and ten times the indices, on simulated data."""
 
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -8,6 +8,7 @@ import pandas as pd
 from measure import FCI, report, run_measured
 
 BLOCKS = 5
+START_UP = "from fci_assets.pipeline.garbage import *; collect_rarely(); import fci_assets.assets.launch"
 
 
 def write_spec(folder: Path, name: str, series: int) -> Path:
@@ -32,7 +33,8 @@ def seconds(indices: int, series: int) -> float:
 
 
 seconds(1, 30)  # compiles the kernels
-start_up = run_measured([FCI[0], "-c", "import fci_assets.assets.launch"]).seconds
-one = seconds(1, 30) - start_up
-report("300 series, over 30", (seconds(1, 300) - start_up) / one, "times", at_most=12)
-report("Ten indices, over one", (seconds(10, 30) - start_up) / one, "times", at_most=12)
+start_up = run_measured([FCI[0], "-c", START_UP]).seconds
+one = seconds(1, 30)
+for what, many in (("300 series, over 30", seconds(1, 300)), ("Ten indices, over one", seconds(10, 30))):
+    report(what, many / one, "times", at_most=12)
+    report("  without the start-up", (many - start_up) / (one - start_up), "times", at_most=12)
