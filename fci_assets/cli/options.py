@@ -27,7 +27,7 @@ AsOfOption = Annotated[
     typer.Option(metavar="YYYY-MM-DD", help="Use only what was known on this date. [default: today]"),
 ]
 WorkersOption = Annotated[
-    int | None, typer.Option(min=1, metavar="N", help="Local processes. [default: one for each core, up to 4]")
+    int | None, typer.Option(min=1, metavar="N", help="Local processes. [default: one a core, up to 4]")
 ]
 SchedulerOption = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Compute on this Dask cluster instead.")

@@ -117,5 +117,5 @@ def doubts(reading: Reading) -> str:
     passed = f"{checks['passed'].sum()} of {len(checks)} checks passed"
     filled = reading.latest_moves["filled"].dropna()
     verdict = f"There are alerts on the data ({', '.join(rules)})" if rules else "No input raises an alert"
-    estimated = f" In the latest month, {filled.sum()} of {len(filled)} indicators are estimated."
+    estimated = f" In the latest month, estimates stand in for {filled.sum()} of {len(filled)} indicators."
     return f"{verdict}, and {passed}.{estimated if filled.any() else ''}"
