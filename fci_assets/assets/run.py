@@ -23,7 +23,7 @@ from fci_assets.monitor.expectations import Verdict
 from fci_assets.monitor.ledger import Ledger
 from fci_assets.monitor.notify import Message, failure_message, notify, release_message
 from fci_assets.pipeline import forecast_rows, index_rows, ingest
-from fci_assets.pipeline.alert import Alert, listed
+from fci_assets.pipeline.alert import Alert
 from fci_assets.pipeline.edition import Edition
 from fci_assets.pipeline.executor import Workers
 from fci_assets.pipeline.listener import Listener
@@ -38,6 +38,7 @@ from fci_assets.store.published import is_sound
 from fci_assets.store.raw import record_readings
 from fci_assets.store.registry import Entry, entries, register
 from fci_assets.store.releases import Release, set_beside
+from fci_assets.wording import listed
 
 
 @dataclass

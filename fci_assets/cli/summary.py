@@ -5,13 +5,14 @@ from datetime import date
 
 from fci_assets.cli.terminal import say, show_alert, show_table
 from fci_assets.report import answers
-from fci_assets.report.reading import Reading, spoken
+from fci_assets.report.reading import Reading
 from fci_assets.report.studies import sections_of, studies_of
 from fci_assets.spec.model import Spec
 from fci_assets.store.home import Home
 from fci_assets.store.published import open_published
 from fci_assets.store.releases import Release
 from fci_assets.store.tables.studies import tables_of
+from fci_assets.wording import spoken
 
 
 def summarise(home: Home, release: Release, added: int) -> None:

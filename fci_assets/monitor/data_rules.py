@@ -8,10 +8,11 @@ import numpy as np
 from fci_assets.monitor.gaps import unexplained_gaps
 from fci_assets.monitor.situation import Situation
 from fci_assets.periods import month_number, month_numbers, period_label
-from fci_assets.pipeline.alert import Alert, listed
+from fci_assets.pipeline.alert import Alert
 from fci_assets.pipeline.ingest import vanished
 from fci_assets.pipeline.vintage import KnownSeries
 from fci_assets.store.timeline import rebasing_factor
+from fci_assets.wording import listed
 
 FEWEST_CHANGES = 24
 TEN_YEARS = np.timedelta64(3653, "D")

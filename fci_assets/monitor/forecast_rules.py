@@ -8,8 +8,9 @@ import pandas as pd
 from fci_assets.models.arrays import Flags, Floats
 from fci_assets.models.forecast.backtest import COMBINED
 from fci_assets.monitor.situation import Situation
-from fci_assets.pipeline.alert import Alert, listed
+from fci_assets.pipeline.alert import Alert
 from fci_assets.spec.operations import Monitor
+from fci_assets.wording import listed
 
 WINDOW_MONTHS = 24
 FEWEST_OUTCOMES = 12

@@ -9,9 +9,10 @@ import pandas as pd
 from fci_assets.monitor.situation import Situation
 from fci_assets.periods import month_label
 from fci_assets.pipeline import index_rows
-from fci_assets.pipeline.alert import Alert, listed
+from fci_assets.pipeline.alert import Alert
 from fci_assets.pipeline.panel import FEWEST_INDEX_MONTHS, Indicator
 from fci_assets.pipeline.signal import EDGE
+from fci_assets.wording import listed
 
 RECENT_MONTHS = 12
 CLEAR_LOADING = 0.2

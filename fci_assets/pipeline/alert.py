@@ -1,6 +1,5 @@
 """Something that the owner of an index should know."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, get_args
 
@@ -20,8 +19,3 @@ class Alert:
         if self.rule in get_args(DataRule):
             return "data"
         return "index" if self.rule in get_args(IndexRule) else "forecasts"
-
-
-def listed(names: Sequence[str]) -> str:
-    """Names in a sentence: a, b and c."""
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

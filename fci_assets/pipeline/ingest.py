@@ -8,7 +8,7 @@ from pathlib import Path
 from duckdb import DuckDBPyConnection
 
 from fci_assets.errors import DataError
-from fci_assets.pipeline.alert import Alert, listed
+from fci_assets.pipeline.alert import Alert
 from fci_assets.pipeline.vintage import Vintage, options_of, stored_series
 from fci_assets.sources.collect import Collected, Collector
 from fci_assets.spec.load import unknown_series
@@ -16,6 +16,7 @@ from fci_assets.spec.model import Spec
 from fci_assets.store.history import latest_batch
 from fci_assets.store.home import Home
 from fci_assets.store.raw import keep_raw, origins_of, readings_of
+from fci_assets.wording import listed
 
 
 def fetch(

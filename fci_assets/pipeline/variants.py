@@ -9,12 +9,12 @@ from fci_assets.errors import DataError
 from fci_assets.models.index import IndexMethods, Method
 from fci_assets.models.index.factor import correlations_with
 from fci_assets.periods import first_days
-from fci_assets.pipeline.alert import listed
 from fci_assets.pipeline.edition import Edition
 from fci_assets.pipeline.panel import index_methods, with_macro
 from fci_assets.spec.index import Index
 from fci_assets.store.declaration import Table
 from fci_assets.store.tables import index as tables
+from fci_assets.wording import listed
 
 _DESCRIPTIONS = {
     "composite": "The blocks' subindices, weighted by their current correlations with each other",

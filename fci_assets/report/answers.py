@@ -2,11 +2,11 @@
 
 from typing import get_args
 
-from fci_assets.pipeline.alert import listed
-from fci_assets.report.reading import Reading, spoken
+from fci_assets.report.reading import Reading
 from fci_assets.spec.forecast import INDEX_TARGET
 from fci_assets.spec.operations import DataRule
 from fci_assets.store import tables
+from fci_assets.wording import listed, spoken
 
 NEGLIGIBLE = 0.005
 QUOTED_HORIZON = 3

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import pandas as pd
 
 from fci_assets.periods import period_label
-from fci_assets.pipeline.alert import listed
-from fci_assets.report.reading import Reading, spoken
+from fci_assets.report.reading import Reading
 from fci_assets.report.sections import Listing, Section
 from fci_assets.store import tables
+from fci_assets.wording import listed, spoken
 
 METHOD = (
     "The composite indicator follows Metiu (2022), and dynamic model averaging Byrne, Korobilis and Ribeiro "

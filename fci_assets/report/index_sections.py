@@ -6,9 +6,10 @@ import pandas as pd
 
 from fci_assets.report import figures
 from fci_assets.report.answers import CAUSES, block_changes
-from fci_assets.report.reading import Reading, spoken
+from fci_assets.report.reading import Reading
 from fci_assets.report.sections import Chart, Listing, Section
 from fci_assets.store import tables
+from fci_assets.wording import spoken
 
 UNIT = "Standard deviations"
 RECENT_MONTHS = 36

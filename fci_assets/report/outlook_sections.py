@@ -7,10 +7,11 @@ import pandas as pd
 from fci_assets.report import figures
 from fci_assets.report.answers import QUOTED_HORIZON, growth_at_risk
 from fci_assets.report.index_sections import RECENT_MONTHS, UNIT
-from fci_assets.report.reading import Reading, spoken
+from fci_assets.report.reading import Reading
 from fci_assets.report.sections import Chart, Figure, Listing, Panels, Section
 from fci_assets.spec.forecast import INDEX_TARGET
 from fci_assets.store import tables
+from fci_assets.wording import spoken
 
 FEWEST_ISSUED = 60
 BANDS = {"90% interval": ("q05", "q95"), "50% interval": ("q25", "q75")}

@@ -19,10 +19,6 @@ HEADLINE_MODELS = ("combined", "bma", "ardl", "ar", "quantile", "rw")
 ABOUT_A_PRIVATE_SERIES = "A private series raised an alert. `fci status` has the details."
 
 
-def spoken(name: object) -> str:
-    return str(name).replace("_", " ")
-
-
 def published_ids(db: DuckDBPyConnection) -> dict[str, bool]:
     """Each spec's id, and whether it has an index or only studies."""
     query = """SELECT index_id, max(is_index) FROM (

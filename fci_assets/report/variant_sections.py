@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from fci_assets.pipeline.alert import listed
 from fci_assets.report import figures
 from fci_assets.report.index_sections import UNIT, spans
-from fci_assets.report.reading import Reading, spoken
+from fci_assets.report.reading import Reading
 from fci_assets.report.sections import Listing, Panels, Section
 from fci_assets.store import tables
+from fci_assets.wording import listed, spoken
 
 ACRONYMS = {"pc", "pca", "tvp", "favar", "nfci", "stlfsi", "ciss", "clifs"}
 

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from fci_assets.errors import DataError
-from fci_assets.pipeline.studies._notes import Notes, some
+from fci_assets.pipeline.studies._notes import Notes
+from fci_assets.wording import some
 
 
 def common_sample(

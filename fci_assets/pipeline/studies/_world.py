@@ -14,9 +14,10 @@ from fci_assets.periods import MONTHS_IN, Frequency, month_numbers
 from fci_assets.pipeline.inputs import spliced
 from fci_assets.pipeline.studies._common_sample import common_sample
 from fci_assets.pipeline.studies._context import Context
-from fci_assets.pipeline.studies._notes import Notes, some, spans
+from fci_assets.pipeline.studies._notes import Notes
 from fci_assets.spec.countries import COUNTRIES, EURO_AREA, EURO_MEMBERS, MERGED_EDITION, SIZE
 from fci_assets.spec.studies._world import World
+from fci_assets.wording import some, spans
 
 Names = dict[tuple[str, str], str]
 """The series' name for each (country or region, variable)."""

@@ -24,7 +24,7 @@ from fci_assets.pipeline.studies import _cointegration as tidy
 from fci_assets.pipeline.studies._cointegration import banded
 from fci_assets.pipeline.studies._context import Context
 from fci_assets.pipeline.studies._global_model import estimate
-from fci_assets.pipeline.studies._notes import Notes, spans
+from fci_assets.pipeline.studies._notes import Notes
 from fci_assets.pipeline.studies._refusals import explained, if_possible
 from fci_assets.pipeline.studies._rows import gathered, long_rows
 from fci_assets.pipeline.studies._world import Loaded, load_world
@@ -32,6 +32,7 @@ from fci_assets.spec.studies.gvar import Settings
 from fci_assets.store.declaration import Table
 from fci_assets.store.tables.studies import gvar as tables
 from fci_assets.store.tables.studies._cointegration import NOTES
+from fci_assets.wording import spans
 
 Rows = Iterator[tuple[Table, pd.DataFrame]]
 _FORECAST_QUARTERS = 8

@@ -2,7 +2,6 @@
 
 import pandas as pd
 
-from fci_assets.pipeline.alert import listed
 from fci_assets.report.figures import lines, ranked
 from fci_assets.report.sections import Chart, Listing, Panels, Section
 from fci_assets.report.studies import PublishedStudy
@@ -11,6 +10,7 @@ from fci_assets.report.studies._listings import headed
 from fci_assets.report.studies._wording import LEVEL
 from fci_assets.spec.countries import unit_name
 from fci_assets.store.tables.studies import gvar as tables
+from fci_assets.wording import listed
 
 _MOST_NAMED = 8
 _CONSTANCY = {

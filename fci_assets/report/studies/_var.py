@@ -6,12 +6,12 @@ from typing import Any, Self
 
 import pandas as pd
 
-from fci_assets.pipeline.alert import listed
 from fci_assets.report.sections import Listing
 from fci_assets.report.studies import PublishedStudy
-from fci_assets.report.studies._wording import band_name, counted
+from fci_assets.report.studies._wording import band_name
 from fci_assets.spec.studies import THE_INDEX
 from fci_assets.store.tables.studies._var import VAR_MODELS, VAR_VARIABLES
+from fci_assets.wording import counted, listed
 
 AFTER_SHOCK = "months after the shock"
 # A VAR in levels often has a root a hair above one, which changes little within a few years.

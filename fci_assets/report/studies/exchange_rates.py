@@ -4,7 +4,6 @@ import pandas as pd
 
 from fci_assets.models.forecast.exchange.deviations import PREDICTORS, TAYLOR_RULES
 from fci_assets.models.forecast.exchange.forecasts import ALL_PREDICTORS
-from fci_assets.pipeline.alert import listed
 from fci_assets.report import figures
 from fci_assets.report.sections import Figure, Listing, Panels, Section
 from fci_assets.report.studies import PublishedStudy
@@ -12,6 +11,7 @@ from fci_assets.report.studies._accuracy import squared_errors_saved
 from fci_assets.report.studies._omissions import omissions
 from fci_assets.report.studies._wording import LEVEL, months
 from fci_assets.store.tables.studies import exchange_rates as tables
+from fci_assets.wording import listed
 
 HEADLINE = "bma_varying"
 MODELS = {

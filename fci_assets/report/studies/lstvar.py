@@ -2,7 +2,6 @@
 
 import pandas as pd
 
-from fci_assets.pipeline.alert import listed
 from fci_assets.report import figures
 from fci_assets.report.sections import Chart, Figure, Listing, Panels, Section
 from fci_assets.report.studies import PublishedStudy
@@ -11,6 +10,7 @@ from fci_assets.report.studies._var import AFTER_SHOCK, Fitted
 from fci_assets.report.studies._wording import LEVEL
 from fci_assets.store.tables.studies import lstvar as tables
 from fci_assets.store.tables.studies.lstvar import REGIMES, SYSTEM
+from fci_assets.wording import listed
 
 
 def sections(study: PublishedStudy) -> list[Section]:

@@ -2,7 +2,6 @@
 
 import pandas as pd
 
-from fci_assets.pipeline.studies._notes import spans
 from fci_assets.report import figures
 from fci_assets.report.sections import Chart, Listing, Section
 from fci_assets.report.studies import PublishedStudy
@@ -15,6 +14,7 @@ from fci_assets.store.tables.studies.predictive_power import (
     PREDICTIVE_POWER,
     PREDICTIVE_TESTS,
 )
+from fci_assets.wording import spans
 
 USUAL_HORIZONS = (1, 3, 6, 12, 24)
 TEST_NAMES = {"wald": "Wald", "mse_t": "MSE-T", "mse_f": "MSE-F", "enc_t": "ENC-T", "enc_new": "ENC-NEW"}

@@ -2,12 +2,12 @@
 
 import pandas as pd
 
-from fci_assets.pipeline.alert import listed
 from fci_assets.report import figures
 from fci_assets.report.sections import Figure, Listing, Panels, Section
 from fci_assets.report.studies import PublishedStudy
 from fci_assets.report.studies._var import Fitted
 from fci_assets.store.tables.studies.scenario import SCENARIO_PATHS, SCENARIOS
+from fci_assets.wording import listed
 
 FAR_FETCHED = 0.001
 WITH_BAND = "{} ({} to {})"
