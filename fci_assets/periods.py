@@ -1,6 +1,6 @@
 """The calendar. A period is held as its first day, and a month as its number since January 1970."""
 
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, timedelta
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -61,3 +61,8 @@ def first_day(month: int) -> date:
 
 def last_day(month: int) -> date:
     return date.fromordinal(first_day(month + 1).toordinal() - 1)
+
+
+def utc_now() -> datetime:
+    """Without a zone, as the tables hold it."""
+    return datetime.now(UTC).replace(tzinfo=None)

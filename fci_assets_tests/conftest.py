@@ -11,6 +11,7 @@ from hypothesis import settings
 from fci_assets.assets.instance import prepare_instance
 from fci_assets.assets.study_run import StudyRun
 from fci_assets.cli import main
+from fci_assets.pipeline.garbage import collect_rarely
 from fci_assets.report.studies import NOT_DRAWN
 from fci_assets.spec.load import load_spec
 from fci_assets.store.home import Home
@@ -18,6 +19,7 @@ from fci_assets.store.registry import Entry
 from fci_assets_tests.acme import Acme
 from fci_assets_tests.browser import browse, browser  # noqa: F401
 
+collect_rarely()  # as the command does
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 

@@ -24,7 +24,7 @@ HOLDS_LOCK = "fci/holds_lock"
 
 def prepare_instance(home: Home) -> Path:
     """Create the instance aside and move it into place, since a half-made one would not open."""
-    os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
+    os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"  # also for the processes that `fci ui` starts
     if not home.dagster.exists():
         with home.locked():
             if not home.dagster.exists():

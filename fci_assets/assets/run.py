@@ -5,18 +5,17 @@ materialised, and none can reach a release around the checks. New observations a
 release: a blocked run leaves nothing in the store but its raw bytes.
 """
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
-from pathlib import Path
 
 import duckdb
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from fci_assets.assets.failures import explained
+from fci_assets.assets.failures import watched
 from fci_assets.errors import FciError, StoreError, UsageError
 from fci_assets.monitor.checks import Checker, require_passed, vet
 from fci_assets.monitor.expectations import Verdict
@@ -32,10 +31,8 @@ from fci_assets.sources.collect import Collected
 from fci_assets.spec.model import Spec
 from fci_assets.store.declaration import Table
 from fci_assets.store.home import Home
-from fci_assets.store.loading import store_series
 from fci_assets.store.publish import publish
 from fci_assets.store.published import is_sound
-from fci_assets.store.raw import record_readings
 from fci_assets.store.registry import Entry, entries, register
 from fci_assets.store.releases import Release, set_beside
 from fci_assets.wording import listed
@@ -73,16 +70,14 @@ class Run:
 
     @cached_property
     def collected(self) -> Collected:
-        data = Path(self.entry.data) if self.entry.data else None
-        collected = ingest.fetch(self.db, self.home, self.spec, data, self.listener.progress)
+        collected = ingest.fetch(self.db, self.home, self.spec, self.entry.data, self.listener.progress)
         self._source_alerts = ingest.account_for_series(self.db, self.spec, collected)
         return collected
 
     def store_observations(self) -> int:
-        collected, today = self.collected, max(self.spec.schedule.today(), self.days[-1])
+        collected = self.collected
         self._begin()
-        appended = store_series(self.db, self.spec.id, collected.found, self.days[0], today)
-        record_readings(self.db, self.spec.id, collected.readings)
+        appended = ingest.store(self.db, self.spec, collected, self.days)
         ingest.refuse_old_data(self.spec, self.edition.vintage, collected)
         return appended
 
@@ -142,15 +137,8 @@ class Run:
             self._announce(release)
         return release
 
-    @contextmanager
-    def step(self, label: str) -> Iterator[None]:
-        """Whatever goes wrong inside is recorded and reported, and is raised again."""
-        self.listener.step(label)
-        try:
-            yield
-        except Exception as error:
-            self._fail(explained(error, label, self.home))
-            raise
+    def step(self, label: str) -> AbstractContextManager[None]:
+        return watched(label, self.listener, self.home, self._fail)
 
     def close(self) -> None:
         """Keep observations that were materialised by themselves."""

@@ -4,17 +4,18 @@ The home is locked only while data are stored and results published, so a long s
 release. One study's failure leaves the others to run.
 """
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
-from datetime import UTC, date, datetime
+from datetime import date
 from functools import cached_property
-from pathlib import Path
+
+from duckdb import DuckDBPyConnection
 
 from fci_assets import __version__
-from fci_assets.assets.failures import explained
+from fci_assets.assets.failures import watched
 from fci_assets.errors import FciError, UsageError
 from fci_assets.monitor.checks import check_observations, require_passed
+from fci_assets.periods import utc_now
 from fci_assets.pipeline import ingest
 from fci_assets.pipeline.edition import Edition
 from fci_assets.pipeline.executor import Workers
@@ -27,9 +28,7 @@ from fci_assets.spec.model import Spec
 from fci_assets.store.database import open_store
 from fci_assets.store.history import latest_batch
 from fci_assets.store.home import Home
-from fci_assets.store.loading import store_series
 from fci_assets.store.publish import publish
-from fci_assets.store.raw import record_readings
 from fci_assets.store.registry import Entry, entries, register
 from fci_assets.store.studies import StudyRecord, add_study_run, latest_hashes
 
@@ -51,15 +50,13 @@ class StudyRun:
     def vintage(self) -> Vintage:
         """The studies' series, stored only if they pass the checks that a release demands."""
         spec = self.spec.for_studies(self.spec.studies)
-        data = Path(self.entry.data) if self.entry.data else None
         with open_store(self.home, self.listener.warn) as db:
-            collected = ingest.fetch(db, self.home, spec, data, self.listener.progress)
+            collected = ingest.fetch(db, self.home, spec, self.entry.data, self.listener.progress)
             for alert in ingest.account_for_series(db, spec, collected):
                 if alert.severity != "info":
                     self.listener.warn(alert.message)
             db.begin()
-            store_series(db, spec.id, collected.found, self.as_of, max(spec.schedule.today(), self.as_of))
-            record_readings(db, spec.id, collected.readings)
+            ingest.store(db, spec, collected, [self.as_of])
             edition = Edition(spec, Archive.read(db, spec, latest_batch(db, spec.id)).as_of(self.as_of))
             if not collected.found and not edition.vintage.series:
                 raise UsageError(
@@ -81,22 +78,20 @@ class StudyRun:
                 db.begin()
                 add_study_run(db, self._record(context), rows)
                 db.commit()
-            publish(db, self.home)
-            if self.spec.id not in entries(self.home) or not self.spec.blocks:
-                register(self.home, self.entry)
-            export_studies(self.home, self.spec.id)
-            write_report(self.home, self.spec.id)
+            if is_new or not self.done:  # an earlier run may have been killed before it had published
+                self._publish(db)
         self.done[name] = {table.name: len(part) for table, part in rows.items()} if is_new else None
         return self.done[name]
 
-    @contextmanager
-    def step(self, label: str) -> Iterator[None]:
-        self.listener.step(label)
-        try:
-            yield
-        except Exception as error:
-            self.failures.append(explained(error, label, self.home))
-            raise
+    def step(self, label: str) -> AbstractContextManager[None]:
+        return watched(label, self.listener, self.home, self.failures.append)
+
+    def _publish(self, db: DuckDBPyConnection) -> None:
+        publish(db, self.home)
+        if self.spec.id not in entries(self.home) or not self.spec.blocks:
+            register(self.home, self.entry)
+        export_studies(self.home, self.spec.id)
+        write_report(self.home, self.spec.id)
 
     def _record(self, context: Context) -> StudyRecord:
         return StudyRecord(
@@ -104,7 +99,7 @@ class StudyRun:
             study=context.name,
             kind=context.settings.kind,
             vintage=self.as_of,
-            made_at=datetime.now(UTC).replace(tzinfo=None),
+            made_at=utc_now(),
             inputs_hash=context.sha256,
             seed=context.settings.seed,
             package_version=__version__,

@@ -44,14 +44,12 @@ def status(home: HomeOption = None) -> None:
 
 def _show(reading: "Reading") -> bool:
     """Returns whether any alert is critical."""
-    from datetime import UTC, datetime
-
-    from fci_assets.cli.terminal import say, show_alert
-    from fci_assets.periods import FRESH_FOR_AT_MOST
+    from fci_assets.cli.terminal import say, show_alerts
+    from fci_assets.periods import FRESH_FOR_AT_MOST, utc_now
     from fci_assets.store import tables
 
     release, series = reading.release, reading.rows(tables.SERIES)
-    age = max(0, (datetime.now(UTC).date() - reading.vintage).days)
+    age = max(0, (utc_now().date() - reading.vintage).days)
     if release.note:
         say(release.note, "dim")
     say(
@@ -60,8 +58,5 @@ def _show(reading: "Reading") -> bool:
         "yellow" if age > FRESH_FOR_AT_MOST.days else None,
     )
     say(f"{(series['overdue_days'] == 0).sum()} of {len(series)} series were up to date.")
-    for alert in reading.alerts.itertuples():
-        show_alert(str(alert.severity), str(alert.rule), str(alert.message))
-    if reading.alerts.empty:
-        say("No alerts.")
+    show_alerts(reading.alerts)
     return bool((reading.alerts["severity"] == "critical").any())

@@ -3,11 +3,12 @@
 from collections.abc import Mapping
 from datetime import date
 
-from fci_assets.cli.terminal import say, show_alert, show_table
+from fci_assets.cli.terminal import say, show_alerts, show_table
 from fci_assets.report import answers
 from fci_assets.report.reading import Reading
 from fci_assets.report.studies import sections_of, studies_of
 from fci_assets.spec.model import Spec
+from fci_assets.store.database import scalar
 from fci_assets.store.home import Home
 from fci_assets.store.published import open_published
 from fci_assets.store.releases import Release
@@ -66,7 +67,7 @@ def _show_files(home: Home, index_id: str) -> None:
 
 def _show_earlier_vintage(reading: Reading, release: Release) -> None:
     query = "SELECT arg_max(value, month) FROM index_as_of(?, ?)"
-    [(value,)] = reading.db.execute(query, [release.index_id, release.vintage]).fetchall()
+    value = scalar(reading.db, query, release.index_id, release.vintage)
     say(f"That vintage reads {value:+.2f} for {release.last_month:%B %Y}.")
     say(f"The newest vintage is that of {reading.vintage}:")
     _show(reading)
@@ -105,7 +106,4 @@ def _show(reading: Reading) -> None:
     if at_risk := answers.growth_at_risk(reading):
         say(at_risk)
     say()
-    for alert in reading.alerts.itertuples():
-        show_alert(str(alert.severity), str(alert.rule), str(alert.message))
-    if reading.alerts.empty:
-        say("No alerts.")
+    show_alerts(reading.alerts)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 from rich import box
 from rich.console import Console
@@ -9,6 +10,9 @@ from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeEl
 from rich.table import Column, Table
 
 from fci_assets.pipeline.listener import Listener
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 out = Console(markup=False, highlight=False, emoji=False)
 err = Console(markup=False, highlight=False, emoji=False, stderr=True)
@@ -33,6 +37,13 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[str]], numbers: Se
 
 def show_alert(severity: str, rule: str, message: str) -> None:
     say(f"{severity}: {rule}: {message}", SEVERITY_STYLES[severity])
+
+
+def show_alerts(alerts: "pd.DataFrame") -> None:
+    for severity, rule, message in alerts[["severity", "rule", "message"]].to_numpy():
+        show_alert(severity, rule, message)
+    if alerts.empty:
+        say("No alerts.")
 
 
 class _Bar(Listener):

@@ -35,7 +35,6 @@ def ui(
     environment = os.environ | {
         "FCI_HOME": str(where.path),
         "DAGSTER_HOME": str(where.dagster),
-        "DAGSTER_DISABLE_TELEMETRY": "1",
         "PYTHONWARNINGS": os.environ.get("PYTHONWARNINGS", "ignore"),
     }
     # From the instance's folder, so that another project's dagster.yaml is not picked up.

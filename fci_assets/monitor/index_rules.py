@@ -158,11 +158,8 @@ def _benchmarks(situation: Situation) -> Iterator[Alert]:
     for name, formula in edition.spec.benchmarks.items():
         if not edition.inputs.has(formula):
             continue
-        signal = edition.evaluator.evaluate(formula.tree, f"{edition.spec.path.name}, benchmarks.{name}")
-        theirs = pd.Series(signal.values, edition.inputs.first + np.arange(len(signal.values)))
-        both = (
-            pd.concat([edition.composite.index, theirs[signal.state != EDGE]], axis=1).dropna().sort_index()
-        )
+        theirs = edition.observed(formula, f"benchmarks.{name}")
+        both = pd.concat([edition.composite.index, theirs], axis=1).dropna().sort_index()
         if len(both) >= FEWEST_INDEX_MONTHS:
             ours, others = ((both - both.mean()) / both.std(ddof=0)).iloc[-3:].mean()
             if abs(ours - others) >= situation.limits.benchmark_drift:

@@ -12,13 +12,11 @@ from fci_assets.monitor.forecast_rules import WINDOW_MONTHS, forecast_alerts
 from fci_assets.monitor.index_rules import index_alerts
 from fci_assets.monitor.situation import Past, Situation
 from fci_assets.periods import first_day, month_numbers
-from fci_assets.pipeline.alert import Alert
+from fci_assets.pipeline.alert import SEVERITIES, Alert
 from fci_assets.pipeline.edition import Edition
 from fci_assets.pipeline.release import track_record
 from fci_assets.store import tables
 from fci_assets.store.releases import Release, rows_of, standing_releases
-
-SEVERITIES = ("critical", "warning", "info")
 
 
 def review(

@@ -1,14 +1,18 @@
 """Something that the owner of an index should know."""
 
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Literal, TypeAlias, get_args
 
 from fci_assets.spec.operations import DataRule, IndexRule, Rule
+
+Severity: TypeAlias = Literal["critical", "warning", "info"]
+SEVERITIES = get_args(Severity)
+"""The gravest first."""
 
 
 @dataclass(frozen=True)
 class Alert:
-    severity: Literal["info", "warning", "critical"]
+    severity: Severity
     rule: Rule
     subject: str
     message: str

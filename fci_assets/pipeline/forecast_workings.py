@@ -38,10 +38,10 @@ def workings(edition: Edition) -> dict[Table, pd.DataFrame]:
 
 def _public_histories(edition: Edition) -> Iterator[tuple[str, int, History]]:
     """These tables would give a target's values away, so one that reads a private series is left out."""
-    ensemble, series = forecasters(edition.spec), edition.vintage.series
+    ensemble = forecasters(edition.spec)
     for target, origin, history in histories(edition.composite, edition.targets, edition.inputs.first):
         formula = edition.spec.forecast.targets.get(target)
-        if formula is None or not any(series[name].options.private for name in formula.series):
+        if formula is None or not edition.is_private(formula):
             yield target, origin, ensemble.prepared(history)
 
 

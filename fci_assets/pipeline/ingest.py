@@ -1,6 +1,7 @@
 """From the sources to the store, and what it means when a series does not arrive."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
+from datetime import date
 from functools import partial
 from glob import glob
 from pathlib import Path
@@ -15,15 +16,24 @@ from fci_assets.spec.load import unknown_series
 from fci_assets.spec.model import Spec
 from fci_assets.store.history import latest_batch
 from fci_assets.store.home import Home
-from fci_assets.store.raw import keep_raw, origins_of, readings_of
+from fci_assets.store.loading import store_series
+from fci_assets.store.raw import keep_raw, origins_of, readings_of, record_readings
 from fci_assets.wording import listed
 
 
 def fetch(
-    db: DuckDBPyConnection, home: Home, spec: Spec, data: Path | None, progress: Callable[[int, int], object]
+    db: DuckDBPyConnection, home: Home, spec: Spec, data: str | None, progress: Callable[[int, int], object]
 ) -> Collected:
     """Read or download every series that the spec uses, and keep the raw bytes."""
-    return Collector(spec, data, readings_of(db, spec.id), partial(keep_raw, db, home), progress).collect()
+    folder = Path(data) if data else None
+    return Collector(spec, folder, readings_of(db, spec.id), partial(keep_raw, db, home), progress).collect()
+
+
+def store(db: DuckDBPyConnection, spec: Spec, collected: Collected, days: Sequence[date]) -> int:
+    """For a run with these as-of dates, in the caller's transaction. Returns the number of new values."""
+    appended = store_series(db, spec.id, collected.found, days[0], max(spec.schedule.today(), days[-1]))
+    record_readings(db, spec.id, collected.readings)
+    return appended
 
 
 def account_for_series(db: DuckDBPyConnection, spec: Spec, collected: Collected) -> list[Alert]:

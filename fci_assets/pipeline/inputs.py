@@ -15,6 +15,7 @@ from fci_assets.periods import MONTHS_IN, first_day, month_label, month_number, 
 from fci_assets.pipeline.edge import fills
 from fci_assets.pipeline.monthly import Regular, by_month
 from fci_assets.pipeline.signal import (
+    OVER_DAYS,
     POINTWISE,
     Evaluator,
     Signal,
@@ -112,7 +113,7 @@ def _leaves(node: Node, vintage: Vintage) -> Iterator[Name | Call]:
 
 def _is_taken_over_days(call: Call, vintage: Vintage) -> bool:
     """Only if its series are all daily or weekly, and nothing inside it counts in months."""
-    if call.function not in ("realised_vol", "correlation") or not series_in(call):
+    if call.function not in OVER_DAYS or not series_in(call):
         return False
     inner = [part for argument in call.arguments for part in walk(argument) if isinstance(part, Call)]
     counts_days = all(p.function in POINTWISE or (p.function, p.months) == ("diff", None) for p in inner)

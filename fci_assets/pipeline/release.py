@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import astuple, fields
-from datetime import UTC, date, datetime
+from datetime import date
 
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from fci_assets import __version__
-from fci_assets.periods import first_day, month_numbers
+from fci_assets.periods import first_day, month_numbers, utc_now
 from fci_assets.pipeline import forecast_rows, index_rows
 from fci_assets.pipeline.alert import Alert
 from fci_assets.pipeline.edition import Edition
@@ -44,7 +44,7 @@ def release_edition(
         release_id=0,
         index_id=spec.id,
         vintage=vintage.as_of,
-        released_at=datetime.now(UTC).replace(tzinfo=None),
+        released_at=utc_now(),
         spec_hash=spec.sha256,
         inputs_hash=vintage.sha256,
         package_version=__version__,

@@ -2,6 +2,8 @@
 
 from typing import get_args
 
+import pandas as pd
+
 from fci_assets.report.reading import Reading
 from fci_assets.spec.forecast import INDEX_TARGET
 from fci_assets.spec.operations import DataRule
@@ -9,7 +11,6 @@ from fci_assets.store import tables
 from fci_assets.wording import listed, spoken
 
 NEGLIGIBLE = 0.005
-QUOTED_HORIZON = 3
 GROWTH = "production|output|gdp|growth|activity"
 CAUSES = {"new_data": "new data", "revised_data": "revised data", "reestimation": "re-estimation"}
 
@@ -79,12 +80,15 @@ def revision(reading: Reading) -> str:
     return f"{last['month']:%B %Y} was revised by {last['revision']:+.2f} {since}: {listed(parts)}.{named}"
 
 
+def at_quoted_horizon(forecasts: pd.DataFrame) -> pd.DataFrame:
+    """The rows of the horizon nearest a quarter."""
+    horizons = forecasts["horizon"]
+    return forecasts[horizons == min(horizons, key=lambda months: abs(months - 3), default=None)]
+
+
 def outlook(reading: Reading) -> str:
-    """The index and one other target, at the horizon nearest a quarter."""
-    rows = reading.outlook
-    if rows.empty:
-        return ""
-    rows = rows[rows["horizon"] == min(rows["horizon"], key=lambda h: abs(h - QUOTED_HORIZON))]
+    """Of the index and the first few targets."""
+    rows = at_quoted_horizon(reading.outlook)
     sentences = [
         f"The index is expected at {row['mean']:+.2f} in {row['month']:%B %Y}, with a 90% interval from "
         f"{row['q05']:+.2f} to {row['q95']:+.2f}."
@@ -102,7 +106,7 @@ def growth_at_risk(reading: Reading) -> str:
     rows = rows[rows["target"].str.contains(GROWTH, case=False)]
     if rows.empty:
         return ""
-    row = min(rows.to_dict("records"), key=lambda row: abs(row["horizon"] - QUOTED_HORIZON))
+    row = at_quoted_horizon(rows).iloc[0]
     return (
         f"The chance that {spoken(row['target'])} is lower by {row['month']:%B %Y} is "
         f"{row['probability_of_fall']:.0%}, and there is a 5% chance of "

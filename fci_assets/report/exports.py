@@ -13,9 +13,8 @@ from fci_assets.store.declaration import Column, Table, literal
 from fci_assets.store.home import Home, replacing
 from fci_assets.store.published import open_published
 
-OF_STUDIES = (tables.STUDIES, *tables.OF_A_STUDY)
 # Raw series are their publishers' to pass on, and the newest vintage of index_vintages is index_values.
-NOT_EXPORTED = (tables.OBSERVATIONS, tables.INDEX_VINTAGES, *OF_STUDIES)
+NOT_EXPORTED = (tables.OBSERVATIONS, tables.INDEX_VINTAGES, *tables.OF_STUDIES)
 MAY_NAME_PRIVATE_SERIES = (tables.SERIES, tables.ALERTS)
 
 
@@ -33,7 +32,7 @@ def export_release(home: Home, index_id: str) -> Path:
 
 def export_studies(home: Home, index_id: str) -> None:
     with open_published(home, writes_files=True) as db:
-        _export(db, OF_STUDIES, home.exports(index_id) / "studies", index_id, "true")
+        _export(db, tables.OF_STUDIES, home.exports(index_id) / "studies", index_id, "true")
 
 
 def _export(db: DuckDBPyConnection, which: Iterable[Table], folder: Path, index_id: str, newest: str) -> None:

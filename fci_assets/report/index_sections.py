@@ -7,7 +7,7 @@ import pandas as pd
 from fci_assets.report import figures
 from fci_assets.report.answers import CAUSES, block_changes
 from fci_assets.report.reading import Reading
-from fci_assets.report.sections import Chart, Listing, Section
+from fci_assets.report.sections import Chart, Listing, Section, headed
 from fci_assets.store import tables
 from fci_assets.wording import spoken
 
@@ -30,9 +30,7 @@ def _history(reading: Reading) -> Section:
     whole = figures.shaded(figures.bars(blocks, UNIT, total=index), spans(episodes))
     recent = figures.bars(blocks.iloc[-RECENT_MONTHS:], UNIT, total=index.iloc[-RECENT_MONTHS:])
     headings = {"first_month": "From", "last_month": "To", "peak_month": "Tightest", "peak": "Peak"}
-    listed = (
-        episodes[list(headings)].rename(columns=headings).assign(**{"Led by": episodes["driver"].map(spoken)})
-    )
+    table = headed(episodes.assign(driver=episodes["driver"].map(spoken)), **headings, driver="Led by")
     extremes = (
         f"Conditions were tightest in {index.idxmax():%B %Y} ({index.max():+.2f}) and loosest in "
         f"{index.idxmin():%B %Y} ({index.min():+.2f})."
@@ -42,7 +40,7 @@ def _history(reading: Reading) -> Section:
         [
             Chart(f"Since {index.index[0]:%Y}, by block", whole, "Grey marks episodes of tight conditions."),
             Chart("The last three years", recent),
-            Listing("Episodes of tight conditions", listed, {"Peak": "+.2f"}),
+            Listing("Episodes of tight conditions", table, {"Peak": "+.2f"}),
         ],
         " ".join([extremes, *block_changes(reading)]),
         "Above zero is tighter than average. The blocks' contributions add up to the index.",

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import pandas as pd
 
 from fci_assets.report import figures
-from fci_assets.report.answers import QUOTED_HORIZON, growth_at_risk
+from fci_assets.report.answers import at_quoted_horizon, growth_at_risk
 from fci_assets.report.index_sections import RECENT_MONTHS, UNIT
 from fci_assets.report.reading import Reading
-from fci_assets.report.sections import Chart, Figure, Listing, Panels, Section
+from fci_assets.report.sections import Chart, Figure, Listing, Panels, Section, headed
 from fci_assets.spec.forecast import INDEX_TARGET
 from fci_assets.store import tables
 from fci_assets.wording import spoken
@@ -52,7 +52,7 @@ def _fan(rows: pd.DataFrame, start: float, unit: str, *past: pd.Series) -> Figur
 
 
 def _listed(rows: pd.DataFrame, headings: dict[str, str]) -> pd.DataFrame:
-    return rows.assign(target=rows["target"].map(spoken))[list(headings)].rename(columns=headings)
+    return headed(rows.assign(target=rows["target"].map(spoken)), **headings)
 
 
 def _forecasts(reading: Reading) -> Listing:
@@ -136,7 +136,7 @@ def _track_record(reading: Reading) -> Section:
 
 
 def _inclusion(reading: Reading) -> Iterator[Panels]:
-    horizon = min(reading.outlook["horizon"], key=lambda months: abs(months - QUOTED_HORIZON))
+    horizon = at_quoted_horizon(reading.outlook)["horizon"].iloc[0]
     rows = reading.query(
         "FROM bma_predictors WHERE index_id = $index_id AND horizon = $horizon AND NOT forced",
         horizon=int(horizon),

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
+from fci_assets.pipeline.alert import SEVERITIES
 from fci_assets.store import tables
 from fci_assets.store.database import scalar
 from fci_assets.store.declaration import Table
@@ -74,8 +75,9 @@ class Reading:
 
     @cached_property
     def alerts(self) -> pd.DataFrame:
-        order = {"critical": 0, "warning": 1, "info": 2}
-        return self.rows(tables.ALERTS).sort_values("severity", key=lambda s: s.map(order), kind="stable")
+        return self.rows(tables.ALERTS).sort_values(
+            "severity", key=lambda s: s.map(SEVERITIES.index), kind="stable"
+        )
 
     def shareable(self, table: Table) -> pd.DataFrame:
         """As `rows`, for what is sent on. The tables name private series, though without their values."""

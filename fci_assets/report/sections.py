@@ -55,6 +55,11 @@ class Section:
     """How to read the section."""
 
 
+def headed(rows: pd.DataFrame, /, **headings: str) -> pd.DataFrame:
+    """Some columns, under their headings."""
+    return rows[list(headings)].rename(columns=headings)
+
+
 def _cell(value: Any, spec: str | None) -> str:
     if pd.isna(value):
         return ""

@@ -22,12 +22,12 @@ class Table:
     def names(self) -> list[str]:
         return [column.name for column in self.columns]
 
-    def create(self, catalog: str) -> str:
+    def create(self) -> str:
         columns = ", ".join(f'"{column.name}" {column.type}' for column in self.columns)
-        return f"CREATE TABLE {catalog}.{self.name} ({columns})"
+        return f"CREATE TABLE main.{self.name} ({columns})"
 
-    def comment(self, catalog: str) -> str:
-        name = f"{catalog}.{self.name}"
+    def comment(self) -> str:
+        name = f"main.{self.name}"
         columns = (f'COMMENT ON COLUMN {name}."{c.name}" IS {literal(c.meaning)}' for c in self.columns)
         return ";".join([f"COMMENT ON TABLE {name} IS {literal(self.meaning)}", *columns])
 

@@ -28,9 +28,8 @@ def _lines() -> Iterator[str]:
     yield OPENING
     yield from ("## Macros", "", "| Macro | Gives |", "|---|---|")
     yield from (f"| `{macro.name}({macro.parameters})` | {macro.meaning} |" for macro in tables.MACROS)
-    of_studies = (tables.STUDIES, *tables.OF_A_STUDY)
-    monthly = [table for table in tables.PUBLISHED if table not in of_studies]
-    for heading, group in (("The monthly run", monthly), ("Studies", of_studies)):
+    monthly = [table for table in tables.PUBLISHED if table not in tables.OF_STUDIES]
+    for heading, group in (("The monthly run", monthly), ("Studies", tables.OF_STUDIES)):
         yield from ("", f"## {heading}")
         for table in group:
             yield from _described(table)

@@ -1,6 +1,8 @@
 """Building fci.duckdb aside, checking it, and moving it into place in one step."""
 
+from functools import cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import duckdb
 from duckdb import DuckDBPyConnection
@@ -44,24 +46,38 @@ _DERIVED = {
 def publish(db: DuckDBPyConnection, home: Home) -> None:
     """Replace the published file with one that shows every release in the store."""
     with replacing(home.published) as draft:
+        draft.write_bytes(_empty_file())
         db.execute(f"ATTACH {literal(draft)} AS draft (STORAGE_VERSION {literal(STORAGE_VERSION)})")
         try:
             with db.cursor() as writer:
                 counts = _fill(writer)
+                writer.execute("CHECKPOINT draft")
         finally:
             db.execute("DETACH draft")
-        _finish(draft, counts)
+        _check(draft, counts)
         # A log left by someone who opened the old file for writing would make the new one unopenable.
         home.published.with_name(f"{home.published.name}.wal").unlink(missing_ok=True)
 
 
+@cache
+def _empty_file() -> bytes:
+    """Every table, comment and macro. Making them takes longer than filling them, so it is done once, and
+    in one transaction."""
+    statements = [f"{table.create()};{table.comment()}" for table in tables.PUBLISHED]
+    statements += [macro.create() for macro in tables.MACROS]
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "empty.duckdb")
+        with duckdb.connect(path, config={"storage_compatibility_version": STORAGE_VERSION}) as db:
+            db.execute(";".join(["BEGIN", *statements, "COMMIT", "CHECKPOINT"]))
+        return path.read_bytes()
+
+
 def _fill(db: DuckDBPyConnection) -> dict[Table, int]:
-    """The rows of each table. One transaction is many times faster than one for each comment."""
+    """Returns the number of rows of each table."""
     db.execute(f"CREATE TEMP TABLE standing AS {STANDING}; CREATE TEMP TABLE shown AS {SHOWN}")
     kinds = db.execute("SELECT DISTINCT kind FROM shown").fetchall()
     in_use = {table for (kind,) in kinds for table in tables_of(kind)}
     db.begin()
-    db.execute(";".join(f"{table.create('draft')};{table.comment('draft')}" for table in tables.PUBLISHED))
     counts = {t: _copy(db, t) for t in tables.PUBLISHED if t in in_use or t not in tables.OF_A_STUDY}
     db.commit()
     return counts
@@ -81,10 +97,9 @@ def _copy(db: DuckDBPyConnection, table: Table) -> int:
     return int(scalar(db, f"INSERT INTO draft.{table.name} {ordered}"))
 
 
-def _finish(draft: Path, counts: dict[Table, int]) -> None:
-    """Open the draft by itself, add the macros, and see that every row is there once."""
-    with duckdb.connect(draft, config={"storage_compatibility_version": STORAGE_VERSION}) as db:
-        db.execute(";".join(["BEGIN", *(macro.create() for macro in tables.MACROS), "COMMIT", "CHECKPOINT"]))
+def _check(draft: Path, counts: dict[Table, int]) -> None:
+    """Open the draft by itself, and see that every row is there once."""
+    with duckdb.connect(draft, read_only=True) as db:
         for table, count in counts.items():
             distinct = count and scalar(
                 db, f"SELECT count(*) FROM (SELECT DISTINCT {quoted(table.key)} FROM {table.name})"

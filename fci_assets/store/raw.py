@@ -2,11 +2,12 @@
 
 import gzip
 from collections.abc import Mapping
-from datetime import UTC, date, datetime
+from datetime import date
 
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
+from fci_assets.periods import utc_now
 from fci_assets.sources.series import RawFile
 from fci_assets.store.database import append
 from fci_assets.store.home import Home, replacing
@@ -20,7 +21,7 @@ def keep_raw(db: DuckDBPyConnection, home: Home, raw: RawFile) -> None:
     db.execute(
         """INSERT INTO raw_files SELECT $1, $2, $3
         WHERE NOT EXISTS (FROM raw_files WHERE sha256 = $1 AND origin = $2)""",
-        [raw.sha256, raw.origin, datetime.now(UTC).replace(tzinfo=None)],
+        [raw.sha256, raw.origin, utc_now()],
     )
 
 

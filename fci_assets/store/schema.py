@@ -108,7 +108,7 @@ def format_version() -> int:
 
 
 def create(db: DuckDBPyConnection) -> None:
-    db.execute(";".join(table.create("main") for table in STORED))
+    db.execute(";".join(table.create() for table in STORED))
     db.execute("CREATE SEQUENCE batches; CREATE SEQUENCE series_ids")
     db.execute("CREATE TABLE store_format AS SELECT ?::INTEGER AS version", [format_version()])
 

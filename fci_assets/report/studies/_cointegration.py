@@ -3,9 +3,8 @@
 import pandas as pd
 
 from fci_assets.report.figures import fan
-from fci_assets.report.sections import Figure, Listing
+from fci_assets.report.sections import Figure, Listing, headed
 from fci_assets.report.studies import PublishedStudy
-from fci_assets.report.studies._listings import headed
 from fci_assets.report.studies._wording import band_name
 from fci_assets.store.tables.studies._cointegration import NOTES
 

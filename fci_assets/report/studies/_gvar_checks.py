@@ -3,10 +3,9 @@
 import pandas as pd
 
 from fci_assets.report.figures import lines, ranked
-from fci_assets.report.sections import Chart, Listing, Panels, Section
+from fci_assets.report.sections import Chart, Listing, Panels, Section, headed
 from fci_assets.report.studies import PublishedStudy
 from fci_assets.report.studies._cointegration import TEST_NAMES, notes_of
-from fci_assets.report.studies._listings import headed
 from fci_assets.report.studies._wording import LEVEL
 from fci_assets.spec.countries import unit_name
 from fci_assets.store.tables.studies import gvar as tables

@@ -1,8 +1,7 @@
 """The table of what a study left out."""
 
-from fci_assets.report.sections import Listing
+from fci_assets.report.sections import Listing, headed
 from fci_assets.report.studies import PublishedStudy
-from fci_assets.report.studies._listings import headed
 from fci_assets.store.tables.studies._omissions import STUDY_OMISSIONS
 
 

@@ -3,9 +3,8 @@
 import pandas as pd
 
 from fci_assets.report import figures
-from fci_assets.report.sections import Chart, Figure, Listing, Panels, Section
+from fci_assets.report.sections import Chart, Figure, Listing, Panels, Section, headed
 from fci_assets.report.studies import PublishedStudy
-from fci_assets.report.studies._listings import headed
 from fci_assets.report.studies._var import AFTER_SHOCK, Fitted
 from fci_assets.report.studies._wording import LEVEL
 from fci_assets.store.tables.studies import lstvar as tables

@@ -2,10 +2,9 @@
 
 import pandas as pd
 
-from fci_assets.report.sections import Chart, Listing, Panels, Section
+from fci_assets.report.sections import Chart, Listing, Panels, Section, headed
 from fci_assets.report.studies import PublishedStudy
 from fci_assets.report.studies._cointegration import TEST_NAMES, notes_of, span, warnings_of, with_band
-from fci_assets.report.studies._listings import headed
 from fci_assets.store.tables.studies import vecx as tables
 
 

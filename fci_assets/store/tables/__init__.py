@@ -61,6 +61,7 @@ BESIDE_A_RELEASE = (*index.BESIDE_A_RELEASE, *forecasts.BESIDE_A_RELEASE)
 """Worked out for a run's last vintage only, and replaced when that is run again."""
 OF_TWO_RELEASES = (REVISIONS, REVISION_SERIES)
 OF_A_STUDY = study_tables()
+OF_STUDIES = (STUDIES, *OF_A_STUDY)
 PUBLISHED = (
     *OF_A_RELEASE,
     *BESIDE_A_RELEASE,
@@ -68,6 +69,5 @@ PUBLISHED = (
     *index.DERIVED,
     OBSERVATIONS,
     RELEASES,
-    STUDIES,
-    *OF_A_STUDY,
+    *OF_STUDIES,
 )
