@@ -1,4 +1,4 @@
-// Text that leaves its chart or lies over other text, and a page that is wider than the screen.
+// A chart without a unit, text that leaves its chart or lies over other text, and a page that is wider than the screen.
 () => {
   const faults = document.documentElement.scrollWidth > innerWidth ? ["the page scrolls sideways"] : [];
   const overlap = (a, b, low, high) => Math.min(a[high], b[high]) - Math.max(a[low], b[low]);
@@ -10,6 +10,7 @@
       slanted: /rotate\((?!0|-?90)/.test(node.getAttribute("transform")),
     })).filter(label => label.text && label.box.width);
     if (!chart.querySelector(".trace, .hm")) faults.push(`${title}: nothing is drawn`);
+    if (!chart.previousElementSibling.firstChild.textContent.trim()) faults.push(`${title}: there is no unit`);
     labels.forEach(({text, box, slanted}, at) => {
       if (overlap(box, frame, "left", "right") < box.width - 1 || overlap(box, frame, "top", "bottom") < box.height - 1)
         faults.push(`${title}: ${text} is clipped`);

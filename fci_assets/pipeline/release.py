@@ -13,6 +13,7 @@ from fci_assets.pipeline import forecast_rows, index_rows
 from fci_assets.pipeline.alert import Alert
 from fci_assets.pipeline.edition import Edition
 from fci_assets.pipeline.forecasts import with_outcomes
+from fci_assets.pipeline.signal import hundred_times
 from fci_assets.pipeline.vintage import Vintage
 from fci_assets.spec.formula import Call, Node
 from fci_assets.spec.model import Spec
@@ -69,10 +70,8 @@ def release_edition(
 
 
 def _is_in_per_cent(formula: Node) -> bool:
-    match formula:
-        case Call(function="*", arguments=(100.0, Call(function="log")) | (Call(function="log"), 100.0)):
-            return True
-    return False
+    inner = hundred_times(formula)
+    return isinstance(inner, Call) and inner.function == "log"
 
 
 def _series_rows(edition: Edition) -> pd.DataFrame:

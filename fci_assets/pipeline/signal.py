@@ -185,6 +185,14 @@ def series_in_logs(node: Node) -> set[str]:
     return {name for part in logs for name in series_in(part)}
 
 
+def hundred_times(node: Node) -> Node | None:
+    """What a formula multiplies by 100, if that is what it does."""
+    match node:
+        case Call(function="*", arguments=(100.0, other) | (other, 100.0)):
+            return other
+    return None
+
+
 def moments(x: Floats, y: Floats) -> list[Floats]:
     """The terms whose sums give a correlation."""
     return [0 * x * y + 1, x, y, x * x, y * y, x * y]

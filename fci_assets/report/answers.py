@@ -20,7 +20,7 @@ def all_answers(reading: Reading) -> dict[str, str]:
         "How tight?": level(reading),
         "What moved?": move(reading),
         "Revisions": revision(reading) or "This is the first release, so nothing has been revised.",
-        "Outlook": outlook(reading),
+        "Outlook": f"{outlook(reading)} {growth_at_risk(reading)}".strip(),
         "Data in doubt?": doubts(reading),
     }
     return {question: answer for question, answer in answers.items() if answer}
@@ -77,7 +77,8 @@ def revision(reading: Reading) -> str:
     series = series[series["month"] == last["month"]]
     effects = (series["new_data"] + series["revised_data"]).set_axis(series["series"]).abs()
     named = f" The series most responsible is {effects.idxmax()}." if effects.max() >= NEGLIGIBLE else ""
-    return f"{last['month']:%B %Y} was revised by {last['revision']:+.2f} {since}: {listed(parts)}.{named}"
+    causes = f": {listed(parts)}" if len(parts) > 1 else f", mostly {parts[0].partition(' ')[2]}"
+    return f"{last['month']:%B %Y} was revised by {last['revision']:+.2f} {since}{causes}.{named}"
 
 
 def at_quoted_horizon(forecasts: pd.DataFrame) -> pd.DataFrame:
@@ -97,13 +98,18 @@ def outlook(reading: Reading) -> str:
     others = rows[rows["target"] != INDEX_TARGET].head(4).to_dict("records")
     if changes := [f"{spoken(row['target'])} {reading.change(row['target'], row['mean'])}" for row in others]:
         sentences.append(f"Expected {others[0]['horizon']}-month changes: {listed(changes)}.")
-    return " ".join([*sentences, growth_at_risk(reading)]).strip()
+    return " ".join(sentences)
+
+
+def growth_quantiles(reading: Reading) -> pd.DataFrame:
+    """The quantile model's forecasts of production, or of whichever target's name says that it is output."""
+    rows = reading.rows(tables.FORECASTS).query("model == 'quantile'")
+    named = rows.loc[rows["target"].str.contains(GROWTH, case=False), "target"]
+    return rows[rows["target"].isin(named.head(1))]
 
 
 def growth_at_risk(reading: Reading) -> str:
-    """For production, or whichever target's name says that it is output."""
-    rows = reading.rows(tables.FORECASTS).query("model == 'quantile'")
-    rows = rows[rows["target"].str.contains(GROWTH, case=False)]
+    rows = growth_quantiles(reading)
     if rows.empty:
         return ""
     row = at_quoted_horizon(rows).iloc[0]

@@ -48,5 +48,6 @@ def data_sections(reading: Reading) -> Iterator[Section]:
     yield Section(
         "Sources and method",
         finding=reading.release.note or f"Sources: {listed(sources)}.",
-        text=f"The index: {how} {METHOD}" + ASSUMED * bool(reading.release.assumed_lags),
+        text=f"The index is {how[:1].lower()}{how[1:]} {METHOD}"
+        + ASSUMED * bool(reading.release.assumed_lags),
     )

@@ -1,6 +1,6 @@
 """Plotly figures from frames, in one style. The frame's index is the x axis: dates, numbers or names."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Sized
 from html import escape
 from itertools import cycle
 from typing import Any
@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fci_assets.report.sections import Figure
+from fci_assets.wording import spoken
 
 # Okabe and Ito's palette, and four of Tol's, which colour-blind readers can tell apart.
 COLOURS = (
@@ -16,6 +17,7 @@ COLOURS = (
     *("#332288", "#999933", "#882255", "#44aa99"),
 )
 INK = "#1b1f24"
+DEVIATIONS = "Standard deviations"
 DIVERGING = [[0, "#2166ac"], [0.25, "#92c5de"], [0.5, "#f7f7f7"], [0.75, "#f4a582"], [1, "#b2182b"]]
 SEQUENTIAL = [[0, "#f7fbff"], [0.5, "#6baed6"], [1, "#08306b"]]
 
@@ -40,12 +42,12 @@ def bars(
     return figure(traces, frame.index, unit, x_title, **layout)
 
 
-def ranked(values: pd.Series, unit: str) -> Figure:
-    """Horizontal bars in the order given, which leave long names room."""
+def ranked(values: pd.Series, unit: str, *, signed: bool = False) -> Figure:
+    """Horizontal bars in the order given, which leave long names room. If `signed`, rises are orange."""
     trace: Figure = {"type": "bar", "orientation": "h", "x": _numbers(values), "y": _labels(values.index)}
     signs = [COLOURS[5] if value > 0 else COLOURS[0] for value in values]
-    trace |= {"marker": {"color": signs if (values < 0).any() else COLOURS[0]}, "name": ""}
-    return figure([trace], pd.Index([0.0]), "", unit, yaxis=_rows_axis(), hovermode="y", height=_tall(values))
+    trace |= {"marker": {"color": signs if signed else COLOURS[0]}, "name": ""}
+    return figure([trace], pd.Index([0.0]), unit, yaxis=_rows_axis(), hovermode="y", height=_tall(values))
 
 
 def areas(frame: pd.DataFrame, unit: str, *, x_title: str = "") -> Figure:
@@ -73,12 +75,21 @@ def fan(
 
 
 def heat_map(frame: pd.DataFrame, unit: str, *, limits: tuple[float, float], x_title: str = "") -> Figure:
-    """A row of cells for each column. Limits either side of zero give a scale from blue to red."""
+    """A row of cells for each column. Limits either side of zero give a scale from blue to red.
+
+    Where the columns have two levels, each group of the first gets a heading.
+    """
+    labels, rows = [], []
+    for at, name in enumerate(frame.columns.get_level_values(-1)):
+        if frame.columns.nlevels > 1 and not (at and frame.columns[at][0] == frame.columns[at - 1][0]):
+            labels.append(f"<b>{_text(spoken(frame.columns[at][0]))}</b>")
+            rows.append(_numbers(pd.Series(np.nan, frame.index)))
+        labels.append(_text(spoken(name)))
+        rows.append(_numbers(frame.iloc[:, at], digits=3))
     trace = {
         "type": "heatmap",
         "x": _labels(frame.index),
-        "y": _labels(frame.columns),
-        "z": [_numbers(frame.iloc[:, at], digits=3) for at in range(frame.shape[1])],
+        "z": rows,
         "zmin": limits[0],
         "zmax": limits[1],
         "colorscale": DIVERGING if limits[0] < 0 else SEQUENTIAL,
@@ -87,8 +98,8 @@ def heat_map(frame: pd.DataFrame, unit: str, *, limits: tuple[float, float], x_t
         "hovertemplate": "%{y}<br>%{x}: %{z:.2f}<extra></extra>",
         "showscale": False,
     }
-    layout = {"yaxis": _rows_axis(), "hovermode": "closest", "height": _tall(frame.columns)}
-    return figure([trace], frame.index, unit, x_title, **layout)
+    down = _rows_axis() | {"type": "linear", "tickvals": list(range(len(labels))), "ticktext": labels}
+    return figure([trace], frame.index, unit, x_title, yaxis=down, hovermode="closest", height=_tall(labels))
 
 
 def line(values: pd.Series, *, colour: str = INK, width: float = 1.5, dash: str = "solid") -> Figure:
@@ -111,12 +122,13 @@ def figure(traces: list[Figure], x: pd.Index, unit: str, x_title: str = "", **la
     across: Figure = {
         "type": kind,
         "showgrid": False,
+        "ticks": "",
         "ticklabelstandoff": 7,
         "hoverformat": "%B %Y" if kind == "date" else ".4~g",
     }
     if kind == "linear" and 1 < len(x) <= 8:
         across["tickvals"] = x.tolist()
-    upward = {"gridcolor": "#e8eaed", "hoverformat": ".3~f"}
+    upward = {"gridcolor": "#e8eaed", "ticklabelstandoff": 4, "hoverformat": ".3~f"}
     return {
         "unit": unit,
         "data": traces,
@@ -148,7 +160,7 @@ def _with_shapes(chart: Figure, shapes: list[Figure]) -> Figure:
 
 
 def _trace(values: pd.Series) -> Figure:
-    name = "" if values.name is None else _text(values.name)
+    name = "" if values.name is None else _text(spoken(values.name))
     return {"name": name, "x": _labels(values.index), "y": _numbers(values)}
 
 
@@ -170,8 +182,15 @@ def _numbers(values: pd.Series, digits: int = 5) -> list[float | None]:
 
 
 def _rows_axis() -> Figure:
-    return {"type": "category", "autorange": "reversed", "automargin": True, "fixedrange": True, "dtick": 1}
+    bare = {"showgrid": False, "zeroline": False, "ticks": "", "ticklabelstandoff": 4}
+    return bare | {
+        "type": "category",
+        "autorange": "reversed",
+        "automargin": True,
+        "fixedrange": True,
+        "dtick": 1,
+    }
 
 
-def _tall(rows: pd.Series | pd.Index) -> int:
+def _tall(rows: Sized) -> int:
     return 60 + 20 * len(rows)

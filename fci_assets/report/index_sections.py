@@ -5,30 +5,32 @@ from collections.abc import Iterator
 import pandas as pd
 
 from fci_assets.report import figures
-from fci_assets.report.answers import CAUSES, block_changes
+from fci_assets.report.answers import CAUSES, NEGLIGIBLE, block_changes, move
+from fci_assets.report.figures import DEVIATIONS
 from fci_assets.report.reading import Reading
-from fci_assets.report.sections import Chart, Listing, Section, headed
+from fci_assets.report.sections import Chart, Listing, Panels, Section, headed
 from fci_assets.store import tables
 from fci_assets.wording import spoken
 
-UNIT = "Standard deviations"
 RECENT_MONTHS = 36
 HEAT_MAP_MONTHS = 120
 MOST_INDICATORS_DRAWN = 60
+MOST_MOVES_DRAWN = 8
 
 
 def index_sections(reading: Reading) -> Iterator[Section]:
     yield _history(reading)
+    yield _move(reading)
     yield _make_up(reading)
     if not reading.rows(tables.REVISIONS).empty:
         yield _revisions(reading)
 
 
 def _history(reading: Reading) -> Section:
-    index, blocks = reading.index["value"].rename("index"), reading.by_block.rename(columns=spoken)
+    index, blocks = reading.index["value"].rename("index"), reading.by_block
     episodes = reading.rows(tables.EPISODES)
-    whole = figures.shaded(figures.bars(blocks, UNIT, total=index), spans(episodes))
-    recent = figures.bars(blocks.iloc[-RECENT_MONTHS:], UNIT, total=index.iloc[-RECENT_MONTHS:])
+    whole = figures.shaded(figures.bars(blocks, DEVIATIONS, total=index), spans(episodes))
+    recent = figures.bars(blocks.iloc[-RECENT_MONTHS:], DEVIATIONS, total=index.iloc[-RECENT_MONTHS:])
     headings = {"first_month": "From", "last_month": "To", "peak_month": "Tightest", "peak": "Peak"}
     table = headed(episodes.assign(driver=episodes["driver"].map(spoken)), **headings, driver="Led by")
     extremes = (
@@ -53,24 +55,50 @@ def spans(rows: pd.DataFrame) -> list[tuple[pd.Timestamp, pd.Timestamp]]:
     return list(zip(rows["first_month"] - half, rows["last_month"] + half, strict=True))
 
 
-def _make_up(reading: Reading) -> Section:
-    weights = reading.rows(tables.SUBINDICES).pivot(index="month", columns="block", values="weight")
-    shares = 100 * weights.fillna(0).div(weights.sum(axis=1), axis=0).rename(columns=spoken)
+def _move(reading: Reading) -> Section:
     moves = reading.latest_moves.merge(reading.rows(tables.LOADINGS), "left", ["block", "indicator"])
+    moves = moves.assign(block=moves["block"].map(spoken), indicator=moves["indicator"].map(spoken))
+    largest = moves.head(MOST_MOVES_DRAWN)
+    shared = largest["indicator"].duplicated(keep=False)
+    names = largest["indicator"].mask(shared, largest["indicator"] + " (" + largest["block"] + ")")
+    charts = {
+        title: figures.ranked(values.sort_values(ascending=False), DEVIATIONS, signed=True)
+        for title, values in (
+            ("By block", reading.by_block.diff().iloc[-1].rename(spoken)),
+            ("The indicators that moved it most", largest["move"].set_axis(names)),
+        )
+    }
     headings = ["block", "indicator", "value", "filled", "loading", "contribution", "move", "formula"]
-    moves = moves[headings].assign(block=moves["block"].map(spoken), indicator=moves["indicator"].map(spoken))
     return Section(
-        "What it is made of",
+        "What moved it",
         [
-            *_heat_map(reading),
-            Chart("The blocks' weights", figures.areas(shares, "Per cent of the total")),
+            Panels(
+                f"The change in {reading.index.index[-1]:%B %Y}", charts, "Orange tightens and blue loosens."
+            ),
             Listing(
-                f"Each indicator in {reading.index.index[-1]:%B %Y}",
-                moves.rename(columns=str.capitalize),
+                "Each indicator",
+                moves[headings].rename(columns=str.capitalize),
                 {"Loading": "+.2f", "Contribution": "+.3f", "Move": "+.3f"},
                 "A loading is the indicator's correlation with its block. The moves add up to the index's.",
             ),
         ],
+        move(reading),
+    )
+
+
+def _make_up(reading: Reading) -> Section:
+    weights = reading.rows(tables.SUBINDICES).pivot(index="month", columns="block", values="weight")
+    shares = 100 * weights.fillna(0).div(weights.sum(axis=1), axis=0)
+    now = reading.by_block.iloc[-1].rename(spoken)
+    sides = [
+        f"{block} ({part:+.2f}) does most to keep conditions {side}"
+        for side, block, part in (("tight", now.idxmax(), now.max()), ("loose", now.idxmin(), now.min()))
+        if abs(part) >= NEGLIGIBLE and (part > 0) == (side == "tight")
+    ]
+    return Section(
+        "What it is made of",
+        [*_heat_map(reading), Chart("The blocks' weights", figures.areas(shares, "Per cent of the total"))],
+        f"Among the blocks, {', and '.join(sides)}." if sides and len(now) > 1 else "",
     )
 
 
@@ -88,12 +116,10 @@ def _heat_map(reading: Reading) -> Iterator[Chart]:
     scores = rows.pivot(index="month", columns=["block", "indicator"], values="score").sort_index(axis=1)
     scores = scores.sort_index().iloc[-HEAT_MAP_MONTHS:].dropna(axis=1, how="all")
     scores = scores.loc[:, scores.iloc[-1].abs().fillna(0).rank(ascending=False) <= MOST_INDICATORS_DRAWN]
-    blocks, names = (scores.columns.get_level_values(level).map(spoken) for level in (0, 1))
-    scores.columns = names.where(~names.duplicated(keep=False), names + " (" + blocks + ")")
     yield Chart(
         "The indicators over the last ten years",
-        figures.heat_map(scores, UNIT, limits=(-3, 3)),
-        "Red is tight and blue is loose, against each indicator's own history. Rows are grouped by block.",
+        figures.heat_map(scores, DEVIATIONS, limits=(-3, 3)),
+        "Red is tight and blue is loose, against each indicator's own history.",
     )
 
 
@@ -108,12 +134,14 @@ def _revisions(reading: Reading) -> Section:
     latest = reading.rows(tables.REVISIONS).set_index("month").iloc[-RECENT_MONTHS:]
     causes = latest[list(CAUSES)].rename(columns=CAUSES)
     parts = [
-        Chart("This release's revisions, by cause", figures.bars(causes, UNIT, total=latest["revision"]))
+        Chart(
+            "This release's revisions, by cause", figures.bars(causes, DEVIATIONS, total=latest["revision"])
+        )
     ]
     finding = ""
     if len(readings) >= 12:
         parts.insert(
-            0, Chart("First releases against today's history", figures.lines(both, UNIT, bold="today"))
+            0, Chart("First releases against today's history", figures.lines(both, DEVIATIONS, bold="today"))
         )
         finding = (
             f"Over {len(readings)} months, first releases correlate "

@@ -1,8 +1,6 @@
 """One self-contained HTML page for each index, and a front page across them."""
 
-from collections.abc import Iterable
 from functools import cache
-from html import unescape
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -15,8 +13,10 @@ from fci_assets.periods import month_numbers
 from fci_assets.report import answers
 from fci_assets.report.data_sections import data_sections
 from fci_assets.report.index_sections import index_sections
+from fci_assets.report.legend import legend
 from fci_assets.report.outlook_sections import outlook_sections
 from fci_assets.report.reading import Reading, published_ids
+from fci_assets.report.record_sections import record_sections
 from fci_assets.report.sections import Figure, Section
 from fci_assets.report.studies import PublishedStudy, sections_of, studies_of
 from fci_assets.report.thumbnail import thumbnail
@@ -24,6 +24,7 @@ from fci_assets.report.variant_sections import variant_sections
 from fci_assets.store import tables
 from fci_assets.store.home import Home, replacing
 from fci_assets.store.published import open_published
+from fci_assets.wording import spoken
 
 
 def write_report(home: Home, index_id: str) -> Path:
@@ -48,7 +49,12 @@ def _page(db: DuckDBPyConnection, index_id: str, has_index: bool) -> str:
         (study, section) for study in studies_of(db, index_id) for section in sections_of(study)
     ]
     if reading:
-        opening = (*index_sections(reading), *outlook_sections(reading), *variant_sections(reading))
+        opening = (
+            *index_sections(reading),
+            *outlook_sections(reading),
+            *record_sections(reading),
+            *variant_sections(reading),
+        )
         sections[:0] = [(None, section) for section in opening]
         sections += [(None, section) for section in data_sections(reading)]
     figures: list[Figure] = []
@@ -68,7 +74,8 @@ def _page(db: DuckDBPyConnection, index_id: str, has_index: bool) -> str:
         sections=sections,
         figures=figures,
         numbered=numbered,
-        keys=_legend,
+        spoken=spoken,
+        keys=legend,
         version=__version__,
         plotly=files("plotly").joinpath("package_data", "plotly.min.js").read_text(encoding="utf-8"),
     )
@@ -93,23 +100,6 @@ def _card(db: DuckDBPyConnection, index_id: str, has_index: bool) -> dict[str, A
     if studies := studies_of(db, index_id):
         sentences.append(f"Studies: {', '.join(study.name for study in studies)}.")
     return _heading(db, index_id, reading) | {"sentences": sentences, "picture": picture}
-
-
-def _legend(figures: Iterable[Figure]) -> list[tuple[str, str, str]]:
-    """The name, colour and shape of each kind of trace. Traces that all look alike need no legend."""
-    keys: dict[str, tuple[str, str]] = {}
-    for figure in figures:
-        fills = 0
-        for trace in figure["data"]:
-            if not trace.get("name") or trace.get("showlegend") is False:
-                continue
-            colour = trace.get("fillcolor") or trace.get("marker", trace.get("line", {})).get("color")
-            if trace.get("fill") == "tonexty":  # nested bands darken as they overlap
-                fills += 1
-                colour = f"{colour.rpartition(',')[0]},{1 - 0.82**fills:.2f})"
-            is_line = "line" in trace and "fillcolor" not in trace
-            keys.setdefault(unescape(trace["name"]), (colour, "line" if is_line else "area"))
-    return [(name, *key) for name, key in keys.items()] if len(set(keys.values())) > 1 else []
 
 
 @cache

@@ -17,6 +17,7 @@ from fci_assets.store.tables.columns import PRIVATE_INDICATORS
 
 # The model whose forecast is quoted: the first of these that has one.
 HEADLINE_MODELS = ("combined", "bma", "ardl", "ar", "quantile", "rw")
+FEWEST_ISSUED = 60
 ABOUT_A_PRIVATE_SERIES = "A private series raised an alert. `fci status` has the details."
 
 
@@ -101,9 +102,30 @@ class Reading:
         return headline.sort_values("target", key=lambda target: target != "index", kind="stable")
 
     @cached_property
+    def basis(self) -> str:
+        """Of the scores shown: the forecasts as issued once there are enough, or else the back-test."""
+        issued = self.rows(tables.FORECAST_SCORES).query("basis == 'published'")
+        return "published" if issued["n"].max() >= FEWEST_ISSUED else "backtest"
+
+    @property
+    def record(self) -> str:
+        """What the scores shown are, in words."""
+        if self.basis == "published":
+            return "that of the forecasts as they were issued, scored on today's data"
+        return "a back-test, with everything estimated afresh at each origin but on today's data"
+
+    @cached_property
+    def scores(self) -> pd.DataFrame:
+        scores = self.rows(tables.FORECAST_SCORES)
+        return scores[scores["basis"] == self.basis]
+
+    @cached_property
     def in_per_cent(self) -> set[str]:
         """The targets that change in per cent."""
         return set(self.rows(tables.TARGETS).query("in_per_cent")["target"])
+
+    def unit(self, target: object) -> str:
+        return "Per cent" if target in self.in_per_cent else "Change, in its own units"
 
     def change(self, target: object, value: float) -> str:
         return f"{value:+.2f}{'%' if target in self.in_per_cent else ''}"

@@ -8,6 +8,8 @@ import pandas as pd
 
 Figure: TypeAlias = dict[str, Any]
 """A Plotly figure, as `figures` makes them."""
+P_VALUE = "p"
+"""The format of a column of p-values."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,8 @@ def _cell(value: Any, spec: str | None) -> str:
         return ""
     if pd.api.types.is_bool(value):
         return "yes" if value else "no"
+    if spec == P_VALUE:
+        return "<0.001" if value < 0.0005 else f"{value:.3f}"
     if isinstance(value, pd.Timestamp):
         return format(value, spec or "%Y-%m")
-    return format(value, spec or (".2f" if isinstance(value, float) else ""))
+    return format(value, spec or ("z.2f" if isinstance(value, float) else ""))

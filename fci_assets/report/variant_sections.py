@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import pandas as pd
 
 from fci_assets.report import figures
-from fci_assets.report.index_sections import UNIT, spans
+from fci_assets.report.figures import DEVIATIONS
+from fci_assets.report.index_sections import spans
 from fci_assets.report.reading import Reading
 from fci_assets.report.sections import Listing, Panels, Section
 from fci_assets.store import tables
@@ -27,7 +28,7 @@ def variant_sections(reading: Reading) -> Iterator[Section]:
         charts = {}
         for name, part in rows.groupby(by):
             both = pd.DataFrame({"index": reading.index["value"], by: part.set_index("month")[value]})
-            charts[_written(name)] = figures.shaded(figures.lines(both, UNIT, bold="index"), recessions)
+            charts[_written(name)] = figures.shaded(figures.lines(both, DEVIATIONS, bold="index"), recessions)
         if charts:
             yield Panels(title, charts, "Grey marks recessions." if recessions else "")
 

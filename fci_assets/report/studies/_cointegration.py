@@ -8,6 +8,7 @@ from fci_assets.report.studies import PublishedStudy
 from fci_assets.report.studies._wording import band_name
 from fci_assets.store.tables.studies._cointegration import NOTES
 
+PROFILE = "Share of the effect on impact"
 TEST_NAMES = {
     "serial_correlation": "Serial correlation",
     "functional_form": "Functional form",
@@ -16,11 +17,11 @@ TEST_NAMES = {
 }
 
 
-def with_band(rows: pd.DataFrame, value: str, name: str, coverage: float, x_title: str) -> Figure:
+def with_band(rows: pd.DataFrame, value: str, name: str, coverage: float, unit: str, x_title: str) -> Figure:
     """Of rows by horizon, with `lower` and `upper` where the bootstrap gave them."""
     path = rows.set_index("horizon").sort_index()
     bands = {band_name(coverage): (path["lower"], path["upper"])} if path["lower"].notna().any() else {}
-    return fan(path[value].rename(name), bands, "", x_title=x_title)
+    return fan(path[value].rename(name), bands, unit, x_title=x_title)
 
 
 def span(first: pd.Timestamp, last: pd.Timestamp, frequency: str = "quarterly") -> str:

@@ -5,7 +5,7 @@ import pandas as pd
 from fci_assets.report.figures import lines, ranked
 from fci_assets.report.sections import Chart, Listing, Panels, Section, headed
 from fci_assets.report.studies import PublishedStudy
-from fci_assets.report.studies._cointegration import TEST_NAMES, notes_of
+from fci_assets.report.studies._cointegration import PROFILE, TEST_NAMES, notes_of
 from fci_assets.report.studies._wording import LEVEL
 from fci_assets.spec.countries import unit_name
 from fci_assets.store.tables.studies import gvar as tables
@@ -53,14 +53,19 @@ def stability(study: PublishedStudy, opening: str, closing: str, shown: list[str
     profiles = study.rows(tables.PERSISTENCE)
     profiles = profiles[(profiles["year"] == solutions["year"].max()) & profiles["unit"].isin(shown)]
     if len(profiles):
-        names = profiles["unit"].map(unit_name) + " " + profiles["relation"].astype(str)
-        paths = profiles.assign(name=names).pivot_table("profile", "horizon", "name")
+        charts = {
+            unit_name(unit): lines(
+                rows.pivot_table("profile", "horizon", "relation").add_prefix("relation "),
+                PROFILE,
+                x_title="Quarters after the shock",
+            )
+            for unit in shown
+            if len(rows := profiles[profiles["unit"] == unit])
+        }
         note = (
             "What is left in each long-run relation of a shock to the whole system. It should fall to zero."
         )
-        parts.append(
-            Chart("Persistence profiles", lines(paths, "", x_title="Quarters after the shock"), note)
-        )
+        parts.append(Panels("Persistence profiles", charts, note))
     roots = headed(
         solutions,
         year="Weights",

@@ -6,14 +6,17 @@ from typing import Any, Self
 
 import pandas as pd
 
+from fci_assets.pipeline.signal import hundred_times
+from fci_assets.report.figures import DEVIATIONS
 from fci_assets.report.sections import Listing
 from fci_assets.report.studies import PublishedStudy
 from fci_assets.report.studies._wording import band_name
+from fci_assets.spec.formula import Call, parse
 from fci_assets.spec.studies import THE_INDEX
 from fci_assets.store.tables.studies._var import VAR_MODELS, VAR_VARIABLES
-from fci_assets.wording import counted, listed
+from fci_assets.wording import counted, listed, spoken
 
-AFTER_SHOCK = "months after the shock"
+AFTER_SHOCK = "Months after the shock"
 # A VAR in levels often has a root a hair above one, which changes little within a few years.
 EXPLOSIVE_ROOT = 1.005
 
@@ -60,16 +63,31 @@ class Fitted:
         names = list(self.variables.index[self.variables["interpolated"]])
         return f" The months of {listed(names)} are interpolated, so {consequence}." if names else ""
 
+    def unit(self, variable: str) -> str:
+        """Of a change in the variable, as far as its formula tells."""
+        formula = self.variables["formula"][variable].strip()
+        if variable == self.index:
+            return DEVIATIONS
+        match hundred_times(parse(formula)):
+            case Call(function="log"):
+                return "Per cent"
+            case Call(function="yoy") | Call(function="diff", arguments=(Call(function="log"),)):
+                return "Percentage points"
+        return f"Units of {formula}"
+
+    def spoken(self, variable: str) -> str:
+        return "the index" if variable == self.index else spoken(variable)
+
     def number(self, variable: str, value: float, *, finer: int = 0) -> str:
         """With its sign, and decimals enough for two digits of the variable's usual surprise."""
         decimals = 1 + finer - math.floor(math.log10(self.variables["residual_sd"][variable]))
-        return f"{value:+z.{max(decimals, 0)}f}"
+        return f"{value:+z.{max(decimals, 0)}f}{'%' * (self.unit(variable) == 'Per cent')}"
 
     def listing(self) -> Listing:
         rows = self.variables.reset_index()[["variable", "formula", "residual_sd"]]
         return Listing(
             "Variables",
             rows.set_axis(["Variable", "Formula", "Usual surprise"], axis=1),
-            note="Results are in the units of these formulas: those of 100 * log(...) read as per cent. "
-            "The usual surprise is the standard deviation of a month's residual.",
+            note="Results are in the units of these formulas. The usual surprise is the standard "
+            "deviation of a month's residual.",
         )

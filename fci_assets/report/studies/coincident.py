@@ -3,12 +3,12 @@
 import pandas as pd
 
 from fci_assets.report import figures
+from fci_assets.report.figures import DEVIATIONS
 from fci_assets.report.sections import Chart, Listing, Panels, Section
 from fci_assets.report.studies import PublishedStudy
 from fci_assets.report.studies._wording import LEVEL
 from fci_assets.store.tables.studies import coincident as tables
 
-_UNIT = "standard deviations"
 _MONTHS_BEFORE_THE_FAN = 24
 
 
@@ -20,15 +20,15 @@ def _cycle(study: PublishedStudy) -> Section:
     rows, summary = study.rows(tables.INDEX).set_index("month"), study.rows(tables.SUMMARY).iloc[0]
     index, reference = rows["value"].rename("Coincident index"), rows["reference"].dropna()
     title = "The index and the growth that it tracks"
-    parts = [Chart(title, figures.lines(index.to_frame(), _UNIT))]
+    parts = [Chart(title, figures.lines(index.to_frame(), DEVIATIONS))]
     if len(reference):
         quarters = _standard(reference).shift(-1, freq="MS").to_frame("Reference, by quarter")
-        chart = figures.bars(quarters, _UNIT, total=_standard(index))
+        chart = figures.bars(quarters, DEVIATIONS, total=_standard(index))
         chart["data"][0]["marker"]["color"] = figures.COLOURS[4]
         parts = [Chart(title, chart, "Both are scaled to unit variance here.")]
     if len(contributions := study.rows(tables.CONTRIBUTIONS)):
         recent = contributions.pivot(index="month", columns="variable", values="contribution").tail(36)
-        parts.append(Chart("What moved it", figures.bars(recent, _UNIT, total=index.tail(36))))
+        parts.append(Chart("What moved it", figures.bars(recent, DEVIATIONS, total=index.tail(36))))
     return Section(
         "The business cycle",
         parts,
@@ -47,7 +47,9 @@ def _outlook(study: PublishedStudy) -> Section:
         return pd.Series(pd.concat([past.tail(1), ahead[column]]))
 
     bands = {f"{100 - 2 * low}%": (joined(f"q{low}"), joined(f"q{100 - low}")) for low in (10, 20, 30, 40)}
-    chart = figures.fan(joined("mean").rename("Mean"), bands, _UNIT, beside=[past.rename("Coincident index")])
+    chart = figures.fan(
+        joined("mean").rename("Mean"), bands, DEVIATIONS, beside=[past.rename("Coincident index")]
+    )
     last = ahead.iloc[-1]
     return Section(
         "The cycle's outlook",
@@ -64,7 +66,7 @@ def _timing(study: PublishedStudy) -> Section:
     rows = rows.sort_values("correlation", key=abs, ascending=False, kind="stable")
     grid = study.rows(tables.CORRELATIONS).pivot(index="lead", columns="candidate", values="correlation")
     by_lead = rows.dropna(subset="lead").sort_values("lead", ascending=False, kind="stable")["candidate"]
-    chart = figures.heat_map(grid[by_lead], "correlation", limits=(-1, 1), x_title="quarters ahead")
+    chart = figures.heat_map(grid[by_lead], "Correlation", limits=(-1, 1), x_title="Quarters ahead")
     shown = rows[["candidate", "role", "weight", "timing", "lead", "correlation"]]
     members = rows.dropna(subset="weight").sort_values("weight", ascending=False)
     weights = ", ".join(
@@ -101,7 +103,7 @@ def _search(study: PublishedStudy) -> Section:
             f"autoregressions on the hold-out. The best is {search['leaders'][0]}."
         ]
         scores = search["rmsfe"].set_axis(search["rank"]).to_frame("RMSFE")
-        chart = figures.ruled(figures.lines(scores, _UNIT, x_title="rank"), benchmark)
+        chart = figures.ruled(figures.lines(scores, DEVIATIONS, x_title="Rank"), benchmark)
         parts += [
             Chart(
                 "Each choice's error on the hold-out", chart, "The dotted line is the autoregressions' error."
@@ -128,7 +130,10 @@ def _checks(study: PublishedStudy) -> Section:
     responses = study.rows(tables.RESPONSES).query("variable == 'index'").set_index("horizon")
     panels = {
         f"{shock}{' (inverted)' if variables['inverted'][str(shock)] else ''}": figures.fan(
-            rows["response"].rename("Response"), {"90%": (rows["q05"], rows["q95"])}, "", x_title="months"
+            rows["response"].rename("Response"),
+            {"90%": (rows["q05"], rows["q95"])},
+            DEVIATIONS,
+            x_title="Months",
         )
         for shock, rows in responses.groupby("shock")
     }

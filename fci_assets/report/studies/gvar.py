@@ -6,6 +6,7 @@ from fci_assets.report.figures import lines, ranked
 from fci_assets.report.sections import Chart, Listing, Panels, Section
 from fci_assets.report.studies import PublishedStudy
 from fci_assets.report.studies._cointegration import span, warnings_of, with_band
+from fci_assets.report.studies._database import VARIABLES, name_of, suffix_of, title_of, unit_of
 from fci_assets.report.studies._gvar_checks import soundness, stability
 from fci_assets.report.studies._wording import band_name
 from fci_assets.spec.countries import unit_name
@@ -14,15 +15,6 @@ from fci_assets.wording import listed
 
 _PARTNERS = 5
 _AFTER = "Quarters after the shock"
-_VARIABLES = {
-    "y": ("output", "%"),
-    "Dp": ("inflation", " points"),
-    "eq": ("equity prices", "%"),
-    "ep": ("real price of the dollar", "%"),
-    "r": ("short rate", " points"),
-    "lr": ("long rate", " points"),
-    "poil": ("oil price", "%"),
-}
 
 
 def sections(study: PublishedStudy) -> list[Section]:
@@ -34,23 +26,27 @@ def sections(study: PublishedStudy) -> list[Section]:
         f"{model['units']} units with {model['variables']} variables and {model['relations']} long-run "
         f"relations, {span(model['first_quarter'], model['last_quarter'])}. "
     )
-    return [
-        stability(study, finding, warnings_of(study), [focus, *partners]),
-        *([_trade(weights[partners], focus)] if partners else []),
-        *(
-            _shock(rows, focus, partners, model["coverage"], bool(solutions["stable"].all()))
-            for _, rows in responses.groupby("shock")
-        ),
-        _variance(study.rows(tables.VARIANCE_SHARES), focus),
-        soundness(study),
+    stable = bool(solutions["stable"].all())
+    shocks = [
+        _shock(rows, focus, partners, model["coverage"], stable) for _, rows in responses.groupby("shock")
     ]
+    results = [
+        *shocks,
+        *([_trade(weights[partners], focus)] if partners else []),
+        _variance(study.rows(tables.VARIANCE_SHARES), focus),
+    ]
+    whole = stability(study, finding, warnings_of(study), [focus, *partners])
+    return [*results, whole, soundness(study)] if stable and shocks else [whole, *results, soundness(study)]
 
 
 def _trade(weights: pd.DataFrame, focus: str) -> Section:
     shares = 100 * weights.rename(columns=unit_name)
+    first, last = shares.to_numpy()[[0, -1], 0]
     return Section(
         f"Whom {_in_words(focus)} trades with",
         [Chart("The largest partners' weights", lines(shares, "Per cent of trade"))],
+        f"The largest partner is {_in_words(str(weights.columns[0]))}, with {last:.0f}% of the "
+        f"trade, against {first:.0f}% in {shares.index[0]}.",
         text="Each foreign variable is the mean of the partners' own, under these weights.",
     )
 
@@ -65,33 +61,33 @@ def _shock(rows: pd.DataFrame, focus: str, partners: list[str], coverage: float,
     by_year = {
         unit_name(unit): lines(
             same[same["unit"] == unit].pivot_table("response", "horizon", "year").rename(columns=str),
-            "",
+            unit_of(shown),
             x_title=_AFTER,
         )
         for unit in units
     }
     banded = {
-        _heading(name): with_band(part, "response", f"Weights of {year}", coverage, _AFTER)
+        title_of(name): with_band(part, "response", f"Weights of {year}", coverage, unit_of(name), _AFTER)
         for name, part in _by_variable(own[own["year"] == year])
     }
     ends = same[(same["unit"] == focus) & (same["horizon"] == horizon)].set_index("year")
     impact = rows.query("unit == @source and variable == @shocked and horizon == 0 and year == @year")
     effects = [
-        f"{value:+.2f}{_unit(shown)} under the weights of {at}" for at, value in ends["response"].items()
+        f"{value:+.2f}{suffix_of(shown)} under the weights of {at}" for at, value in ends["response"].items()
     ]
     finding = (
-        f"{unit_name(source)}, {_name(shocked)} {impact['response'].iloc[0]:+.3g}{_unit(shocked)}: after "
-        f"{horizon} quarters the effect on {_name(shown)} in {_in_words(focus)} is "
-        f"{listed(effects[:1] + effects[1:][-1:])}."
+        f"After a shock of {impact['response'].iloc[0]:+.3g}{suffix_of(shocked)} to {name_of(shocked)} in "
+        f"{_in_words(source)}, the effect {horizon} quarters later on {name_of(shown)} in "
+        f"{_in_words(focus)} is {listed(effects[:1] + effects[1:][-1:])}."
     )
     if pd.notna((last := ends.iloc[-1])["lower"]):
         finding += (
             f" The {band_name(coverage)} for {year} runs from {last['lower']:+.2f} to {last['upper']:+.2f}."
         )
     return Section(
-        f"A shock to {_name(shocked)} in {_in_words(source)}",
+        f"A shock to {name_of(shocked)} in {_in_words(source)}",
         [
-            Panels(f"{_heading(shown)}, by the year of the trade weights", by_year),
+            Panels(f"{title_of(shown)}, by the year of the trade weights", by_year),
             Panels(f"{unit_name(focus)}, under the weights of {year}", banded),
         ],
         finding + ("" if stable else " The model is explosive, so do not rely on this."),
@@ -106,8 +102,8 @@ def _variance(shares: pd.DataFrame, focus: str) -> Section:
     panels = {}
     for name, rows in _by_variable(last):
         top = rows.nlargest(6, "share")
-        sources = top["shock_unit"] + " " + top["shock_variable"].map(_name)
-        panels[_name(name).capitalize()] = ranked(100 * top["share"].set_axis(sources), "Per cent")
+        sources = top["shock_unit"] + ": " + top["shock_variable"].map(name_of)
+        panels[title_of(name)] = ranked(100 * top["share"].set_axis(sources), "Per cent")
     parts: list[Chart | Panels | Listing] = [
         Panels(f"The largest shares after {horizon} quarters, {year}", panels)
     ]
@@ -122,23 +118,10 @@ def _variance(shares: pd.DataFrame, focus: str) -> Section:
 def _by_variable(rows: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
     """The database's variables in their usual order, then any others."""
     groups = {str(name): part for name, part in rows.groupby("variable")}
-    return [(name, groups[name]) for name in dict.fromkeys([*_VARIABLES, *groups]) if name in groups]
+    return [(name, groups[name]) for name in dict.fromkeys([*VARIABLES, *groups]) if name in groups]
 
 
 def _in_words(unit: str) -> str:
     name = unit_name(unit)
     takes_article = unit in ("USA", "GBR", "NLD", "PHL", "EUR")
     return f"the {name.replace('Euro', 'euro')}" if takes_article else name
-
-
-def _name(variable: str) -> str:
-    return _VARIABLES.get(variable, (variable, ""))[0]
-
-
-def _unit(variable: str) -> str:
-    return _VARIABLES.get(variable, ("", ""))[1]
-
-
-def _heading(variable: str) -> str:
-    name, unit = _name(variable), _unit(variable).strip()
-    return f"{name.capitalize()} ({unit})" if unit else name

@@ -6,6 +6,7 @@ from fci_assets.report.figures import lines
 from fci_assets.report.sections import Listing, Panels, Section
 from fci_assets.report.studies import PublishedStudy
 from fci_assets.report.studies._cointegration import span, warnings_of
+from fci_assets.report.studies._database import name_of, title_of
 from fci_assets.spec.countries import unit_name
 from fci_assets.store.tables.studies import gvar_race as tables
 
@@ -21,16 +22,20 @@ def sections(study: PublishedStudy) -> list[Section]:
     finding = f"Forecasts made from {span(forecasts['origin'].min(), forecasts['origin'].max())}."
     for name, table in errors.items():
         near, far = table.iloc[0].idxmin(), table.iloc[-1].idxmin()
-        finding += f' For {name}, the best is "{near}" at one quarter and "{far}" at {table.index[-1]}.'
+        finding += f' For {name_of(name)}, the best is "{near}" one quarter ahead'
+        finding += f' and "{far}" {table.index[-1]} quarters ahead.'
     finding += f" Of {len(tests)} differences, {(tests['p_value'] <= 0.1).sum()} are significant at 10%."
     for model, origins in forecasts[~forecasts["stable"]].groupby("model")["origin"].nunique().items():
         finding += f' "{model}" had a root above one at {origins} of the origins.'
-    charts = {name: lines(table, "", x_title="Quarters ahead") for name, table in errors.items()}
+    charts = {
+        title_of(name): lines(table, "The data's units, times 100", x_title="Quarters ahead")
+        for name, table in errors.items()
+    }
     return [
         Section(
             f"Forecasting {unit_name(forecasts['country'].iloc[0])}",
             [
-                Panels("Root mean squared errors, times 100", charts),
+                Panels("Root mean squared errors", charts),
                 *(_comparisons(str(name), rows) for name, rows in tests.groupby("variable")),
             ],
             finding + warnings_of(study),
@@ -48,4 +53,4 @@ def _comparisons(variable: str, tests: pd.DataFrame) -> Listing:
         "By quarters ahead. A negative statistic favours the first of the pair; beyond about 1.75 it is "
         "significant at 10%."
     )
-    return Listing(f"Modified Diebold-Mariano statistics: {variable}", table, note=note)
+    return Listing(f"Modified Diebold-Mariano statistics: {name_of(variable)}", table, note=note)

@@ -3,13 +3,15 @@
 import pandas as pd
 
 from fci_assets.report import figures
-from fci_assets.report.sections import Chart, Figure, Listing, Panels, Section, headed
+from fci_assets.report.sections import P_VALUE, Chart, Figure, Listing, Panels, Section, headed
 from fci_assets.report.studies import PublishedStudy
 from fci_assets.report.studies._var import AFTER_SHOCK, Fitted
 from fci_assets.report.studies._wording import LEVEL
 from fci_assets.store.tables.studies import lstvar as tables
 from fci_assets.store.tables.studies.lstvar import REGIMES, SYSTEM
 from fci_assets.wording import listed
+
+WEIGHT = "From 0 to 1"
 
 
 def sections(study: PublishedStudy) -> list[Section]:
@@ -36,14 +38,15 @@ def _regimes(study: PublishedStudy, fitted: Fitted, fit: pd.DataFrame) -> Sectio
             f"{first['upper_share']:.0%} of months. {month} is in the {REGIMES[int(latest.iloc[0])]} one."
         )
         chart = Chart(
-            "The upper regime's weight", figures.areas(weights.iloc[:, :1].set_axis(["weight"], axis=1), "")
+            "The upper regime's weight",
+            figures.areas(weights.iloc[:, :1].set_axis(["weight"], axis=1), WEIGHT),
         )
     else:
         upper = listed([name for name in fitted.names if latest[name]]) or "no equation"
         finding = f"Each equation has its own switch. In {month} the upper regime holds for {upper}."
         each = {f"{name}, by {z}": weights[str(name)].to_frame("weight") for name, z in fit["switch"].items()}
         chart = Panels(
-            "The upper regime's weight", {name: figures.areas(own, "") for name, own in each.items()}
+            "The upper regime's weight", {name: figures.areas(own, WEIGHT) for name, own in each.items()}
         )
     finding += fitted.if_interpolated("distrust the tests")
     if first["status"] != "ok":
@@ -79,15 +82,20 @@ def _responses(study: PublishedStudy, fitted: Fitted) -> Section:
     scaled = scaled.rename(columns="{:+g} s.d.".format)
     parts = [
         Panels(
-            f"Responses to a shock of {size:+g} s.d. to {shock}, by regime",
-            {name: _by_regime(own.loc[[name]].droplevel(0), fitted.band) for name in fitted.names},
+            f"Responses to a shock of {size:+g} s.d. to {fitted.spoken(shock)}, by regime",
+            {
+                name: _by_regime(own.loc[[name]].droplevel(0), fitted.band, fitted.unit(name))
+                for name in fitted.names
+            },
             f"Shading is the {fitted.band}.",
         ),
         *(
             Panels(
                 f"Do size and sign matter in the {regime} regime?",
                 {
-                    name: figures.lines(pd.DataFrame(scaled.xs((regime, name))), "", x_title=AFTER_SHOCK)
+                    name: figures.lines(
+                        pd.DataFrame(scaled.xs((regime, name))), fitted.unit(name), x_title=AFTER_SHOCK
+                    )
                     for name in fitted.names
                 },
                 "Each response is divided by its shock, so in a linear model the lines would coincide.",
@@ -98,22 +106,25 @@ def _responses(study: PublishedStudy, fitted: Fitted) -> Section:
     last = int(rows["horizon"].max())
     means = own["cumulative"].xs(last, level="horizon") / (last + 1)
     effects = [
-        f"{name} {' against '.join(fitted.number(name, means[name, side], finer=1) for side in REGIMES)}"
+        f"{fitted.spoken(name)} "
+        + " against ".join(fitted.number(name, means[name, side], finer=1) for side in REGIMES)
         for name in fitted.names
         if name != shock
     ]
     finding = (
-        f"A shock of {size:+g} s.d. to {shock} has these mean effects over months 0 to {last}, from the "
-        f"lower regime against the upper: {'; '.join(effects)}."
+        f"A shock of {size:+g} s.d. to {fitted.spoken(shock)} has these mean effects over months 0 to "
+        f"{last}, from the lower regime against the upper: {'; '.join(effects)}."
     )
     text = (
         "A response is the mean over all months that began in a regime. The shock may then change the regime."
     )
     trusted = rows["status"].iloc[0] == "ok"
-    return Section(f"A shock to {shock} in each regime", parts, finding if trusted else "", text)
+    return Section(
+        f"A shock to {fitted.spoken(shock)} in each regime", parts, finding if trusted else "", text
+    )
 
 
-def _by_regime(rows: pd.DataFrame, band: str) -> Figure:
+def _by_regime(rows: pd.DataFrame, band: str, unit: str) -> Figure:
     traces = []
     for regime, colour in zip(REGIMES, figures.COLOURS, strict=False):
         own = rows.loc[[regime]].droplevel(0)
@@ -121,7 +132,7 @@ def _by_regime(rows: pd.DataFrame, band: str) -> Figure:
         traces += [edge | {"showlegend": False} for edge in shading]
         traces.append(figures.line(own["response"].rename(f"{regime} regime"), colour=colour, width=2))
     traces.append(figures.line(own["linear"].rename("linear VAR"), width=1, dash="dot"))
-    return figures.figure(traces, own.index, "", AFTER_SHOCK)
+    return figures.figure(traces, own.index, unit, AFTER_SHOCK)
 
 
 def _linearity(study: PublishedStudy, fitted: Fitted) -> Section:
@@ -136,14 +147,14 @@ def _linearity(study: PublishedStudy, fitted: Fitted) -> Section:
             own.pivot(index="switch", columns="equation", values="p_value")[columns]
             .rename_axis("Switching variable")
             .reset_index(),
-            dict.fromkeys(columns, ".3f"),
+            dict.fromkeys(columns, P_VALUE),
         )
         for name, (_, own) in zip(("first", "third"), tests.groupby("expansion"), strict=True)
     ]
     second = wald[["statistic", "p_value"]].set_axis(["F", "p-value"], axis=1).rename_axis("Equation")
     parts.append(
         Listing(
-            "Second round: robust Wald tests of the fitted model", second.reset_index(), {"p-value": ".3f"}
+            "Second round: robust Wald tests of the fitted model", second.reset_index(), {"p-value": P_VALUE}
         )
     )
     best = tests[(tests["equation"] == SYSTEM) & (tests["expansion"] == 3)].nlargest(1, "statistic").iloc[0]
@@ -178,18 +189,24 @@ def _breaks(study: PublishedStudy, fitted: Fitted) -> Section:
         Listing(
             "Break tests",
             table.reset_index(),
-            dict.fromkeys(headings.values(), ".3f"),
+            dict.fromkeys(headings.values(), P_VALUE),
             "A date is the last month before its break.",
         )
     ]
     paths = dict(list(study.rows(tables.LSTVAR_CUSUM).set_index("month").groupby("equation")))
     charts = {
-        name: figures.fan(path["cusum"].rename("CUSUM"), {"5% bounds": (-path["bound"], path["bound"])}, "")
+        name: figures.fan(
+            path["cusum"].rename("CUSUM"),
+            {"5% bounds": (-path["bound"], path["bound"])},
+            "Scaled sum of residuals",
+        )
         for name in fitted.names
         if (path := paths.get(name)) is not None
     }
     parts += [Panels("Recursive CUSUM", charts)] if charts else []
-    broken = listed([name for name in fitted.names if table.at[name, "Breaks by tests"] != "none"])
+    broken = listed(
+        [fitted.spoken(name) for name in fitted.names if table.at[name, "Breaks by tests"] != "none"]
+    )
     return Section(
         "Are the equations stable over time?",
         parts,

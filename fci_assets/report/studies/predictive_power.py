@@ -3,7 +3,7 @@
 import pandas as pd
 
 from fci_assets.report import figures
-from fci_assets.report.sections import Chart, Listing, Section
+from fci_assets.report.sections import P_VALUE, Chart, Listing, Section
 from fci_assets.report.studies import PublishedStudy
 from fci_assets.report.studies._accuracy import squared_errors_saved
 from fci_assets.report.studies._omissions import omissions
@@ -14,7 +14,7 @@ from fci_assets.store.tables.studies.predictive_power import (
     PREDICTIVE_POWER,
     PREDICTIVE_TESTS,
 )
-from fci_assets.wording import spans
+from fci_assets.wording import spans, spoken
 
 USUAL_HORIZONS = (1, 3, 6, 12, 24)
 TEST_NAMES = {"wald": "Wald", "mse_t": "MSE-T", "mse_f": "MSE-F", "enc_t": "ENC-T", "enc_new": "ENC-NEW"}
@@ -33,9 +33,9 @@ def sections(study: PublishedStudy) -> list[Section]:
         own_power, own_tests, own_gains = (rows[rows["target"] == target] for rows in (power, tests, gains))
         parts: list[Chart | Listing] = [_accuracy(own_power), *_gains(own_gains)]
         parts += [*_index_tests(own_power, own_tests), _survivors(own_tests)]
-        finding = _finding(target, own_power, own_tests)
+        finding = _finding(spoken(target), own_power, own_tests)
         found.append(
-            Section(f"What helps to forecast {target}", parts, finding, "" if found else HOW_TO_READ)
+            Section(f"What helps to forecast {spoken(target)}", parts, finding, "" if found else HOW_TO_READ)
         )
     left_out = omissions(study, "Target")
     return [*found, Section("Not tested", left_out)] if left_out else found
@@ -56,7 +56,7 @@ def _finding(target: str, power: pd.DataFrame, tests: pd.DataFrame) -> str:
         ]
     others = tests[(tests["predictor"] != THE_INDEX) & (tests["test"] == "mse_f")]
     if len(others):
-        wins = others.loc[others["robust_p_value"] <= LEVEL, "predictor"].value_counts().index
+        wins = others.loc[others["robust_p_value"] <= LEVEL, "predictor"].value_counts().index.map(spoken)
         names = f" (above all {', '.join(wins[:3])})" if len(wins) > 3 else f" ({', '.join(wins)})"
         sentences.append(
             f"By MSE-F, allowing for the search, {len(wins) or 'none'} of {others['predictor'].nunique()} "
@@ -91,7 +91,7 @@ def _index_tests(power: pd.DataFrame, tests: pd.DataFrame) -> list[Listing]:
     tested = {name: p_values[test] for test, name in TEST_NAMES.items()}
     tested |= {"Diebold-Mariano": index["diebold_mariano_p_value"], "Clark-West": index["clark_west_p_value"]}
     rows = pd.DataFrame(columns | tested).loc[_shown(index.index.to_series())].rename_axis("Months")
-    formats = dict.fromkeys(["RMSE ratio", *tested], ".3f")
+    formats = {"RMSE ratio": ".3f"} | dict.fromkeys(tested, P_VALUE)
     return [Listing("The index's p-values, taken alone", rows.reset_index(), formats, "Wald is in sample.")]
 
 
@@ -100,7 +100,7 @@ def _survivors(tests: pd.DataFrame) -> Listing:
     significant = tests[tests["robust_p_value"] <= LEVEL]
     found = {key: _spans(horizons) for key, horizons in significant.groupby(["predictor", "test"])["horizon"]}
     names = significant["predictor"].value_counts().index
-    rows = [[name, *(found.get((name, test), "") for test in TEST_NAMES)] for name in names]
+    rows = [[spoken(name), *(found.get((name, test), "") for test in TEST_NAMES)] for name in names]
     frame = pd.DataFrame(
         rows or [["None", *[""] * len(TEST_NAMES)]], columns=["Predictor", *TEST_NAMES.values()]
     )

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from fci_assets.report import figures
+from fci_assets.report.figures import DEVIATIONS
 from fci_assets.report.sections import Figure, Listing, Panels, Section
 from fci_assets.report.studies import PublishedStudy
 from fci_assets.report.studies._var import Fitted
@@ -18,7 +19,7 @@ def sections(study: PublishedStudy) -> list[Section]:
     fitted, summary, rows = Fitted.of(study), study.rows(SCENARIOS).iloc[0], study.rows(SCENARIO_PATHS)
     paths = {name: rows[rows["variable"] == name].set_index("month").sort_index() for name in fitted.names}
     given = [
-        _condition(name, str(way), own)
+        _condition(fitted.spoken(name), str(way), own)
         for name, path in paths.items()
         for way, own in path.groupby("fixed_by")
     ]
@@ -35,12 +36,16 @@ def sections(study: PublishedStudy) -> list[Section]:
         )
     finding += fitted.if_interpolated("the paths' bands are far too narrow at first")
     levels = {
-        name: _levels(path, fitted.band) for name, path in paths.items() if path["baseline"].notna().any()
+        name: _levels(
+            path, fitted.band, DEVIATIONS if name == fitted.index else fitted.variables["formula"][name]
+        )
+        for name, path in paths.items()
+        if path["baseline"].notna().any()
     }
     parts: list[Panels | Listing] = [
         Panels(
             "Effects: the scenario less the baseline",
-            {name: _effect(path, fitted.band) for name, path in paths.items()},
+            {name: _effect(path, fitted.band, fitted.unit(name)) for name, path in paths.items()},
             "The band is for the uncertainty of the estimates.",
         ),
         *([Panels("Paths", levels, "This band also allows for the other shocks to come.")] if levels else []),
@@ -91,13 +96,13 @@ def _condition(name: str, way: str, rows: pd.DataFrame) -> str:
 
 def _peak(name: str, path: pd.DataFrame, fitted: Fitted) -> str:
     row = path.iloc[int(path["effect"].abs().argmax())]
-    return f"{name} {_with_band(row, fitted)} in month {row['horizon']}"
+    return f"{fitted.spoken(name)} {_with_band(row, fitted)} in month {row['horizon']}"
 
 
-def _effect(path: pd.DataFrame, band: str) -> Figure:
-    return figures.fan(path["effect"], {band: (path["effect_lower"], path["effect_upper"])}, "")
+def _effect(path: pd.DataFrame, band: str, unit: str) -> Figure:
+    return figures.fan(path["effect"], {band: (path["effect_lower"], path["effect_upper"])}, unit)
 
 
-def _levels(path: pd.DataFrame, band: str) -> Figure:
+def _levels(path: pd.DataFrame, band: str, unit: str) -> Figure:
     ends = path["scenario_lower"], path["scenario_upper"]
-    return figures.fan(path["scenario"], {band: ends}, "", beside=[path["baseline"]])
+    return figures.fan(path["scenario"], {band: ends}, unit, beside=[path["baseline"]])

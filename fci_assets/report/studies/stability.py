@@ -3,11 +3,13 @@
 import pandas as pd
 
 from fci_assets.report import figures
+from fci_assets.report.figures import DEVIATIONS
 from fci_assets.report.sections import Chart, Figure, Listing, Panels, Section
 from fci_assets.report.studies import PublishedStudy
 from fci_assets.store.tables.studies import stability as tables
+from fci_assets.wording import spoken
 
-UNIT = "Standard deviations"
+INDICATOR = ["block", "indicator"]
 _FACTORS = {tables.SUBINDEX: "its subindex, in expanding windows", "rolling_pca": "the rolling component"}
 
 
@@ -33,13 +35,13 @@ def _expanding(study: PublishedStudy, method: str) -> Section:
     )
     parts: list[Chart | Panels] = [
         Chart("The index, as first estimated and now", _fan(index)),
-        Panels("The subindices", {name.replace("_", " "): _fan(rows) for name, rows in blocks.items()}),
+        Panels("The subindices", {name: _fan(rows) for name, rows in blocks.items()}),
     ]
     loadings = study.rows(tables.WINDOW_LOADINGS)
     for factor, words in _FACTORS.items():
-        rows = _named(loadings[loadings["factor"] == factor])
+        rows = loadings[loadings["factor"] == factor]
         if rows["window_end"].nunique() > 1:
-            wide = rows.pivot(index="window_end", columns="name", values="loading")[rows["name"].unique()]
+            wide = rows.pivot(index="window_end", columns=INDICATOR, values="loading").sort_index(axis=1)
             chart = figures.heat_map(wide, "Loading", limits=(-1, 1))
             parts.append(Chart(f"Each indicator's loading on {words}", chart, "In red, a rise tightens."))
     text = "The data are today's throughout, so this is the effect of estimation alone, without revised data."
@@ -49,7 +51,7 @@ def _expanding(study: PublishedStudy, method: str) -> Section:
 def _fan(rows: pd.DataFrame) -> Figure:
     bands = {"All windows": (rows["low"], rows["high"])}
     first = rows["real_time"].rename("As first estimated")
-    return figures.fan(first, bands, UNIT, beside=[rows["final"].rename("Whole sample")])
+    return figures.fan(first, bands, DEVIATIONS, beside=[rows["final"].rename("Whole sample")])
 
 
 def _subsamples(study: PublishedStudy, method: str) -> Section:
@@ -59,29 +61,30 @@ def _subsamples(study: PublishedStudy, method: str) -> Section:
     parts: list[Chart | Listing] = []
     finding = ""
     own = squares[squares["method"] == method]
-    periods, own = own["period"].unique(), _named(own)
+    periods = own["period"].unique()
     if len(own):
-        wide = own.pivot(index="period", columns="name", values="r_squared").reindex(periods)
-        chart = figures.heat_map(wide[own["name"].unique()], "R-squared", limits=(0, 1))
+        wide = own.pivot(index="period", columns=INDICATOR, values="r_squared").reindex(periods)
+        chart = figures.heat_map(wide.sort_index(axis=1), "R-squared", limits=(0, 1))
         parts.append(Chart(f"How much of each indicator the {method} index explains", chart))
-        best = own.sort_values("r_squared", ascending=False).groupby("period", sort=False).first()
-        leaders = [f"{best['name'][period]} in {period}" for period in periods[1:]]
-        finding = f"The index moves most closely with {best['name'][periods[0]]}"
+        best = (
+            own.sort_values("r_squared", ascending=False)
+            .groupby("period", sort=False)["indicator"]
+            .first()
+            .map(spoken)
+        )
+        leaders = [f"{best[period]} in {period}" for period in periods[1:]]
+        finding = f"The index moves most closely with {best[periods[0]]}"
         finding += f"; by sub-sample, with {', '.join(leaders)}." if leaders else "."
     others = pairs[pairs["method"] == method]
     if len(others):
         wide = others.pivot(index="other", columns="period", values="correlation")[others["period"].unique()]
         parts.append(
-            Listing(f"Correlation of each method with {method}", wide.rename_axis("Method").reset_index())
+            Listing(
+                f"Correlation of each method with {method}",
+                wide.rename(index=spoken).rename_axis("Method").reset_index(),
+            )
         )
     return Section("The index by sub-sample", parts, finding)
-
-
-def _named(rows: pd.DataFrame) -> pd.DataFrame:
-    """With the block's name too, where two blocks have an indicator of one name."""
-    shared = rows.groupby("indicator")["block"].transform("nunique") > 1
-    names = rows["indicator"].mask(shared, rows["block"] + ": " + rows["indicator"])
-    return rows.assign(name=names).sort_values("block", kind="stable")
 
 
 def _with_period(rows: pd.DataFrame) -> pd.DataFrame:

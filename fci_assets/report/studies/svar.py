@@ -22,7 +22,7 @@ def sections(study: PublishedStudy) -> list[Section]:
     panels = {
         name: Panels(
             f"Responses to a positive {name} shock",
-            {of: _response(responses[name, of], fitted.band) for of in fitted.names},
+            {of: _response(responses[name, of], fitted.band, fitted.unit(of)) for of in fitted.names},
         )
         for name in shocks
     }
@@ -37,7 +37,7 @@ def sections(study: PublishedStudy) -> list[Section]:
             f"Shocks are of one standard deviation. {fitted.sample} {_draws(study)}"
             + fitted.if_interpolated("the monthly surprises there are too small"),
         ),
-        _sources(study, variable, shocks, shock, "the index" if fitted.index else variable),
+        _sources(study, variable, shocks, shock, fitted),
         *([Section("The other shocks", list(panels.values()))] if panels else []),
     ]
 
@@ -52,14 +52,14 @@ def _draws(study: PublishedStudy) -> str:
     )
 
 
-def _response(rows: pd.DataFrame, band: str) -> Figure:
+def _response(rows: pd.DataFrame, band: str, unit: str) -> Figure:
     traces = figures.band(band, rows["lower"], rows["upper"])
     low, high = (
         figures.line(rows[end].rename("all rotations"), width=1, dash="dot")
         for end in ("set_lower", "set_upper")
     )
     centre = figures.line(rows["response"].rename("median target"), colour=figures.COLOURS[0], width=2)
-    return figures.figure([*traces, centre, low, high | {"showlegend": False}], rows.index, "", AFTER_SHOCK)
+    return figures.figure([*traces, centre, low, high | {"showlegend": False}], rows.index, unit, AFTER_SHOCK)
 
 
 def _impact(rows: pd.DataFrame, shock: str, variable: str, fitted: Fitted, is_free: bool) -> str:
@@ -69,7 +69,7 @@ def _impact(rows: pd.DataFrame, shock: str, variable: str, fitted: Fitted, is_fr
     agree = first["set_positive"] if rises else 1 - first["set_positive"]
     size, lower, upper = (fitted.number(variable, first[column]) for column in ("response", "lower", "upper"))
     return (
-        f"After a positive {shock} shock {'the index' if fitted.index else variable}"
+        f"After a positive {shock} shock {fitted.spoken(variable)}"
         f"{', left unrestricted,' * is_free} {verbs[int(rises)]} at once: {size} ({fitted.band} {lower} to "
         f"{upper}). {agree:.0%} of the accepted rotations agree on the direction."
     )
@@ -86,7 +86,8 @@ def _signs(signs: pd.DataFrame, shocks: list[str]) -> Listing:
     )
 
 
-def _sources(study: PublishedStudy, variable: str, shocks: list[str], shock: str, label: str) -> Section:
+def _sources(study: PublishedStudy, variable: str, shocks: list[str], shock: str, fitted: Fitted) -> Section:
+    label = fitted.spoken(variable)
     rows = study.rows(tables.SVAR_VARIANCE_SHARES).query("variable == @variable")
     shocks = [*shocks, RESIDUAL][: rows["shock"].nunique()]
     target, mean, least, most = (
@@ -96,7 +97,7 @@ def _sources(study: PublishedStudy, variable: str, shocks: list[str], shock: str
     last = int(mean.index[-1])
     years = sorted({*range(0, last, 12), last})
     parts: list[Chart | Listing] = [
-        Chart("Shares of its forecast-error variance", figures.areas(mean, "per cent", x_title=AFTER_SHOCK)),
+        Chart("Shares of its forecast-error variance", figures.areas(mean, "Per cent", x_title=AFTER_SHOCK)),
         *(
             Listing(
                 title, shares.loc[years].rename_axis("Months on").reset_index(), dict.fromkeys(shocks, ".1f")
@@ -116,7 +117,7 @@ def _sources(study: PublishedStudy, variable: str, shocks: list[str], shock: str
     history = study.rows(tables.SVAR_HISTORY).query("variable == @variable")
     if len(history):
         past = history.pivot(index="month", columns="shock", values="set_mean")[[*shocks, BASELINE]]
-        chart = figures.bars(past, "", total=past.sum(axis=1).rename(variable))
+        chart = figures.bars(past, fitted.unit(variable), total=past.sum(axis=1).rename(variable))
         parts.append(
             Chart("Its history, shock by shock", chart, "The baseline is the path without any shock.")
         )

@@ -6,6 +6,7 @@ from fci_assets.report.sections import Listing, Section
 from fci_assets.report.studies import PublishedStudy
 from fci_assets.report.studies._wording import LEVEL
 from fci_assets.store.tables.studies.unit_roots import PURGE, UNIT_ROOTS
+from fci_assets.wording import some, spoken
 
 TESTS = {"adf": "ADF", "df_gls": "DF-GLS", "mza": "MZa", "mzt": "MZt", "msb": "MSB", "mpt": "MPT"}
 STARS = {0.01: "***", 0.05: "**", 0.10: "*"}
@@ -24,10 +25,9 @@ def sections(study: PublishedStudy) -> list[Section]:
     rows = study.rows(UNIT_ROOTS)
     levels = rows[(rows["differences"] == 0) & ~rows["trend"] & (rows["block"] != PURGE)]
     rejected = (levels["rejects_at"] <= LEVEL).groupby([levels["block"], levels["indicator"]]).any()
-    doubtful = list(rejected[~rejected].index.get_level_values("indicator"))
+    doubtful = list(rejected[~rejected].index.get_level_values("indicator").map(spoken))
     finding = f"At 5%, some test rejects a unit root in {rejected.sum()} of {len(rejected)} indicators."
-    more = f" and {len(doubtful) - 4} more" if len(doubtful) > 4 else ""
-    finding += f" None does in {', '.join(doubtful[:4])}{more}." if doubtful else ""
+    finding += f" None does in {some(doubtful)}." if doubtful else ""
     cases = rows.groupby(["differences", "trend"])
     parts = [_listing(title, cases.get_group(case)) for case, title in CASES.items() if case in cases.groups]
     return [Section("Unit roots in the indicators", parts, finding, HOW_TO_READ)]

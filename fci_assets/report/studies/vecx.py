@@ -4,7 +4,14 @@ import pandas as pd
 
 from fci_assets.report.sections import Chart, Listing, Panels, Section, headed
 from fci_assets.report.studies import PublishedStudy
-from fci_assets.report.studies._cointegration import TEST_NAMES, notes_of, span, warnings_of, with_band
+from fci_assets.report.studies._cointegration import (
+    PROFILE,
+    TEST_NAMES,
+    notes_of,
+    span,
+    warnings_of,
+    with_band,
+)
 from fci_assets.store.tables.studies import vecx as tables
 
 
@@ -17,7 +24,12 @@ def sections(study: PublishedStudy) -> list[Section]:
             f"A shock to {shock}",
             {
                 name: with_band(
-                    rows[rows["variable"] == name], "response", "Response", model["coverage"], after
+                    rows[rows["variable"] == name],
+                    "response",
+                    "Response",
+                    model["coverage"],
+                    "Its units, times its scale",
+                    after,
                 )
                 for name in order
             },
@@ -55,7 +67,7 @@ def _long_run(study: PublishedStudy, model: pd.Series, order: list[str], after: 
             (name, _written(rows, order)) for name, rows in study.rows(tables.RELATIONS).groupby("relation")
         ]
         profiles = {
-            str(name): with_band(rows, "profile", "Profile", model["coverage"], after)
+            str(name): with_band(rows, "profile", "Profile", model["coverage"], PROFILE, after)
             for name, rows in study.rows(tables.PERSISTENCE).groupby("relation")
         }
         parts += [
