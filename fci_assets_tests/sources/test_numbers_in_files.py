@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from fci_assets.errors import DataError
@@ -106,3 +107,13 @@ def test_other_markers_can_be_declared(read, marker):
 
 def test_traded_volumes_may_be_abbreviated(read):
     assert read("Date,Vol.\n2024-01,1.5K\n2024-02,2.25M\n")["Vol."] == {"2024-01": 1500, "2024-02": 2250000}
+
+
+@pytest.mark.filterwarnings("ignore::pandas.errors.DtypeWarning")
+def test_true_far_down_a_long_column_is_not_read_as_one(read):
+    """pandas parses 16,384 such rows at a time, and would take a whole batch of True for numbers."""
+    days = np.datetime_as_string(np.datetime64("1950-01-01") + np.arange(16_385))
+    header = ",".join(["date", *(f"s{number}" for number in range(40))])
+    rows = [header, *(day + ",1.5" * 40 for day in days[:-1]), days[-1] + ",True" * 40]
+    with pytest.raises(DataError, match='row 16386, column s0: "True" is not a number'):
+        read("\n".join(rows))

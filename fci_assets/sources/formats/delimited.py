@@ -3,11 +3,11 @@
 import csv
 import io
 import re
+import warnings
 from collections.abc import Collection, Iterator
 from contextlib import suppress
 from itertools import chain, islice, product
 
-import numpy as np
 import pandas as pd
 
 from fci_assets.sources.reading import Reading
@@ -18,7 +18,9 @@ from fci_assets.sources.tables.spellings import spelling
 _SEPARATORS = "\t;|,"
 _MISSING = sorted({spell(marker) for marker, spell in product(MISSING, (str.lower, str.upper))} | {"NaN"})
 _END = "\0"
-_FLOAT, _TEXT = np.dtype(np.float64), np.dtype(object)
+
+# A column of numbers and text is expected here, and is read again cell by cell.
+warnings.filterwarnings("ignore", category=pd.errors.DtypeWarning, module=__name__)
 
 
 class DelimitedGrid:
@@ -74,19 +76,25 @@ class DelimitedGrid:
         stream = io.BytesIO(self._content)
         stream.seek(self._ends[start])
         width = self._widths[start]
+        worded = [position for position in range(width) if position not in numeric]
         frame = pd.read_csv(
             stream,
             sep=self._separator,
             header=None,
             decimal=decimal,
-            dtype={position: _FLOAT if position in numeric else _TEXT for position in range(width)},
+            # Told that columns are floats, pandas converts them one at a time. That takes up to three times
+            # as long once the rows outgrow the processor's cache, and it reads "True" as 1.
+            dtype=dict.fromkeys(worded, object),
             na_values={position: markers for position in numeric},  # type: ignore[misc]  # noqa: C420
             keep_default_na=False,
             skip_blank_lines=False,
             skipinitialspace=True,
         )
-        texts = {p: Cells.of(frame.iloc[:, p].to_numpy()) for p in range(width) if p not in numeric}
-        floats = iter(frame.drop(columns=list(texts)).to_numpy().T)
+        numbers = frame.drop(columns=worded)
+        if any(dtype.kind not in "iuf" for dtype in numbers.dtypes):
+            raise ValueError("a numeric column holds text")
+        texts = {position: Cells.of(frame.iloc[:, position].to_numpy()) for position in worded}
+        floats = iter(numbers.to_numpy(dtype=float).T)
         return [texts[position] if position in texts else next(floats) for position in range(width)]
 
     def _plain_decimal(self, start: int, numeric: Collection[int]) -> str | None:
