@@ -1,24 +1,21 @@
-"""Reading a clean CSV, against pandas.read_csv on the same bytes.
-
-Run with `python benchmarks/read_csv.py`. It fails if a 50 MB file takes more than three times as long as
-pandas takes, or if time or memory for each megabyte grow by more than half from 12.5 MB to 50 MB.
-"""
+"""Reading a clean CSV of 50 MB: its time over that of pandas.read_csv, and its cost over a smaller file's."""
 
 import io
 import time
 import tracemalloc
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
+from measure import report
 
 from fci_assets.sources.read import read_series
 from fci_assets.sources.series import RawFile
 from fci_assets.sources.tables.spellings import spelling
 
-MEGABYTES = (12.5, 25.0, 50.0)
-MOST_TIME = 3.0
-MOST_GROWTH = 1.5
+SMALL, LARGE = 12.5, 50.0
+ROUNDS = 7
 
 
 def daily_panel(days: int, series: int) -> pd.DataFrame:
@@ -39,46 +36,40 @@ def long(megabytes: float) -> bytes:
     return daily_panel(15_000, round(megabytes * 2.88)).unstack().to_csv(header=["value"]).encode()
 
 
-def seconds(work: Callable[[], object]) -> float:
-    """The least processor time of three runs, none of which profits from the one before."""
-    times = []
-    for _ in range(3):
-        spelling.cache_clear()
+def ours(content: bytes) -> None:
+    spelling.cache_clear()
+    read_series(RawFile("panel.csv", "panel.csv", content))
+
+
+def least_seconds(works: Sequence[Callable[[], object]]) -> list[float]:
+    """The least processor time of each. They take turns, so that a slow spell of the machine hits all."""
+    times = np.empty((ROUNDS, len(works)))
+    for turn, position in np.ndindex(times.shape):
         start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
+        works[position]()
+        times[turn, position] = time.process_time() - start
+    return times.min(axis=0).tolist()
 
 
-def measure(content: bytes) -> tuple[float, float, float]:
-    """Our seconds, pandas' seconds, and our peak memory in bytes."""
-    raw = RawFile("panel.csv", "panel.csv", content)
-    ours, theirs = seconds(lambda: read_series(raw)), seconds(lambda: pd.read_csv(io.BytesIO(content)))
+def peak_bytes(content: bytes) -> int:
     tracemalloc.start()
-    read_series(raw)
+    ours(content)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return ours, theirs, peak
+    return peak
 
 
-def main() -> int:
-    print("layout     MB  time/pandas  ms/MB  memory/file")
-    misses = []
-    for write in (wide, tall, long):
-        costs = []
-        for megabytes in MEGABYTES:
-            content = write(megabytes)
-            ours, theirs, peak = measure(content)
-            size = len(content) / 1e6
-            pace, memory = 1000 * ours / size, peak / len(content)
-            costs.append(np.array([pace, memory]))
-            print(f"{write.__name__:6} {size:6.1f} {ours / theirs:12.2f} {pace:6.1f} {memory:12.2f}")
-        if ours > MOST_TIME * theirs or (costs[-1] > MOST_GROWTH * costs[0]).any():
-            misses.append(write.__name__)
-    if misses:
-        print(f"Too slow or not linear: {', '.join(misses)}")
-    return 1 if misses else 0
+def measure(write: Callable[[float], bytes]) -> None:
+    small, large = write(SMALL), write(LARGE)
+    on_small, on_large, pandas = least_seconds(
+        [partial(ours, small), partial(ours, large), lambda: pd.read_csv(io.BytesIO(large))]
+    )
+    report(f"A {write.__name__} CSV of {LARGE:g} MB", on_large / pandas, "times pandas.read_csv", at_most=3)
+    size, unit = len(large) / len(small), f"times that at {SMALL:g} MB"
+    report("  time for each megabyte", on_large / on_small / size, unit, at_most=1.5)
+    report("  memory for each megabyte", peak_bytes(large) / peak_bytes(small) / size, unit, at_most=1.5)
 
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    for layout in (wide, tall, long):
+        measure(layout)
