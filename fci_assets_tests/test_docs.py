@@ -2,27 +2,18 @@
 
 import re
 import tomllib
-from pathlib import Path
 from typing import get_args
 
 import pytest
+import typer
 from pydantic import BaseModel
 
+from fci_assets.cli import app
 from fci_assets.spec.load import load_spec
 from fci_assets.spec.model import Spec
 from fci_assets.spec.operations import Rule
 from fci_assets.spec.studies import kinds, settings_class
-
-ROOT = Path(__file__).parent.parent
-PAGES = {
-    str(path.relative_to(ROOT)): path.read_text(encoding="utf-8")
-    for path in sorted([ROOT / "README.md", *(ROOT / "docs").rglob("*.md")])
-}
-
-
-def fenced(language, *pages):
-    texts = (PAGES[page] for page in pages or PAGES)
-    return [code for text in texts for code in re.findall(rf"^```{language}\n(.*?)^```", text, re.M | re.S)]
+from fci_assets_tests.manual import PAGES, ROOT, commands, fenced, with_data
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if fenced("python", page)])
@@ -38,6 +29,24 @@ def test_the_toml_examples_are_valid_and_those_that_extend_a_preset_load(tmp_pat
         if "extends" in tomllib.loads(code):
             (tmp_path / "example.toml").write_text(code, encoding="utf-8")
             assert load_spec(tmp_path / "example.toml").sources
+
+
+@pytest.mark.parametrize("arguments", commands(), ids=lambda arguments: " ".join(arguments)[:50])
+def test_each_command_has_real_options_presets_and_studies(arguments, tmp_path):
+    name, *rest = with_data(arguments, tmp_path)
+    given = typer.main.get_command(app).commands[name].make_context(name, rest).params
+    for preset in filter(None, [given.get("name"), *(given.get("names") or ())]):
+        if not preset.endswith(".toml"):
+            assert set(given.get("studies") or ()) <= load_spec(preset).studies.keys()
+    assert given
+
+
+@pytest.mark.parametrize("preset", ["de", "za", "is"])
+def test_a_preset_s_page_runs_on_its_publishers_files(fci, reference_data, home, preset):
+    [first, *_] = [each for each in commands(f"docs/presets/{preset}.md") if "--data" in each]
+    result = fci(*with_data(first, reference_data / preset))
+    assert result.status == 0, result.err
+    assert home.report(preset).exists()
 
 
 def test_every_link_leads_to_a_file_and_a_heading():

@@ -1,6 +1,7 @@
 """The bundled sample, from the command line to the report and Dagster's UI."""
 
 import os
+import re
 import shutil
 import signal
 import socket
@@ -14,8 +15,8 @@ import httpx
 import pytest
 
 from fci_assets.store.home import Home
-from fci_assets_tests.browser import assert_fit_to_send
-from fci_assets_tests.test_docs import fenced
+from fci_assets_tests.browser import LAYOUT_FAULTS, assert_fit_to_send
+from fci_assets_tests.manual import commands, fenced
 
 FCI = [sys.executable, "-m", "fci_assets"]
 
@@ -46,20 +47,55 @@ def test_the_report_is_fit_to_send(sample, browse):
     assert "In July 2026 the index stood at" in front.inner_text("body")
 
 
-def test_the_manual_s_queries_give_rows(sample):
+def test_a_chart_shows_its_values_and_its_last_years_and_is_redrawn_for_paper(sample, browse):
+    page = browse(sample.report("sample"))
+    history, heat_map = (page.locator("figure", has_text=title) for title in ("Since 1990", "last ten years"))
+    history.get_by_role("button", name="5 years").click()
+    years = {label[-4:] for label in history.locator(".xtick").all_text_contents()}
+    assert {"2022", "2026"} <= years <= {str(year) for year in range(2021, 2027)}
+    for figure, expected in ((history, r"yield curve : .?\d"), (heat_map, r"volatility\w+ 20\d\d: .?\d")):
+        figure.locator(".nsewdrag").hover(force=True)
+        figure.locator(".hoverlayer").get_by_text(re.compile(expected)).first.wait_for(timeout=10_000)
+    page.mouse.move(0, 0)
+
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert page.evaluate(LAYOUT_FAULTS) == []
+    edges = page.eval_on_selector_all(
+        ".main-svg, table", "all => all.map(each => each.getBoundingClientRect().width)"
+    )
+    assert 0 < min(edges) <= max(edges) <= (210 - 2 * 14) * 96 / 25.4
+    page.evaluate("dispatchEvent(new Event('afterprint'))")
+    assert page.locator("details[open]").count() == 0
+
+
+def test_the_manual_s_queries_run(sample):
+    """Those on other presets' results find no rows here."""
     with duckdb.connect(sample.published, read_only=True) as db:
-        assert all(db.execute(query).fetchall() for query in fenced("sql", "README.md", "docs/time.md"))
+        assert all(db.execute(query).fetchall() for query in fenced("sql", "docs/time.md"))
+        for query in [*fenced("sql"), *(each[1] for each in commands() if each[0] == "sql")]:
+            assert db.execute(query).description
+
+
+def test_the_readme_s_commands_that_need_no_provider_work(sample, fci, acme, monkeypatch):
+    shutil.copytree(sample.path, acme.home.path, dirs_exist_ok=True)
+    monkeypatch.chdir(acme.folder)
+    acme.data.to_timestamp().to_excel("rates.xlsx")
+    offline = [arguments for arguments in commands("README.md") if "us" not in arguments]
+    assert [arguments[0] for arguments in offline] == ["init", "sql", "scenario"]
+    for arguments in offline:
+        result = fci(*arguments)
+        assert (result.status, bool(result.out)) == (0, True), result.err
 
 
 def test_the_tutorial_and_the_backup_work_as_written(sample, tmp_path):
     shutil.copytree(sample.path, tmp_path / "warehouse")
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    for commands in fenced("sh", "docs/tutorial.md", "docs/deploy.md"):
+    for script in fenced("sh", "docs/tutorial.md", "docs/deploy.md"):
         done = subprocess.run(
-            ["bash", "-ec", commands], cwd=tmp_path, env=environment, capture_output=True, text=True
+            ["bash", "-ec", script], cwd=tmp_path, env=environment, capture_output=True, text=True
         )
         assert done.returncode == 0, done.stderr
-        if commands.startswith("fci init"):
+        if script.startswith("fci init"):
             (tmp_path / "acme.toml").write_text(*fenced("toml", "docs/tutorial.md"))
     with duckdb.connect(tmp_path / "restored" / "fci.duckdb", read_only=True) as db:
         assert db.execute("SELECT count(*) FROM releases WHERE index_id = 'acme'").fetchone() == (5,)

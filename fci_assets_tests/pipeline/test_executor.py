@@ -53,9 +53,12 @@ class LosingAWorker(Workers):
             yield result
 
 
-def test_dask_gives_the_local_workers_tables_even_when_a_worker_is_killed(acme, cluster, tmp_path):
+def test_dask_gives_the_local_workers_tables_even_when_a_worker_is_killed(
+    acme, cluster, tmp_path, monkeypatch
+):
+    monkeypatch.setattr("fci_assets.monitor.ledger.VINTAGES_PER_TASK", 2)
     address, workers = cluster
-    days = month_ends("2008-01", "2010-02")
+    days = month_ends("2008-04", "2008-12")
     (tmp_path / "local").mkdir()
     local = Acme(tmp_path / "local", Home(tmp_path / "local" / "home"))
     local.release(*days, workers=Workers(2))
