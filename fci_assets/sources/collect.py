@@ -1,6 +1,8 @@
 """Going through a spec's files and providers, or a --data folder, for the series that it uses."""
 
 import hashlib
+import os
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -53,7 +55,7 @@ class Collector:
             if self.data and not _keeps_its_own_files(source, in_folder):
                 searching.append(source)
             elif source.file:
-                self._read_files({path: path.name for path in self._files_of(source, number)}, [source])
+                self._read_files(_named_apart(self._files_of(source, number)), [source])
             else:
                 self._download(source)
         if self.data and searching:
@@ -65,14 +67,13 @@ class Collector:
     def _files_of(self, source: Source, number: int) -> list[Path]:
         """A folder stands for every data file under it."""
         pattern = str(source.file)
-        matches = [Path(name) for name in sorted(glob(pattern, recursive=True))]  # noqa: PTH207
-        matches = matches or [path for path in [Path(pattern)] if path.exists()]
+        matches = _matches(pattern)
         files = [file for path in matches for file in (_data_files(path) if path.is_dir() else [path])]
         if not files and not source.optional:
             nearby = [path.name for path in Path(pattern).parent.glob("*") if path.suffix in SUFFIXES]
             raise UsageError(
                 f"{self.spec.path.name}, sources[{number}].file: there is no file {pattern}."
-                + suggestion(source.label, nearby)
+                + suggestion(Path(pattern).name, nearby)
             )
         return list(dict.fromkeys(files))
 
@@ -166,9 +167,24 @@ def _keeps_its_own_files(source: Source, in_folder: list[Path]) -> bool:
     """--data stands in for requests, and for a file that it has a namesake of or that is missing."""
     if source.database:
         return Path(source.database).exists()
-    if not source.file or any(path.match(source.pattern or source.label) for path in in_folder):
+    if not source.file or any(path.match(source.pattern or Path(source.file).name) for path in in_folder):
         return False
-    return bool(glob(source.file, recursive=True))  # noqa: PTH207
+    return bool(_matches(source.file))
+
+
+def _matches(pattern: str) -> list[Path]:
+    """What a glob fits, or else the file whose name only looks like one, such as rates[1].csv."""
+    matches = [Path(name) for name in sorted(glob(pattern, recursive=True))]  # noqa: PTH207
+    return matches or [path for path in [Path(pattern)] if path.exists()]
+
+
+def _named_apart(files: list[Path]) -> dict[Path, str]:
+    """Each file's name, with its folder if another file has the same."""
+    counts = Counter(path.name for path in files)
+    shared = os.path.commonpath(files) if len(counts) < len(files) else ""
+    return {
+        path: path.relative_to(shared).as_posix() if counts[path.name] > 1 else path.name for path in files
+    }
 
 
 def _data_files(folder: Path) -> list[Path]:

@@ -42,7 +42,7 @@ class Found:
     def origin(self) -> str:
         """The vintages of one database count as one origin. Any other file is its own."""
         is_one_of_many = self.is_vintage_file and (self.series.vintage or "current" in self.file)
-        return str(self.series.provider) if is_one_of_many else self.file
+        return str(self.series.provider) if is_one_of_many else f"{self.file} {self.sha256}"
 
 
 def wanted_from(spec: Spec, source: Source) -> list[str]:

@@ -124,9 +124,11 @@ class Source(ReadOptions):
 
     @property
     def label(self) -> str:
-        """A short name for messages, without any credential."""
+        """A short name without any credential. Each load is stored with it, to find its source again."""
         if self.url:
             parts = urlsplit(self.url)
-            return parts.netloc.rpartition("@")[2] + parts.path
-        name = PurePath(self.file or self.database or str(self.provider)).name
-        return f"{name}, table {self.table}" if self.table else name
+            name = parts.netloc.rpartition("@")[2] + parts.path
+        else:
+            name = PurePath(self.file or self.database or str(self.provider)).name
+        part = f", table {self.table}" if self.table else f", sheet {self.sheet}" if self.sheet else ""
+        return name + part

@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from fci_assets.errors import DataError, UsageError
+
 SPEC = """
 [index]
 id = "acme"
@@ -66,3 +68,45 @@ def test_a_renamed_column_is_followed_if_declared_and_is_otherwise_an_alert(inge
     edition, alerts = ingest(spec, JANUARY)
     assert edition.vintage.series["spread"].values.tolist() == panel["spread"].tolist()[: 59 + is_declared]
     assert (("vanished", "spread") in alerts()) is not is_declared
+
+
+@pytest.fixture
+def two_folders(spec):
+    """Two files of one name, which the spec's one source fits."""
+    spec.write_text(SPEC.replace("*.csv", "*/rates.csv"))
+    for folder in ("old", "new"):
+        spec.with_name(folder).mkdir()
+    return spec.parent / "old" / "rates.csv", spec.parent / "new" / "rates.csv"
+
+
+def test_files_of_one_name_in_two_folders_are_joined(ingest, spec, panel, two_folders):
+    panel.iloc[:40].to_csv(two_folders[0])
+    panel.iloc[40:].to_csv(two_folders[1])
+    assert ingest(spec, JANUARY)[0].vintage.series["spread"].values.tolist() == panel["spread"].tolist()
+
+
+def test_files_of_one_name_that_disagree_are_refused(ingest, spec, panel, two_folders):
+    panel.to_csv(two_folders[0])
+    (panel + 1).to_csv(two_folders[1])
+    with pytest.raises(DataError, match=r'new/rates\.csv and old/rates\.csv give "spread" different values'):
+        ingest(spec, JANUARY)
+
+
+def test_a_series_in_the_namesake_files_of_two_sources_must_be_assigned(ingest, spec, panel, two_folders):
+    spec.write_text(SPEC.replace('*.csv"', 'old/rates.csv"\n[[sources]]\nfile = "new/rates.csv"'))
+    panel.to_csv(two_folders[0])
+    (panel + 1).to_csv(two_folders[1])
+    with pytest.raises(UsageError, match='"spread" is in both'):
+        ingest(spec, JANUARY)
+
+
+def test_two_sheets_of_one_workbook_keep_their_own_lags(ingest, spec, panel):
+    with pd.ExcelWriter(spec.with_name("rates.xlsx")) as workbook:
+        panel[["spread"]].to_excel(workbook, sheet_name="markets")
+        panel[["loans"]].to_excel(workbook, sheet_name="banks")
+    sources = (
+        'rates.xlsx"\nsheet = "markets"\nlag = 1\n[[sources]]\nfile = "rates.xlsx"\nsheet = "banks"\nlag = 90'
+    )
+    spec.write_text(SPEC.replace('*.csv"', sources))
+    series = ingest(spec, JANUARY)[0].vintage.series
+    assert (series["spread"].options.lag_days, series["loans"].options.lag_days) == (1, 90)

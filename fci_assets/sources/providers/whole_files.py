@@ -16,7 +16,8 @@ _FRED_MD_FOLDERS = {"fred_md": "monthly", "fred_qd": "quarterly"}
 
 def fetch(web: Web, source: Source) -> Answer:
     if source.url:
-        name = unquote(urlsplit(source.url).path.rstrip("/").rpartition("/")[2]) or source.label
+        address = urlsplit(source.url)
+        name = unquote(address.path.rstrip("/").rpartition("/")[2]) or str(address.hostname)
         raw = web.fetch(name, with_secrets(source.url))
     else:
         raw = web.fetch(
