@@ -73,6 +73,8 @@ def test_parquet_keeps_dates_decimals_and_single_precision(read, tmp_path):
     "text",
     [
         *(FRAME.to_json(orient=orient, date_format="iso") for orient in ("columns", "split", "table")),
+        *(FRAME.reset_index().to_json(orient=orient, date_format="iso") for orient in ("columns", "split")),
+        FRAME.reset_index().to_json(orient="split", date_format="iso", index=False),
         FRAME.reset_index().to_json(orient="records", date_format="iso"),
         FRAME.reset_index().to_json(orient="records", date_format="iso", lines=True),
         '{"x": {"1704067200000": 1.125, "1706745600000": 2.5}}',

@@ -207,3 +207,16 @@ def test_a_name_in_another_case_joins_its_series_unless_both_have_the_period(rea
 
 def test_a_few_legacy_bytes_do_not_spoil_the_names_in_utf8(read):
     assert read("date,Prämie,Höhe\n2024-01,1,2\n".encode() + b"\xa9 ours\n").keys() == {"Prämie", "Höhe"}
+
+
+@pytest.mark.parametrize(
+    "table",
+    ["date,a,b\n2024-01,1,3\n2024-02,2,4\n2024-03,9,9\n", "series,2024-01,2024-02\na,1,2\nb,3,4\nc,9,9\n"],
+)
+def test_footer_rows_are_counted_alike_whichever_way_the_periods_run(read, table):
+    expected = {"a": {"2024-01": 1, "2024-02": 2}, "b": {"2024-01": 3, "2024-02": 4}}
+    assert read(table + "\nSource: our own\n", footer_rows=2) == expected
+
+
+def test_the_stated_header_row_is_not_also_read_as_data(read):
+    assert read("2015,10\n2020,1.5\n2021,2.5\n", header_row=1) == {"10": {"2020": 1.5, "2021": 2.5}}

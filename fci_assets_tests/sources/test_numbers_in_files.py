@@ -117,3 +117,7 @@ def test_true_far_down_a_long_column_is_not_read_as_one(read):
     rows = [header, *(day + ",1.5" * 40 for day in days[:-1]), days[-1] + ",True" * 40]
     with pytest.raises(DataError, match='row 16386, column s0: "True" is not a number'):
         read("\n".join(rows))
+
+
+def test_a_declared_marker_may_have_a_decimal_comma(read):
+    assert read(column("1,5", "-999,0"), missing=["-999,0"]) == {"BAA": {"2024-01": 1.5}}

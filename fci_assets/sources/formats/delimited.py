@@ -64,6 +64,9 @@ class DelimitedGrid:
         decimal = self._reading.options.decimal or self._plain_decimal(start, numeric)
         if decimal in (None, self._separator) or not self._separator.isascii() or self._separator == " ":
             return None
+        # Among floats, `read_numbers` finds only those declared markers that are written with a point.
+        if decimal == "," and self._reading.options.missing:
+            return None
         # pandas takes long to set up each marker for each column, so those already seen are tried first.
         seen = set(_MISSING).intersection(chain([""], *self.head))
         for markers in (sorted(seen), _MISSING):

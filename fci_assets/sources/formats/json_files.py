@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Collection
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from typing import Any
@@ -66,7 +67,7 @@ def _read_object(document: dict[str, Any], reading: Reading) -> list[Series]:
         if isinstance(document["columns"][0], dict):
             return cubes.read_pxweb_json(document, reading)
         index = document.get("index", range(len(document["data"])))
-        rows = [[_dated(label), *row] for label, row in zip(index, document["data"], strict=True)]
+        rows = [[label, *row] for label, row in zip(_labels(index), document["data"], strict=True)]
         return _read_rows([["", *document["columns"]], *rows], reading)
     return _read_columns(inner, reading)
 
@@ -83,7 +84,8 @@ def _read_columns(document: dict[str, Any], reading: Reading) -> list[Series]:
             return _read_rows([list(document), *map(list, zip(*document.values(), strict=True))], reading)
         if all(isinstance(column, dict) for column in document.values()):
             labels = dict.fromkeys(label for column in document.values() for label in column)
-            rows = [[_dated(label), *(c.get(label) for c in document.values())] for label in labels]
+            shown = zip(labels, _labels(labels), strict=True)
+            rows = [[label, *(column.get(key) for column in document.values())] for key, label in shown]
             return _read_rows([["", *document], *rows], reading)
     fields = ", ".join(map(quoted, list(document)[:6])) or "none"
     raise reading.refusal(f"this JSON holds no single table; its fields are {fields}", kind=NoSeriesError)
@@ -114,6 +116,12 @@ def _read_rows(rows: list[list[Any]], reading: Reading) -> list[Series]:
         [_dated(cell) if position in timed else cell for position, cell in enumerate(row)] for row in rows
     ]
     return read_grid(RowGrid(rows, reading), reading)
+
+
+def _labels(index: Collection[object]) -> list[object]:
+    """The labels of the rows. Beside other row numbers, 0 is not the first day of 1970."""
+    are_numbers = all(re.fullmatch(r"\d{1,7}", str(label)) for label in index)
+    return list(index if are_numbers else map(_dated, index))
 
 
 def _dated(label: object) -> object:

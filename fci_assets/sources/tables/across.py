@@ -7,7 +7,7 @@ import numpy as np
 from fci_assets.sources.reading import NoSeriesError, Reading, quoted
 from fci_assets.sources.tables import headings
 from fci_assets.sources.tables.dates import not_a_period
-from fci_assets.sources.tables.extract import holds_numbers
+from fci_assets.sources.tables.extract import footer_start, holds_numbers
 from fci_assets.sources.tables.grid import Cells, Column, Grid, Table, as_cells
 from fci_assets.sources.tables.headings import folded
 from fci_assets.sources.tables.layout import Across
@@ -44,11 +44,11 @@ def table_across(grid: Grid, across: Across, reading: Reading) -> Table:
     for position in dated:
         is_series |= columns[position].where(_is_meant_as_value)
     is_series &= ~columns[0].where(lambda text: re.match(r"(?i)(sources?|quelle|notes?):", text))
-    rows = np.flatnonzero(is_series)
-    rows = rows[: max(len(rows) - reading.options.footer_rows, 0)]
+    end = footer_start(columns, reading)
+    rows = np.flatnonzero(is_series[:end])
     if not len(rows):
         raise reading.refusal("there are no data rows", kind=NoSeriesError)
-    for row in np.flatnonzero(~is_series & columns[0].where(bool)).tolist():
+    for row in np.flatnonzero((~is_series & columns[0].where(bool))[:end]).tolist():
         reading.note(f"{quoted(columns[0].text(row))} has no values", f"row {start + row + 1}")
 
     def place(cell: int, heading: str) -> str:

@@ -2,11 +2,10 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import accumulate
 
 import numpy as np
-import pandas as pd
 
 from fci_assets.sources.reading import NoSeriesError, Reading, quoted
 from fci_assets.sources.tables import headings
@@ -92,6 +91,14 @@ def holds_numbers(column: Column) -> Mask:
     return column.where(is_number) if isinstance(column, Cells) else ~np.isnan(column)
 
 
+def footer_start(columns: Sequence[Column], reading: Reading) -> int | None:
+    """The first of the last `footer_rows` rows that are not blank, if that option is set."""
+    if not (count := reading.options.footer_rows):
+        return None
+    filled = [column.where(bool) if isinstance(column, Cells) else ~np.isnan(column) for column in columns]
+    return int(min(np.flatnonzero(np.any(filled, axis=0))[-count:], default=0))
+
+
 def _counts_rows(column: Column) -> bool:
     """Whether this is the row number that pandas and R write in front of a table."""
     cells = as_cells(column)
@@ -164,11 +171,7 @@ def _data_rows(periods: Cells, others: list[Column], heading: str, start: int, r
     """The rows that have a period. Any other row must be blank, a note, or the header again."""
     dated = are_periods(periods, reading)
     undated = np.flatnonzero(~dated)
-    if footer_rows := reading.options.footer_rows:
-        filled = periods.where(bool)
-        for column in others:
-            filled |= column.where(bool) if isinstance(column, Cells) else ~pd.isna(column)
-        end = int(np.flatnonzero(filled)[-footer_rows:][0])
+    if (end := footer_start([periods, *others], reading)) is not None:
         dated[end:], undated = False, undated[undated < end]
     rows = np.flatnonzero(dated)
     if not len(rows):

@@ -98,7 +98,8 @@ class Survey:
         for number, row in enumerate(self._head[top:], start=top):
             found = self._spelling(row[column])
             under_header = under_header or len(row) - row.count("") > 1
-            if found and (bare or not found.bare) and under_header:
+            is_header = number + 1 == self._reading.options.header_row
+            if found and (bare or not found.bare) and under_header and not is_header:
                 sample = list(islice(filter(any, self._head[number:]), _ROWS_SAMPLED))
                 dated = [below for below in sample if self._spelling(below[column])]
                 others = (cell for below in dated for cell in below[:column] + below[column + 1 :])
