@@ -16,22 +16,23 @@ if TYPE_CHECKING:
     from fci_assets.spec.source import ReadOptions
 
 _MOST_NOTES = 12
-_FLAGS: dict[str, tuple[Any, str]] = {
-    "encoding": (str, "Such as cp1252."),
-    "separator": (str, "The character between cells."),
-    "decimal": (str, "The decimal mark: a point or a comma."),
-    "missing": (list[str], "Another marker of a missing value."),
-    "day_first": (bool, "How to read 01/02/2024."),
-    "date_format": (str, "Such as %Y:%m."),
-    "frequency": (str, "daily, weekly, monthly, quarterly or annual."),
-    "sheet": (str, "Read this sheet only."),
-    "header_row": (int, "The row that names the columns, from 1."),
-    "footer_rows": (int, "How many rows at the end are not data."),
-    "period_column": (str, "The column of periods."),
-    "key_columns": (list[str], "A column that names the series."),
-    "ignore_columns": (list[str], "A column to leave out."),
-    "duplicates": (str, "Of two values for a period: first, last or mean."),
+_FLAGS: dict[str, tuple[Any, str | None, str]] = {
+    "encoding": (str, "NAME", "The code page, such as cp1250."),
+    "separator": (str, "CHARACTER", 'What stands between cells, or "tab".'),
+    "decimal": (str, "MARK", 'The decimal mark: "." or ",".'),
+    "missing": (list[str], "TEXT", "Another marker of a missing value. Can be repeated."),
+    "day_first": (bool, None, "How to read 01/02/2024."),
+    "date_format": (str, "FORMAT", "Another spelling of periods, such as %Y_%j."),
+    "frequency": (str, "NAME", "daily, weekly, monthly, quarterly or annual."),
+    "sheet": (str, "NAME", "Read this sheet only."),
+    "header_row": (int, "N", "The row that names the columns, from 1."),
+    "footer_rows": (int, "N", "How many rows at the end are not data."),
+    "period_column": (str, "COLUMN", "The column of periods."),
+    "key_columns": (list[str], "COLUMN", "A column that names the series. Can be repeated."),
+    "ignore_columns": (list[str], "COLUMN", "A column to leave out. Can be repeated."),
+    "duplicates": (str, "RULE", "For two values in a period: refuse, first, last or mean."),
 }
+"""The type, metavar and help of each."""
 
 
 def with_read_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -43,8 +44,10 @@ def with_read_options(command: Callable[..., None]) -> Callable[..., None]:
         command(**given, options=options)
 
     parameters = [p for p in inspect.signature(command).parameters.values() if p.name != "options"]
-    for name, (kind, text) in _FLAGS.items():
-        flag = typer.Option(*(["--day-first/--month-first"] if kind is bool else []), help=text)
+    for name, (kind, metavar, text) in _FLAGS.items():
+        flag = typer.Option(
+            *(["--day-first/--month-first"] if kind is bool else []), metavar=metavar, help=text
+        )
         annotation: Any = Annotated[kind | None, flag]
         parameters.append(
             inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)

@@ -15,7 +15,9 @@ if TYPE_CHECKING:
 
 @with_read_options
 def init(
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Any files that `fci read` reads.")],
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE", help="One or more files that `fci read` reads.")
+    ],
     output: Annotated[
         Path | None,
         typer.Option(

@@ -17,10 +17,16 @@ if TYPE_CHECKING:
 
 @with_read_options
 def read(
-    file: Annotated[Path, typer.Argument(help="A CSV, TSV, workbook, Parquet, JSON or SDMX file.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="A CSV, TSV, workbook, Parquet, JSON or SDMX file.")
+    ],
     as_of: Annotated[
         datetime | None,
-        typer.Option(formats=["%Y-%m-%d"], help="Of a file with vintages, show the one known on this day."),
+        typer.Option(
+            formats=["%Y-%m-%d"],
+            metavar="YYYY-MM-DD",
+            help="Of a file with vintages, show the one known on this day.",
+        ),
     ] = None,
     *,
     options: "ReadOptions",
