@@ -9,23 +9,22 @@ from functools import cached_property
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fci_assets.errors import DataError
+from fci_assets.models.arrays import Floats, Integers
 from fci_assets.periods import MONTHS_IN, Frequency, month_number, month_numbers, period_ends
 from fci_assets.pipeline.monthly import LONGEST_HOLE_MONTHS, by_month
 from fci_assets.pipeline.panel import FEWEST_INDEX_MONTHS, FEWEST_INDICATOR_MONTHS
 from fci_assets.sources.reading import Reading
 from fci_assets.sources.series import Series
 from fci_assets.sources.tables.headings import folded
+from fci_assets.wording import some
 
 MOST_BLOCKS = 6
 MOST_INDICATORS = 12
 """From one file. Its other series are offered as comments."""
 _LONG_SAMPLE = 120
 _ABOVE_ANY_RATE = 30
-
-Months = NDArray[np.int64]
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +38,7 @@ class Candidate:
     today: date
 
     @cached_property
-    def _monthly(self) -> tuple[Months, NDArray[np.float64]]:
+    def _monthly(self) -> tuple[Integers, Floats]:
         """The values whose periods have ended, each in its last month."""
         series, step = self.series, MONTHS_IN[self.series.frequency]
         ends = period_ends(series.periods, series.frequency)
@@ -58,14 +57,14 @@ class Candidate:
         return bool(positive and np.corrcoef(months, np.log(values))[0, 1] > 0.8)
 
     @cached_property
-    def months(self) -> Months:
+    def months(self) -> Integers:
         """Those in which its indicator will have a value, with short holes filled."""
         known, step = self._monthly[0], MONTHS_IN[self.series.frequency] or 1
         runs = np.split(known, np.flatnonzero(np.diff(known) > step + LONGEST_HOLE_MONTHS) + 1)
         spans = [np.arange(run[0] + 12 * self.grows, run[-1] + 1) for run in runs if len(run)]
         return np.concatenate([known[:0], *spans])
 
-    def months_in(self, sample: range) -> Months:
+    def months_in(self, sample: range) -> Integers:
         return self.months[(self.months >= sample.start) & (self.months < sample.stop)]
 
     def fault(self, sample: range | None = None) -> str | None:
@@ -158,7 +157,7 @@ def _sample(chosen: list[Candidate], paths: Collection[Path]) -> range:
     run = next((run for run in reversed(runs) if len(run) >= FEWEST_INDEX_MONTHS), None)
     if run is None:
         raise DataError(
-            f"{', '.join(path.name for path in paths)}: an index needs {FEWEST_INDEX_MONTHS} months in a row "
+            f"{some([path.name for path in paths])}: an index needs {FEWEST_INDEX_MONTHS} months in a row "
             f"of series that vary, and the most here is {max(map(len, runs))}. No spec was written."
         )
     first, stop = int(run[0]), int(run[-1]) + 1

@@ -116,8 +116,7 @@ class Collector:
 
     def _download(self, source: Source) -> None:
         names = wanted_from(self.spec, source)
-        keys = list(dict.fromkeys(self.spec.key_of(name) for name in names))
-        for reply in download(source, keys):
+        for reply in download(source, [self.spec.key_of(name) for name in names]):
             for raw in reply.files:
                 self.keep(raw)
             if reply.error:

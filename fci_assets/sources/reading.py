@@ -48,6 +48,10 @@ class Reading:
         if rows * columns > limits.CELLS:
             raise self.refusal(f"it spans {rows * columns:,} cells, and the limit is {limits.CELLS:,}")
 
+    def check_series(self, count: int) -> None:
+        if count > limits.SERIES:
+            raise self.refusal(f"it has {count:,} series, and the limit is {limits.SERIES:,}")
+
     def _sentence(self, text: str, place: str) -> str:
         where = ", ".join(filter(None, [self.name, self.sheet and f"sheet {self.sheet}", place]))
         is_closed = re.search(r'[.?]$|\w\."$', text)

@@ -5,9 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 
-import numpy as np
-from numpy.typing import NDArray
-
+from fci_assets.models.arrays import Floats
 from fci_assets.periods import Days, Frequency
 
 
@@ -34,7 +32,7 @@ class Series:
     frequency: Frequency
     periods: Days
     """First days, as datetime64[D], ascending and unique."""
-    values: NDArray[np.float64]
+    values: Floats
     """Finite, or NaN where the file lists the period without a value."""
     aliases: tuple[str, ...] = ()
     """Other names by which the file knows it, such as a key without its dataflow."""

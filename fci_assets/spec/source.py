@@ -111,6 +111,8 @@ class Source(ReadOptions):
         for option, provider in _BELONGS_TO.items():
             if getattr(self, option) is not None and self.provider != provider:
                 raise ValueError(f'"{option}" goes with provider = "{provider}"')
+        if not self.vintages and self.provider != "fred":
+            raise ValueError('"vintages" goes with provider = "fred"')
         if self.provider == "url" and self.url is None:
             raise ValueError('provider = "url" needs "url"')
         if self.provider == "duckdb" and (not self.database or (self.table is None) == (self.query is None)):

@@ -40,8 +40,14 @@ def test_each_sdmx_service_is_asked_in_its_own_way(server, get, values_of, provi
     assert (series.key, values_of(series)) == (key, VALUES)
 
 
+def test_rows_that_a_reply_loses_to_the_frequency_are_noted(server, get):
+    server.answers(SDMX + "M,DE,2024,2\n")
+    (note,) = get("ecb", "IRS.M.DE", frequency="monthly").notes
+    assert "rows that are not monthly are left out (1)" in note
+
+
 @pytest.mark.parametrize(
-    ("key", "cause"), [("IRS.M.DE+FR", "fits 2 series (M.DE, M.FR)"), ("IRS", "as in EXR.")]
+    ("key", "cause"), [("IRS.M.DE+FR", "fits 2 series (M.DE and M.FR)"), ("IRS", "as in EXR.")]
 )
 def test_an_sdmx_key_must_name_one_series(server, get, key, cause):
     server.answers(SDMX + "M,FR,2024-01,9\n")
@@ -151,6 +157,7 @@ def test_a_database_that_gives_no_series_says_why(database, choice, cause):
         ({"provider": "url", "url": "rates.csv"}, "starts with"),
         ({"provider": "duckdb", "database": "a"}, 'either "table" or "query"'),
         ({"file": "a", "table": "b"}, 'goes with provider = "duckdb"'),
+        ({"provider": "fred_md", "vintages": False}, 'goes with provider = "fred"'),
         ({"file": "a", "encoding": "morse"}, "no encoding is named"),
     ],
 )

@@ -4,7 +4,7 @@ from datetime import date
 import pytest
 
 from fci_assets.errors import DataError
-from fci_assets.sources.tables import assemble
+from fci_assets.sources.tables import timeline
 
 FRED_MD = "sasdate,RPI,S&P 500\nTransform:,5,5\n1/1/2024,1.5,2.5\n2/1/2024,1.75,\n"
 FRED_QD = "sasdate,GDPC1\nfactors,0\ntransform,5\nsasdate,gdpc1\n3/1/2024,1.5\n,\n6/1/2024,2.5\n"
@@ -101,7 +101,7 @@ def test_a_vintage_column_dates_each_value_and_a_month_counts_at_its_end(parse, 
 
 
 def test_thinned_vintages_keep_each_months_last_and_never_look_ahead(parse, monkeypatch):
-    monkeypatch.setattr(assemble, "_MOST_VINTAGES", 100)
+    monkeypatch.setattr(timeline, "_MOST_VINTAGES", 100)
     days = [date.fromordinal(date(2024, 1, 1).toordinal() + number) for number in range(200)]
     found = parse(fred_reply(*((str(day), str(day), "9999-12-31", "1.5") for day in days)))
     assert [str(series.vintage) for series in found[:2]] == ["2024-01-31", "2024-02-29"]

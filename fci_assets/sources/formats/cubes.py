@@ -5,21 +5,21 @@ from collections import defaultdict
 from itertools import product
 from typing import Any, TypeAlias
 
-from fci_assets.sources.formats.observations import read_observations
+from fci_assets.sources.formats.observations import Listing, read_observations
 from fci_assets.sources.reading import NoSeriesError, Reading
 from fci_assets.sources.series import Series
 from fci_assets.sources.tables import headings, sdmx
 from fci_assets.sources.tables.headings import folded
 from fci_assets.sources.tables.spellings import spelling
+from fci_assets.wording import listed
 
 Json: TypeAlias = dict[str, Any]
-_Listing: TypeAlias = defaultdict[tuple[str, ...], list[tuple[object, object]]]
 
 
 def read_sdmx_json(message: Json, reading: Reading) -> list[Series]:
     """Versions 1 and 2, with observations listed under their series or each with a full key."""
     structures = message.get("structures") or [message["structure"]]
-    listing: _Listing = defaultdict(list)
+    listing: Listing = defaultdict(list)
     provider = None
     for dataset in message["dataSets"]:
         structure = structures[dataset.get("structure", 0)]
@@ -61,7 +61,7 @@ def read_json_stat(dataset: Json, reading: Reading) -> list[Series]:
     varying = [d for d in others if len(codes[d]) > 1] or others
     flow = dataset.get("extension", {}).get("id", "")
 
-    listing: _Listing = defaultdict(list)
+    listing: Listing = defaultdict(list)
     for position, parts in enumerate(product(*codes)):
         key = ".".join(parts[d] for d in others) or reading.stem
         label = ", ".join(labels[d].get(parts[d], parts[d]) for d in varying)
@@ -81,7 +81,7 @@ def _time_dimension(ids: list[str], codes: list[list[str]], declared: list[str],
     for candidates in (named, spelled):
         if len(candidates) == 1:
             return candidates[0]
-    raise reading.refusal(f"no single dimension among {', '.join(ids)} holds the periods", kind=NoSeriesError)
+    raise reading.refusal(f"no single dimension among {listed(ids)} holds the periods", kind=NoSeriesError)
 
 
 def read_pxweb_json(reply: Json, reading: Reading) -> list[Series]:
@@ -90,7 +90,7 @@ def read_pxweb_json(reply: Json, reading: Reading) -> list[Series]:
     ids = [dimension["code"] for dimension in dimensions]
     codes = [list({row["key"][d] for row in reply["data"]}) for d in range(len(ids))]
     time = _time_dimension(ids, codes, [d["code"] for d in dimensions if d.get("type") == "t"], reading)
-    listing: _Listing = defaultdict(list)
+    listing: Listing = defaultdict(list)
     for row in reply["data"]:
         parts = [part for d, part in enumerate(row["key"]) if d != time]
         for content, value in zip(contents, row["values"], strict=True):

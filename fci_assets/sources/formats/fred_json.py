@@ -6,8 +6,7 @@ from typing import Any
 from fci_assets.sources.formats.observations import NO_OBSERVATIONS
 from fci_assets.sources.reading import NoSeriesError, Reading
 from fci_assets.sources.series import Series
-from fci_assets.sources.tables.grid import RowGrid
-from fci_assets.sources.tables.read import read_grid
+from fci_assets.sources.tables.read import read_rows
 
 _BY_VINTAGE, _CHANGES_BY_VINTAGE, _FIRST_RELEASES = 2, 3, 4
 
@@ -30,7 +29,7 @@ def read_fred(reply: dict[str, Any], key: str, reading: Reading) -> list[Series]
         # A first release stays the first release when it is revised.
         fields += ["realtime_start"] if output_type == _FIRST_RELEASES else ["realtime_start", "realtime_end"]
     rows = [fields, *([record.get(field) for field in fields] for record in records)]
-    found = read_grid(RowGrid(rows, reading), reading)
+    found = read_rows(rows, reading)
     if output_type == _BY_VINTAGE:
         return found
     return [replace(series, key=key, aliases=(), provider="fred") for series in found]

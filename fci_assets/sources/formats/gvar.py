@@ -7,8 +7,7 @@ from typing import TypeAlias
 from fci_assets.errors import suggestion
 from fci_assets.sources.reading import Reading, quoted
 from fci_assets.sources.series import Series
-from fci_assets.sources.tables.grid import RowGrid
-from fci_assets.sources.tables.read import read_grid
+from fci_assets.sources.tables.read import read_rows
 from fci_assets.spec.countries import COUNTRIES, EURO_AREA, MERGED_EDITION, SIZE
 
 Rows: TypeAlias = list[list[object]]
@@ -42,7 +41,7 @@ def _countries(sheets: Mapping[str, Rows], reading: Reading) -> list[Series]:
             in_sheet.note(
                 f"it is no country of the database, so its series keep its name.{suggestion(name, _BY_SHEET)}"
             )
-        for series in _read(rows, in_sheet):
+        for series in read_rows(rows, in_sheet):
             key = prefix + (
                 series.key if series.key in _GLOBAL else f"{_BY_SHEET.get(name, name)}.{series.key}"
             )
@@ -60,7 +59,7 @@ def _trade(name: str, rows: Rows, reading: Reading) -> list[Series]:
         raise reading.refusal(f"{quoted(unknown[0])} is not the code of a country in the GVAR database")
     heading: list[object] = ["year", "reporter", *(_BY_NUMBER.get(number, "") for number in numbers)]
     options = reading.options.model_copy(update={"period_column": "year", "ignore_columns": ("reporter",)})
-    found = _read([heading, *rows[1:]], replace(reading, options=options))
+    found = read_rows([heading, *rows[1:]], replace(reading, options=options))
     return [
         replace(series, key=f"{_BY_NUMBER[name]}.{series.key}", aliases=())
         for series in found
@@ -72,12 +71,8 @@ def _sizes(rows: Rows, reading: Reading) -> list[Series]:
     """A row for each country, with the years across. The world's total has no code, and is left out."""
     return [
         replace(series, key=f"{series.key}.{SIZE}", aliases=())
-        for series in _read([[row[1], *row[4:]] for row in rows if _text(row[1])], reading)
+        for series in read_rows([[row[1], *row[4:]] for row in rows if _text(row[1])], reading)
     ]
-
-
-def _read(rows: Rows, reading: Reading) -> list[Series]:
-    return read_grid(RowGrid(rows, reading), reading)
 
 
 def _text(cell: object) -> str:

@@ -2,19 +2,20 @@
 
 import json
 import re
+from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
 from fci_assets.sources.formats import cubes, faults, fred_json
-from fci_assets.sources.formats.observations import NO_OBSERVATIONS, read_observations
+from fci_assets.sources.formats.observations import NO_OBSERVATIONS, Listing, read_observations
 from fci_assets.sources.reading import NoSeriesError, Reading, quoted
 from fci_assets.sources.series import Series
 from fci_assets.sources.tables import headings
-from fci_assets.sources.tables.grid import RowGrid
 from fci_assets.sources.tables.headings import folded
-from fci_assets.sources.tables.read import read_grid
+from fci_assets.sources.tables.read import read_rows
+from fci_assets.wording import some
 
 MALFORMED = (KeyError, IndexError, TypeError, AttributeError, ValueError, RecursionError)
 """What walking a document raises when it is not shaped as its format says."""
@@ -68,7 +69,7 @@ def _read_object(document: dict[str, Any], reading: Reading) -> list[Series]:
             return cubes.read_pxweb_json(document, reading)
         index = document.get("index", range(len(document["data"])))
         rows = [[label, *row] for label, row in zip(_labels(index), document["data"], strict=True)]
-        return _read_rows([["", *document["columns"]], *rows], reading)
+        return _read_dated([["", *document["columns"]], *rows], reading)
     return _read_columns(inner, reading)
 
 
@@ -81,13 +82,13 @@ def _read_columns(document: dict[str, Any], reading: Reading) -> list[Series]:
         if all(isinstance(column, list) for column in document.values()):
             if len(set(map(len, document.values()))) > 1:
                 raise reading.refusal("its lists differ in length, so values cannot be matched with periods")
-            return _read_rows([list(document), *map(list, zip(*document.values(), strict=True))], reading)
+            return _read_dated([list(document), *map(list, zip(*document.values(), strict=True))], reading)
         if all(isinstance(column, dict) for column in document.values()):
             labels = dict.fromkeys(label for column in document.values() for label in column)
             shown = zip(labels, _labels(labels), strict=True)
             rows = [[label, *(column.get(key) for column in document.values())] for key, label in shown]
-            return _read_rows([["", *document], *rows], reading)
-    fields = ", ".join(map(quoted, list(document)[:6])) or "none"
+            return _read_dated([["", *document], *rows], reading)
+    fields = some([quoted(field) for field in document]) or "none"
     raise reading.refusal(f"this JSON holds no single table; its fields are {fields}", kind=NoSeriesError)
 
 
@@ -95,27 +96,27 @@ def _read_list(records: list[Any], reading: Reading) -> list[Series]:
     if not records:
         raise reading.refusal(NO_OBSERVATIONS, kind=NoSeriesError)
     if all(isinstance(record, list) for record in records):
-        return _read_rows(records, reading)
+        return _read_dated(records, reading)
     if not all(isinstance(record, dict) for record in records):
         raise reading.refusal("this JSON list holds neither records nor rows", kind=NoSeriesError)
     if {"Period", "Timeseries", "Value"} <= set(records[0]):
-        listing: dict[tuple[str, ...], list[tuple[object, object]]] = {}
+        listing: Listing = defaultdict(list)
         for record in records:
-            listing.setdefault((str(record["Timeseries"]),), []).append((record["Period"], record["Value"]))
+            listing[str(record["Timeseries"]),].append((record["Period"], record["Value"]))
         found = read_observations(listing, reading, "sarb")
         # The Reserve Bank's reply has a title and no code, so the file's name may stand for the code.
         return [replace(found[0], aliases=(reading.stem,))] if len(found) == 1 else found
     fields = list(dict.fromkeys(field for record in records for field in record))
     reading.check_size(len(records), len(fields))
-    return _read_rows([fields, *([record.get(field) for field in fields] for record in records)], reading)
+    return _read_dated([fields, *([record.get(field) for field in fields] for record in records)], reading)
 
 
-def _read_rows(rows: list[list[Any]], reading: Reading) -> list[Series]:
+def _read_dated(rows: list[list[Any]], reading: Reading) -> list[Series]:
     timed = {position for position, name in enumerate(rows[0]) if folded(str(name)) in headings.PERIOD}
     rows = [
         [_dated(cell) if position in timed else cell for position, cell in enumerate(row)] for row in rows
     ]
-    return read_grid(RowGrid(rows, reading), reading)
+    return read_rows(rows, reading)
 
 
 def _labels(index: Collection[object]) -> list[object]:

@@ -1,27 +1,26 @@
 """Series from formats that label each value with its key and period."""
 
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
 from dataclasses import replace
+from typing import TypeAlias
 
 import numpy as np
 
 from fci_assets.sources.reading import NoSeriesError, Reading
 from fci_assets.sources.series import Series
+from fci_assets.sources.tables.assemble import assemble
 from fci_assets.sources.tables.grid import Cells, Table, as_cell
 from fci_assets.sources.tables.groups import Group
-from fci_assets.sources.tables.read import assemble
 from fci_assets.sources.tables.roles import Roles
+
+Listing: TypeAlias = defaultdict[tuple[str, ...], list[tuple[object, object]]]
+"""Periods and values, under each series' key and aliases."""
 
 NO_OBSERVATIONS = "the reply holds no observations. Check the key's codes and their order"
 
 
-def read_observations(
-    by_names: Mapping[tuple[str, ...], Sequence[tuple[object, object]]],
-    reading: Reading,
-    provider: str | None,
-) -> list[Series]:
-    """Series from their periods and values, listed under each series' key and aliases."""
-    listed = {names: pairs for names, pairs in by_names.items() if pairs}
+def read_observations(listing: Listing, reading: Reading, provider: str | None) -> list[Series]:
+    listed = {names: pairs for names, pairs in listing.items() if pairs}
     if not listed:
         raise reading.refusal(NO_OBSERVATIONS, kind=NoSeriesError)
     periods, values = (

@@ -7,8 +7,9 @@ from pathlib import Path
 import duckdb
 import numpy as np
 
+from fci_assets.models.arrays import Floats
 from fci_assets.sources.reading import Reading
-from fci_assets.sources.tables.grid import HEAD_ROWS, Cells, Column, Floats, as_cell, head_of
+from fci_assets.sources.tables.grid import HEAD_ROWS, Cells, Column, as_cell, head_of
 
 _FRACTIONAL = ("DOUBLE", "DECIMAL")
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from xml.etree import ElementTree
 
 from fci_assets.sources.formats import faults
-from fci_assets.sources.formats.observations import read_observations
+from fci_assets.sources.formats.observations import Listing, read_observations
 from fci_assets.sources.reading import NoSeriesError, Reading, quoted
 from fci_assets.sources.series import Series
 from fci_assets.sources.tables import sdmx
@@ -28,7 +28,7 @@ def read_sdmx_xml(content: bytes, reading: Reading) -> list[Series]:
 
     structure = root.find("Header/Structure")
     provider, flow = sdmx.dataflow("" if structure is None else structure.get("namespace", ""))
-    listing: defaultdict[tuple[str, ...], list[tuple[object, object]]] = defaultdict(list)
+    listing: Listing = defaultdict(list)
     for parent in [*root.iter("Series"), *root.iter("DataSet")]:
         for observation in parent.findall("Obs"):
             fields = _fields(parent if parent.tag == "Series" else observation)

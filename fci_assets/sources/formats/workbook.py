@@ -12,8 +12,8 @@ from fci_assets.sources.archives import is_zip, opened_zip
 from fci_assets.sources.formats.gvar import read_gvar
 from fci_assets.sources.reading import NoSeriesError, Reading, quoted
 from fci_assets.sources.series import Series
-from fci_assets.sources.tables.grid import RowGrid
-from fci_assets.sources.tables.read import read_grid
+from fci_assets.sources.tables.read import read_rows
+from fci_assets.wording import some
 
 XLS_MARK = b"\xd0\xcf\x11\xe0"
 _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c [^>]*?\br=["']([A-Z]{1,3})(\d{1,9})["'][^>]*(?<!/)>""")
@@ -30,13 +30,13 @@ def read_workbook(content: bytes, reading: Reading) -> list[Series]:
     for name, rows in sheets.items():
         in_sheet = reading.in_sheet(name)
         try:
-            by_sheet[name] = read_grid(RowGrid(rows, in_sheet), in_sheet)
+            by_sheet[name] = read_rows(rows, in_sheet)
         except NoSeriesError as error:
             failures.append(error)
             in_sheet.note("it holds no series")
     if not by_sheet:
-        listed = ", ".join(map(quoted, sheets))
-        cause = f"none of its sheets ({listed}) has periods with numbers. Set sheet to see why not"
+        names = some([quoted(name) for name in sheets])
+        cause = f"none of its sheets ({names}) has periods with numbers. Set sheet to see why not"
         raise failures[0] if len(failures) == 1 else reading.refusal(cause, kind=NoSeriesError)
 
     sheets_with = Counter(key for found in by_sheet.values() for key in {series.key for series in found})

@@ -6,8 +6,8 @@ from pathlib import Path
 import duckdb
 
 from fci_assets.errors import DataError
-from fci_assets.sources.providers.answers import Answer
-from fci_assets.sources.read import load, read_series
+from fci_assets.sources.providers.answers import Answer, read_reply
+from fci_assets.sources.read import load
 from fci_assets.sources.series import RawFile
 from fci_assets.spec.source import Source
 
@@ -33,8 +33,7 @@ def fetch(source: Source) -> Answer:
             raise DataError(" ".join(str(error).partition("\n\nLINE")[0].split())) from None
         content = load(result).content
     raw = RawFile(f"{source.table or 'query'}.parquet", f"{database}#{source.table or 'query'}", content)
-    notes: list[str] = []
-    return Answer([raw], read_series(raw, source, notes=notes), notes)
+    return read_reply(raw, source)
 
 
 def _relation(connection: duckdb.DuckDBPyConnection, source: Source) -> duckdb.DuckDBPyRelation:

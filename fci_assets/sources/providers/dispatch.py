@@ -42,8 +42,6 @@ def download(source: Source, keys: Sequence[str]) -> list[Download]:
     wanted = tuple(dict.fromkeys(keys))
     if source.provider == "duckdb":
         return [_attempt(source, wanted, lambda: database.fetch(source))]
-    if not wanted and not source.lists_its_series:
-        return []
     try:
         web = Web(source)
     except DataError as error:

@@ -6,11 +6,10 @@ from fci_assets.errors import DataError
 from fci_assets.sources.formats import faults
 from fci_assets.sources.formats.fred_json import read_fred
 from fci_assets.sources.formats.json_files import MALFORMED, is_json, parsed
-from fci_assets.sources.providers.answers import Answer, under_key
+from fci_assets.sources.providers.answers import Answer, read_reply, refuse_web_page
 from fci_assets.sources.providers.credentials import secret
 from fci_assets.sources.providers.services import FRED_WEBSITE, base_url
 from fci_assets.sources.providers.web import RequestError, Web
-from fci_assets.sources.read import read_series
 from fci_assets.sources.reading import Reading
 from fci_assets.sources.series import RawFile
 from fci_assets.spec.source import Source
@@ -27,15 +26,15 @@ def fetch(web: Web, source: Source, key: str) -> Answer:
         except MALFORMED as error:
             raise DataError(f"the reply lacks a part that FRED's format requires ({error}).") from None
     raw = web.fetch(f"{key}.csv", f"{base_url(source, FRED_WEBSITE)}/graph/fredgraph.csv", params={"id": key})
-    if faults.is_web_page(raw.content):
-        raise DataError(
-            f"FRED sent a web page (HTML), not data: {faults.complaint(raw.content)}. The series may not "
-            "exist, or the site may refuse programs; set FRED_API_KEY, or save the file and use --data."
-        )
-    found = read_series(raw, source)
-    if not any(series.key.casefold() in (key.casefold(), "value") for series in found):
-        raise DataError(f"the reply holds {found[0].key}, not this series.")
-    return Answer([raw], under_key(found, key, "fred"))
+    refuse_web_page(
+        raw,
+        "The series may not exist, or the site may refuse programs; set FRED_API_KEY, or save the file and "
+        "use --data.",
+    )
+    answer = read_reply(raw, source)
+    if not any(series.key.casefold() in (key.casefold(), "value") for series in answer.series):
+        raise DataError(f"the reply holds {answer.series[0].key}, not this series.")
+    return answer.under_key(key, "fred")
 
 
 class _Api:
@@ -50,7 +49,8 @@ class _Api:
 
     def answer(self) -> Answer:
         reply = self._with_vintages() if self._source.vintages else self._observations({})
-        return Answer(self._files, read_fred(reply, self._key, Reading(f"{self._key}.json", self._source)))
+        reading = Reading(f"{self._key}.json", self._source)
+        return Answer(self._files, read_fred(reply, self._key, reading), reading.notes)
 
     def _with_vintages(self) -> dict[str, Any]:
         try:
@@ -81,10 +81,12 @@ class _Api:
         for _ in range(_MOST_PAGES):
             name = f"{self._key}.json" if not self._files else f"{self._key}.{len(self._files) + 1}.json"
             raw = self._web.fetch(name, url, params={**self._params, **window, "offset": len(items)})
+            refuse_web_page(raw)
             page: dict[str, Any] = parsed(raw.content, Reading(name)) if is_json(raw.content) else {}
             if field not in page:
-                kind = "a web page (HTML)" if faults.is_web_page(raw.content) else "something else"
-                raise DataError(f"FRED sent {kind} in place of data: {faults.complaint(raw.content)}.")
+                raise DataError(
+                    f"FRED sent something else in place of data: {faults.complaint(raw.content)}."
+                )
             if page.get("offset", len(items)) != len(items):
                 raise DataError(f"FRED sent the page at row {page['offset']}, not at row {len(items)}.")
             self._files.append(raw)

@@ -9,23 +9,23 @@ from fci_assets.sources.providers.services import Rate
 
 
 class Pacer:
-    def __init__(self, rate: Rate | None) -> None:
+    def __init__(self, rate: Rate) -> None:
         self._rate = rate
-        self._turns: deque[float] = deque(maxlen=rate.requests if rate else 0)
+        self._turns: deque[float] = deque(maxlen=rate.requests)
         self._lock = threading.Lock()
 
     def reserve(self, patience: float) -> float:
         """The seconds until the next free turn. The turn is taken, unless it is too far off."""
         with self._lock:
             now = time.monotonic()
-            is_full = self._rate is not None and len(self._turns) == self._rate.requests
-            turn = max(now, self._turns[0] + self._rate.seconds) if self._rate and is_full else now
+            is_full = len(self._turns) == self._rate.requests
+            turn = max(now, self._turns[0] + self._rate.seconds) if is_full else now
             if turn - now <= patience:
                 self._turns.append(turn)
             return turn - now
 
 
 @cache
-def pacer_for(host: str, rate: Rate | None) -> Pacer:
+def pacer_for(host: str, rate: Rate) -> Pacer:
     """One for each host, so that two sources at one service share its limit."""
     return Pacer(rate)

@@ -4,25 +4,21 @@ from typing import Any
 from urllib.parse import unquote
 
 from fci_assets.errors import DataError, suggestion
-from fci_assets.sources.formats import faults
 from fci_assets.sources.formats.json_files import MALFORMED, parsed
-from fci_assets.sources.providers.answers import Answer, under_key
+from fci_assets.sources.providers.answers import Answer, read_reply, refuse_web_page
 from fci_assets.sources.providers.services import base_url
 from fci_assets.sources.providers.web import Web
-from fci_assets.sources.read import read_series
 from fci_assets.sources.reading import Reading, quoted
 from fci_assets.sources.tables.spellings import spelling
 from fci_assets.spec.source import Source
+from fci_assets.wording import listed
 
 
 def fetch(web: Web, source: Source, key: str) -> Answer:
     path, _, choices = key.partition("?")
     url, table = f"{base_url(source)}/{path.lstrip('/')}", path.rpartition("/")[2]
     description = web.fetch(f"{table}.variables.json", url)
-    if faults.is_web_page(description.content):
-        raise DataError(
-            f"the service sent a web page (HTML), not data: {faults.complaint(description.content)}."
-        )
+    refuse_web_page(description)
     chosen = {
         unquote(name): unquote(code) for name, _, code in (c.partition("=") for c in choices.split("&"))
     }
@@ -32,7 +28,7 @@ def fetch(web: Web, source: Source, key: str) -> Answer:
     except MALFORMED:
         raise DataError("the reply lists no variables. A key starts with the path of a .px table.") from None
     raw = web.fetch(f"{table}.json", url, post={"query": query, "response": {"format": "json-stat2"}})
-    return Answer([raw], under_key(read_series(raw, source), key, source.provider))
+    return read_reply(raw, source).under_key(key, source.provider)
 
 
 def _query(variables: list[dict[str, Any]], chosen: dict[str, str]) -> list[dict[str, Any]]:
@@ -40,10 +36,9 @@ def _query(variables: list[dict[str, Any]], chosen: dict[str, str]) -> list[dict
     codes = {
         name: variable["code"] for variable in variables for name in (variable["text"], variable["code"])
     }
-    for name in chosen.keys() - codes.keys():
-        raise DataError(
-            f"the table has no variable {quoted(name)}. It has {', '.join(sorted(set(codes.values())))}."
-        )
+    if unknown := [name for name in chosen if name not in codes]:
+        known_codes = listed([variable["code"] for variable in variables])
+        raise DataError(f"the table has no variable {quoted(unknown[0])}. It has {known_codes}.")
     by_code = {codes[name]: choice for name, choice in chosen.items()}
     query = []
     for variable in variables:

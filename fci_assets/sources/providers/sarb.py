@@ -3,10 +3,9 @@
 from datetime import UTC, datetime, timedelta
 from urllib.parse import quote
 
-from fci_assets.sources.providers.answers import Answer, under_key
+from fci_assets.sources.providers.answers import Answer, read_reply
 from fci_assets.sources.providers.services import base_url
 from fci_assets.sources.providers.web import Web
-from fci_assets.sources.read import read_series
 from fci_assets.spec.source import Source
 
 
@@ -15,4 +14,4 @@ def fetch(web: Web, source: Source, key: str) -> Answer:
     tomorrow = datetime.now(UTC).date() + timedelta(days=1)
     path = f"WebIndicators/Shared/GetTimeseriesObservations/{quote(key, safe='')}/1900-01-01/{tomorrow}"
     raw = web.fetch(f"{key}.json", f"{base_url(source)}/{path}", accept="application/json")
-    return Answer([raw], under_key(read_series(raw, source), key, source.provider))
+    return read_reply(raw, source).under_key(key, source.provider)

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from urllib.parse import quote
 
 from fci_assets.errors import DataError
-from fci_assets.sources.providers.answers import Answer, under_key
+from fci_assets.sources.providers.answers import Answer, read_reply
 from fci_assets.sources.providers.services import base_url
 from fci_assets.sources.providers.web import Web
-from fci_assets.sources.read import read_series
 from fci_assets.sources.series import Series
 from fci_assets.spec.source import Source
 
@@ -33,15 +32,15 @@ DIALECTS = {
 }
 
 
-def flow_and_codes(key: str) -> tuple[str, str]:
+def _flow_and_codes(key: str) -> tuple[str, str]:
     """The dataflow ends at the slash, or else at the first point."""
     flow, _, codes = key.partition("/" if "/" in key else ".")
     return flow, codes
 
 
 def fits(key: str, series: Series) -> bool:
-    """Whether a series in a reply or a saved file is one that the key asks for. An empty code fits any."""
-    flow, codes = flow_and_codes(key)
+    """Whether a series in a reply is one that the key asks for. An empty code fits any."""
+    flow, codes = _flow_and_codes(key)
     names = [series.key, *series.aliases]
     flows = {name.partition("/")[0].casefold() for name in names if "/" in name}
     if flows and flows.isdisjoint(flow.casefold().split(",")):
@@ -56,13 +55,13 @@ def fits(key: str, series: Series) -> bool:
 
 def fetch(web: Web, source: Source, key: str) -> Answer:
     dialect = DIALECTS[str(source.provider)]
-    flow, codes = flow_and_codes(key)
+    flow, codes = _flow_and_codes(key)
     if not re.fullmatch(r"\w[\w.,@-]*", flow) or not re.search(r"\w", codes) or "/" in codes:
         raise DataError(f"a key is a dataflow and its codes, as in {dialect.example}.")
     path = dialect.path.format(flow=flow, codes=quote(codes, safe="+@$*"))
     params = {"format": dialect.format} if dialect.format else None
     raw = web.fetch(f"{flow}.{codes}.csv", f"{base_url(source)}/{path}", params=params, accept=dialect.accept)
-    found = read_series(raw, source)
+    answer = read_reply(raw, source)
     # Where attributes cannot be told from dimensions, no key fits, and the service's own choice stands.
-    fitting = [series for series in found if fits(key, series)] or found
-    return Answer([raw], under_key(fitting, key, source.provider))
+    fitting = [series for series in answer.series if fits(key, series)] or answer.series
+    return answer._replace(series=fitting).under_key(key, source.provider)

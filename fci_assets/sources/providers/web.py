@@ -127,8 +127,10 @@ class Web:
     def _await_turn(self, host: str) -> None:
         rate = SERVICES[str(self._source.provider)].rate
         time.sleep(max(self._quiet_until - time.monotonic(), 0))
+        if rate is None:
+            return
         wait = pacer_for(host, rate).reserve(LONGEST_WAIT)
-        if rate and wait > LONGEST_WAIT:
+        if wait > LONGEST_WAIT:
             cause = f"{host} allows {rate.requests} requests in {rate.seconds:g} s, and they are used up"
             raise RequestError(cause, whole_service=True)
         time.sleep(wait)

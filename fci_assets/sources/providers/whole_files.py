@@ -2,13 +2,10 @@
 
 from urllib.parse import unquote, urlsplit
 
-from fci_assets.errors import DataError
-from fci_assets.sources.formats import faults
-from fci_assets.sources.providers.answers import Answer
+from fci_assets.sources.providers.answers import Answer, read_reply, refuse_web_page
 from fci_assets.sources.providers.credentials import with_secrets
 from fci_assets.sources.providers.services import base_url
 from fci_assets.sources.providers.web import Web
-from fci_assets.sources.read import read_series, unpack
 from fci_assets.spec.source import Source
 
 _FRED_MD_FOLDERS = {"fred_md": "monthly", "fred_qd": "quarterly"}
@@ -23,11 +20,5 @@ def fetch(web: Web, source: Source) -> Answer:
         raw = web.fetch(
             "current.csv", f"{base_url(source)}/{_FRED_MD_FOLDERS[str(source.provider)]}/current.csv"
         )
-    if faults.is_web_page(raw.content):
-        raise DataError(
-            f"the service sent a web page (HTML), not data: {faults.complaint(raw.content)}. "
-            "It may refuse programs; save the file from a browser and use --data."
-        )
-    notes: list[str] = []
-    found = [series for member in unpack(raw) for series in read_series(member, source, notes=notes)]
-    return Answer([raw], found, notes)
+    refuse_web_page(raw, "It may refuse programs; save the file from a browser and use --data.")
+    return read_reply(raw, source)

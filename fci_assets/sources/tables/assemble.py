@@ -1,148 +1,74 @@
-"""Dated values become series: sorted, at their own frequency, with one value for each period."""
+"""A table whose columns have their roles, and whose rows are grouped, becomes named series."""
 
-from collections.abc import Callable, Iterator
-from datetime import date
-from functools import cached_property
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
-from fci_assets.periods import MONTHS_IN, Days, Frequency, period_label, period_starts
-from fci_assets.sources.reading import Reading
+from fci_assets.periods import Days, period_ends
+from fci_assets.sources.reading import Reading, quoted
 from fci_assets.sources.series import Series
-from fci_assets.sources.tables.dates import FREQUENCIES, Dates
-from fci_assets.sources.tables.frequency import inferred_frequency
-from fci_assets.sources.tables.grid import Floats, Positions
+from fci_assets.sources.tables import headings
+from fci_assets.sources.tables.dates import FREQUENCIES, read_dates
+from fci_assets.sources.tables.grid import Cells, Table
+from fci_assets.sources.tables.groups import Group
+from fci_assets.sources.tables.headings import folded
+from fci_assets.sources.tables.numbers import is_missing, read_numbers
+from fci_assets.sources.tables.publishers import alfred_columns
+from fci_assets.sources.tables.roles import Roles
+from fci_assets.sources.tables.timeline import Timeline
 
-_VALUES_TO_SHOW_A_RHYTHM = 4
-_MOST_VINTAGES = 1000
-_NEWEST_VINTAGES = 60
+_FOREVER = "2999-12-31"
 
 
-class Timeline:
-    """The periods of some rows of a table, shared by every column of those rows."""
+def assemble(table: Table, roles: Roles, groups: list[Group], reading: Reading) -> list[Series]:
+    """One series for each group of rows and each column of values."""
+    reading.check_series(len(groups) * len(roles.values))
+    dates = read_dates(table, table.periods, table.period_heading, reading)
+    numbers = read_numbers(table, roles.values, reading)
+    known = _known_between(table, roles, reading)
+    one_frequency = folded(table.period_heading) == "sasdate" or bool(alfred_columns(table))
+    found: list[Series] = []
+    for group in groups:
+        timeline = Timeline(dates, group.rows, lambda row: table.place(row, table.period_heading), reading)
+        for (heading, _), column in zip(roles.values, numbers, strict=True):
+            key, *aliases = dict.fromkeys(_names(group, heading, len(groups), len(numbers), reading))
+            if known:
+                versions = list(timeline.snapshots(key, column, *known))
+            else:
+                versions = [timeline.series(key, column, may_be_coarser=not one_frequency)]
+            found += [replace(series, aliases=tuple(aliases)) for series in versions] if aliases else versions
+    if not known:
+        for key, count in Counter(series.key for series in found).items():
+            if count > 1:
+                raise reading.refusal(f"{count} series have the key {quoted(key)}. Set key_columns")
+    return found
 
-    def __init__(self, dates: Dates, rows: Positions, place: Callable[[int], str], reading: Reading) -> None:
-        self._reading = reading
-        self._place = place
-        rows = self._of_one_spelling(dates, rows)
-        self._rows = rows[np.argsort(dates.days[rows].view(np.int64), kind="stable")]
-        self._days = dates.days[self._rows]
-        self._spelled: Frequency = FREQUENCIES[dates.spelled[rows[0]]]
-        self._periods: dict[Frequency, tuple[Days, Positions]] = {}
 
-    def _of_one_spelling(self, dates: Dates, rows: Positions) -> Positions:
-        spelled = dates.spelled[rows]
-        if (spelled == spelled[0]).all():
-            return rows
-        wanted = self._reading.options.frequency
-        if wanted and (chosen := spelled == FREQUENCIES.index(wanted)).any():
-            self._reading.assume(f"{(~chosen).sum()} rows are not {wanted}", self._place(rows[~chosen][0]))
-            return rows[np.flatnonzero(chosen)]
-        usual = int(np.bincount(spelled).argmax())
-        odd = int(np.argmax(spelled != usual))
-        raise self._reading.refusal(
-            f"this period is {FREQUENCIES[spelled[odd]]}, and others are {FREQUENCIES[usual]}. "
-            "Write them alike, or set frequency to read only one kind",
-            self._place(rows[odd]),
-        )
+def _names(group: Group, heading: str, groups: int, columns: int, reading: Reading) -> Iterator[str]:
+    """A series' key, then its aliases."""
+    is_generic = folded(heading) in headings.VALUE
+    if is_generic or (columns == 1 and group.names_series):
+        yield from group.names
+    if not is_generic:
+        yield from (f"{name}.{heading}" for name in group.names)
+    if not group.names or (groups == 1 and not is_generic):
+        yield heading
+    if columns == 1:
+        yield from group.names or ([reading.stem] if is_generic else [])
 
-    @cached_property
-    def frequency(self) -> Frequency:
-        """That of the rows, whichever of them have values."""
-        if self._spelled != "daily":
-            return self._spelled
-        days = self._grouped("daily")[0]
-        inferred = inferred_frequency(days)
-        wanted = self._reading.options.frequency
-        # The option settles what a few or irregular dates leave open. It does not overrule a clear rhythm.
-        return (
-            wanted if wanted and (inferred == "daily" or len(days) < _VALUES_TO_SHOW_A_RHYTHM) else inferred
-        )
 
-    def series(self, key: str, column: Floats, *, may_be_coarser: bool = True) -> Series:
-        values = column[self._rows]
-        frequency = self._frequency_of(values) if may_be_coarser else self.frequency
-        periods = self._grouped(frequency)[0]
-        if len(periods) < len(values):
-            values = self._one_per_period(key, values, frequency)
-        return Series(key, frequency, periods, values)
-
-    def _frequency_of(self, values: Floats) -> Frequency:
-        """A column that is filled only in every third month of a monthly table is quarterly."""
-        known = ~np.isnan(values)
-        frequency = self.frequency
-        if known.all() or frequency == self._reading.options.frequency:
-            return frequency
-        days = self._days[known]
-        shortest = max(31 * MONTHS_IN[frequency], 2)
-        if len(days) < _VALUES_TO_SHOW_A_RHYTHM or np.diff(days.view(np.int64)).min() <= shortest:
-            return frequency
-        return max(frequency, inferred_frequency(days), key=FREQUENCIES.index)
-
-    def _grouped(self, frequency: Frequency) -> tuple[Days, Positions]:
-        """The distinct periods, and where the rows of each begin."""
-        if frequency not in self._periods:
-            starts = period_starts(self._days, frequency)
-            firsts = np.flatnonzero(np.r_[True, starts[1:] != starts[:-1]])
-            self._periods[frequency] = starts[firsts], firsts
-        return self._periods[frequency]
-
-    def _one_per_period(self, key: str, values: Floats, frequency: Frequency) -> Floats:
-        periods, firsts = self._grouped(frequency)
-        lowest, highest = np.fmin.reduceat(values, firsts), np.fmax.reduceat(values, firsts)
-        clashes = np.flatnonzero(lowest < highest)
-        if not len(clashes):
-            return lowest
-        numbers = np.repeat(np.arange(len(firsts)), np.diff(firsts, append=len(values)))
-        if (rule := self._reading.options.duplicates) != "refuse":
-            return np.asarray(pd.Series(values).groupby(numbers).agg(rule), dtype=float)
-        clashing = np.flatnonzero((numbers == clashes[0]) & ~np.isnan(values))
-        first, second = clashing[0], clashing[np.argmax(values[clashing] != values[clashing[0]])]
-        raise self._reading.refusal(
-            f"{key} has two values for {period_label(periods[clashes[0]], frequency)}: {values[second]:.15g} "
-            f"here, and {values[first]:.15g} in {self._place(self._rows[first]).split(', column')[0]}. "
-            'Set duplicates = "first", "last" or "mean", or key_columns if they are different series',
-            self._place(self._rows[second]),
-        )
-
-    def snapshots(self, key: str, column: Floats, known_from: Days, known_until: Days) -> Iterator[Series]:
-        """The whole series as it stood on each day on which it changed. Both bounds are inclusive."""
-        values, since, until = column[self._rows], known_from[self._rows], known_until[self._rows]
-        periods, firsts = self._grouped(self.frequency)
-        slots = np.repeat(np.arange(len(firsts)), np.diff(firsts, append=len(values)))
-        self._check_one_value_per_vintage(key, slots, since, values)
-        by_arrival = np.argsort(since, kind="stable")
-        arrivals = since[by_arrival]
-        lapses = until[until < since.max()] + np.timedelta64(1, "D")
-        current = np.full(len(periods), -1)
-        arrived = 0
-        for vintage in self._thinned(np.union1d(since, lapses), key):
-            new = by_arrival[arrived : (arrived := int(np.searchsorted(arrivals, vintage, side="right")))]
-            current[slots[new]] = new
-            listed = current >= 0
-            rows = current[listed]
-            day: date = vintage.item()
-            standing = np.where(until[rows] >= vintage, values[rows], np.nan)
-            yield Series(key, self.frequency, periods[listed], standing, vintage=day)
-
-    def _check_one_value_per_vintage(self, key: str, slots: Positions, since: Days, values: Floats) -> None:
-        frame = pd.DataFrame(
-            {"slot": slots, "since": since.view(np.int64), "value": values}
-        ).drop_duplicates()
-        twice = frame.index[frame.duplicated(["slot", "since"])]
-        if len(twice):
-            cause = (
-                f"{key} has two values for one period in one vintage. Set key_columns if they are two series"
-            )
-            raise self._reading.refusal(cause, self._place(self._rows[twice[0]]))
-
-    def _thinned(self, vintages: Days, key: str) -> Days:
-        """A daily series has a vintage for every day. Each month's last serves a monthly release."""
-        if len(vintages) <= _MOST_VINTAGES:
-            return vintages
-        months = period_starts(vintages, "monthly")
-        kept = np.r_[months[1:] != months[:-1], True]
-        kept[-_NEWEST_VINTAGES:] = True
-        self._reading.note(f"of {len(vintages):,} vintages of {key}, older ones are kept at month ends only")
-        return vintages[kept]
+def _known_between(table: Table, roles: Roles, reading: Reading) -> tuple[Days, Days] | None:
+    """The first and last day on which each row's value stood, if the table says."""
+    if roles.known_from is None:
+        return None
+    dates = read_dates(table, roles.known_from[1], roles.known_from[0], reading)
+    since = dates.days.copy()
+    for code in np.unique(dates.spelled):
+        since[dates.spelled == code] = period_ends(since[dates.spelled == code], FREQUENCIES[code])
+    if roles.known_until is None:
+        return since, np.full(len(since), np.datetime64(_FOREVER))
+    heading, cells = roles.known_until
+    ends = [_FOREVER if is_missing(text) or text.startswith("9999") else text for text in cells.texts]
+    return since, read_dates(table, Cells(list(ends), cells.codes), heading, reading).days

@@ -10,9 +10,10 @@ from typing import get_args
 import numpy as np
 from numpy.typing import NDArray
 
+from fci_assets.models.arrays import Flags
 from fci_assets.periods import Days, Frequency, month_numbers
 from fci_assets.sources.reading import Reading, quoted
-from fci_assets.sources.tables.grid import Cells, Mask, Positions, Table
+from fci_assets.sources.tables.grid import Cells, Positions, Table
 from fci_assets.sources.tables.headings import folded
 from fci_assets.sources.tables.spellings import CENTURY_TURNS_AT, Spelling, spelling
 
@@ -29,7 +30,7 @@ class Dates:
     spelled: NDArray[np.int8]
     """The frequency that each spelling states, as a position in FREQUENCIES. A date states "daily"."""
 
-    def __getitem__(self, rows: Positions | Mask) -> "Dates":
+    def __getitem__(self, rows: Positions | Flags) -> "Dates":
         return Dates(self.days[rows], self.spelled[rows])
 
 
@@ -39,7 +40,7 @@ def not_a_period(text: str) -> str:
     return f"{quoted(text)} is not a period. Correct it, or set date_format, footer_rows or period_column"
 
 
-def are_periods(cells: Cells, reading: Reading) -> Mask:
+def are_periods(cells: Cells, reading: Reading) -> Flags:
     """The rows that have the form of a period. `read_dates` refuses a day that does not exist."""
     if _all_iso_days(cells.texts):
         return np.ones(len(cells.codes), dtype=bool)

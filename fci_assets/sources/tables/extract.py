@@ -7,10 +7,11 @@ from itertools import accumulate
 
 import numpy as np
 
+from fci_assets.models.arrays import Flags
 from fci_assets.sources.reading import NoSeriesError, Reading, quoted
 from fci_assets.sources.tables import headings
 from fci_assets.sources.tables.dates import are_periods, not_a_period
-from fci_assets.sources.tables.grid import Cells, Column, Grid, Mask, Positions, Table, as_cells
+from fci_assets.sources.tables.grid import Cells, Column, Grid, Positions, Table, as_cells
 from fci_assets.sources.tables.headings import folded
 from fci_assets.sources.tables.layout import Down, check_rows_above, header_row, looks_like_data
 from fci_assets.sources.tables.numbers import is_missing, is_number
@@ -87,7 +88,7 @@ def _refuse_another_header(
             )
 
 
-def holds_numbers(column: Column) -> Mask:
+def holds_numbers(column: Column) -> Flags:
     return column.where(is_number) if isinstance(column, Cells) else ~np.isnan(column)
 
 

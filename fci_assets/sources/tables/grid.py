@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from fci_assets.models.arrays import Flags, Floats
 from fci_assets.sources.reading import Reading
 
 HEAD_ROWS = 100
@@ -19,9 +20,7 @@ HEAD_ROWS = 100
 
 Cell: TypeAlias = str | float
 """Text, or a number that the format itself marks as one."""
-Floats: TypeAlias = NDArray[np.float64]
 Positions: TypeAlias = NDArray[np.intp]
-Mask: TypeAlias = NDArray[np.bool_]
 
 
 def as_cell(value: object) -> Cell:
@@ -67,14 +66,14 @@ class Cells:
     def text(self, row: int) -> str:
         return str(self.distinct[self.codes[row]])
 
-    def where(self, holds: Callable[[str], object]) -> Mask:
+    def where(self, holds: Callable[[str], object]) -> Flags:
         """The rows whose text passes a test."""
         return np.array([bool(holds(text)) for text in self.texts], dtype=bool)[self.codes]
 
     def first_row(self, code: int) -> int:
         return int(np.argmax(self.codes == code))
 
-    def __getitem__(self, rows: Positions | Mask) -> "Cells":
+    def __getitem__(self, rows: Positions | Flags) -> "Cells":
         codes, used = pd.factorize(self.codes[rows])
         return Cells([self.distinct[code] for code in used.tolist()], codes)
 

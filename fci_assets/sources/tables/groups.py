@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from fci_assets.sources import limits
 from fci_assets.sources.reading import Reading, quoted
 from fci_assets.sources.tables import headings
 from fci_assets.sources.tables.grid import Cells, Positions, Table
@@ -28,8 +27,7 @@ def split_rows(columns: Sequence[Cells], count: int, reading: Reading) -> list[P
     """The rows of each combination of cells, in order of first appearance."""
     codes = _combined(columns, count)
     sizes = np.bincount(codes)
-    if len(sizes) > limits.SERIES:
-        raise reading.refusal(f"it has {len(sizes):,} series, and the limit is {limits.SERIES:,}")
+    reading.check_series(len(sizes))
     order = np.argsort(codes.astype(np.min_scalar_type(len(sizes))), kind="stable")
     return np.split(order, np.cumsum(sizes)[:-1])
 

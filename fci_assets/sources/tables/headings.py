@@ -35,6 +35,7 @@ AREA = _words(
     "reporter partner"
 )
 VALUE = _words("value values obs_value val wert valeur valor gildi indexvalue observation")
+VOLUME = _words("vol volume")
 KNOWN_FROM = _words("realtime_start realtime_start_date vintage vintage_date")
 KNOWN_UNTIL = _words("realtime_end realtime_end_date")
 

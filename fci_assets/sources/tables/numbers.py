@@ -9,9 +9,10 @@ from typing import TypeAlias
 
 import numpy as np
 
+from fci_assets.models.arrays import Floats
 from fci_assets.sources.reading import Reading, quoted
-from fci_assets.sources.tables.grid import Cell, Cells, Column, Floats, Table
-from fci_assets.sources.tables.headings import folded
+from fci_assets.sources.tables.grid import Cell, Cells, Column, Table
+from fci_assets.sources.tables.headings import VOLUME, folded
 
 MISSING = frozenset(
     {"", ".", "..", "...", "....", ":", "-", "--", "---", "\u2013", "\u2014", "\u2026"}
@@ -29,7 +30,7 @@ _DRESSED = re.compile(
     r" ?(?:%|[$€£¥]|bps?|kr\.?)?(?(open)\))%?(?: ?\*+| ?\([pref]\)| [pref])?"
 )
 _FLAGS = re.compile(r"(?<=[\d:]) [a-z]{1,4}$")
-_VOLUME = re.compile(r"(?<=\d)[kmb]$")
+_MULTIPLE = re.compile(r"(?<=\d)[kmb]$")
 _TYPOGRAPHY = str.maketrans("\u2212\u2013\u2019", "--'")
 _PLAIN = re.compile(r"-?(?:\d+\.(?:\d\d?|\d{4,})|(?:0|\d{4,})\.\d{3})", re.ASCII)
 
@@ -116,9 +117,9 @@ def _parse(heading: str, cells: Cells, missing: Sequence[str]) -> _Parsed:
     distinct = cells.distinct
     if missing:
         distinct = ["" if str(cell) in missing else cell for cell in distinct]
-    if folded(heading) in ("vol", "volume"):
+    if folded(heading) in VOLUME:
         powers = {"k": "e3", "m": "e6", "b": "e9"}
-        distinct = [_VOLUME.sub(lambda unit: powers[unit[0]], str(cell).lower()) for cell in distinct]
+        distinct = [_MULTIPLE.sub(lambda unit: powers[unit[0]], str(cell).lower()) for cell in distinct]
     pairs = [[math.inf if value is None else value for value in meanings(cell)] for cell in distinct]
     point, comma = np.array(pairs, dtype=float).reshape(-1, 2).T
     return _Parsed(heading, cells, {".": point, ",": comma})

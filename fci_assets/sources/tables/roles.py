@@ -26,8 +26,8 @@ class Roles:
 
 def assign_roles(table: Table, reading: Reading) -> Roles:
     options = reading.options
-    ignored = _named(table, options.ignore_columns, "ignore_columns", reading)
-    keys = _named(table, options.key_columns or (), "key_columns", reading)
+    ignored = {folded(name) for name in options.ignore_columns}
+    keys = [_key_column(table, name, reading) for name in options.key_columns or ()]
     periods_repeat = len(table.periods.distinct) < 0.9 * len(table.periods.codes)
     has_value_column = any(folded(heading) in headings.VALUE for heading in table.headings)
     roles = Roles()
@@ -54,13 +54,11 @@ def assign_roles(table: Table, reading: Reading) -> Roles:
     return roles
 
 
-def _named(table: Table, names: tuple[str, ...], option: str, reading: Reading) -> list[str]:
-    present = {folded(heading) for heading in table.headings} if names else set()
-    for name in names:
-        if folded(name) not in present and option == "key_columns":
-            hint = suggestion(name, table.headings)
-            raise reading.refusal(f"{option}: no column is named {quoted(name)}.{hint}")
-    return [folded(name) for name in names]
+def _key_column(table: Table, name: str, reading: Reading) -> str:
+    if folded(name) not in map(folded, table.headings):
+        hint = suggestion(name, table.headings)
+        raise reading.refusal(f"key_columns: no column is named {quoted(name)}.{hint}")
+    return folded(name)
 
 
 def _mostly_numbers(column: Column) -> bool:
@@ -89,7 +87,7 @@ def _is_label(
         return False
     if periods_repeat and len(texts) < len(column.codes) / 2:
         # Tenors such as "3 months" and "10 years" name series.
-        return 2 * sum(map(is_number, texts)) < len(texts) and word not in ("vol", "volume")
-    if any(map(is_number, texts)) or word in ("vol", "volume"):
+        return 2 * sum(map(is_number, texts)) < len(texts) and word not in headings.VOLUME
+    if any(map(is_number, texts)) or word in headings.VOLUME:
         return False
     return names_rows or 2 * sum(bool(_MEANT_AS_NUMBER.fullmatch(text)) for text in texts) < len(texts)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 
 from fci_assets.sources.reading import Reading
-from fci_assets.sources.tables.grid import Cells, Table, as_cells
+from fci_assets.sources.tables.grid import Cells, Table
 from fci_assets.sources.tables.groups import Group, split_rows
 from fci_assets.sources.tables.headings import folded
 
@@ -50,11 +50,10 @@ def names(key: str, flow: str) -> tuple[str, ...]:
     return tuple(dict.fromkeys([key, bare, f"{flow}/{bare}", f"{flow}.{bare}"]))
 
 
-def is_sdmx(table: Table) -> bool:
-    return _code(table.period_heading).lower() == "time_period" and value_column(table) is not None
-
-
 def value_column(table: Table) -> int | None:
+    """The position of the values, or None if this is not an SDMX table."""
+    if _code(table.period_heading).lower() != "time_period":
+        return None
     return next((i for i, name in enumerate(table.headings) if _code(name).lower() == "obs_value"), None)
 
 
@@ -76,7 +75,7 @@ def sdmx_groups(table: Table, reading: Reading) -> tuple[list[Group], str | None
     before_values = {folded(_code(heading)) for heading in table.headings[: value_column(table)]}
     fields = {w: _code(c.text(0)) for w, c in columns.items() if w in before_values and w not in _ENVELOPE}
     key_words = [] if whole else dimensions(fields)
-    keys = whole or [as_cells(columns[word]) for word in key_words]
+    keys = whole or [columns[word] for word in key_words]
     provider = dataflow(flows[0].text(0))[0] if flows else "ecb" if whole and "key" in columns else None
 
     groups = []
