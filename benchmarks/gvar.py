@@ -30,7 +30,7 @@ from fci_assets.pipeline.executor import Workers
 from fci_assets.pipeline.studies._global_model import estimate
 from fci_assets.spec.load import load_spec
 
-DRAWS, SOME = 1000, 100
+REPLICATIONS, SOME = 1000, 100
 
 
 def thesis_model() -> tuple[Gvar, Questions]:
@@ -76,15 +76,15 @@ def seconds(work: Callable[[], object]) -> float:
 def main() -> None:
     model, questions = thesis_model()
     if "--all" in sys.argv:
-        bootstrap_gvar(model, questions, draws=DRAWS, mapper=Workers().map)
+        bootstrap_gvar(model, questions, replications=REPLICATIONS, mapper=Workers().map)
         return
     with threadpool_limits(1):
         if "--profile" in sys.argv:
             profile = cProfile.Profile()
-            profile.runcall(bootstrap_gvar, model, questions, draws=SOME)
+            profile.runcall(bootstrap_gvar, model, questions, replications=SOME)
             pstats.Stats(profile).strip_dirs().sort_stats("cumulative").print_stats(25)
             return
-        alone = seconds(lambda: bootstrap_gvar(model, questions, draws=SOME)) / SOME
+        alone = seconds(lambda: bootstrap_gvar(model, questions, replications=SOME)) / SOME
         drawn = resample(model.residuals, 6, np.random.default_rng(0))
         plain = np.median(
             [seconds(lambda each=each: plain_replication(model, questions, each)) for each in drawn]
@@ -94,7 +94,7 @@ def main() -> None:
         "Global VAR, 1,000 replications in four solution years", whole.seconds / floor(), "floors", at_most=15
     )
     report("  its peak memory, with the workers", whole.gigabytes, "GB", at_most=2)
-    report("  one worker's time over the executor's", DRAWS * alone / whole.seconds, "times")
+    report("  one worker's time over the executor's", REPLICATIONS * alone / whole.seconds, "times")
     report("  a plain loop's time over one worker's", plain / alone, "times")
 
 

@@ -15,6 +15,6 @@ def bootstrap_samples(model: Var, count: int, generator: np.random.Generator) ->
     return np.concatenate([np.broadcast_to(start, (count, *start.shape)), paths], axis=1)
 
 
-def bootstrap_fits(model: Var, count: int, generator: np.random.Generator) -> Var:
-    """The model re-estimated on `count` bootstrap samples, as one batch."""
-    return fit_many(bootstrap_samples(model, count, generator), model.lags)
+def bootstrap_fits(model: Var, replications: int, generator: np.random.Generator) -> Var:
+    """The model re-estimated on so many bootstrap samples, as one batch."""
+    return fit_many(bootstrap_samples(model, replications, generator), model.lags)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from fci_assets.models.var.cointegration import Shock, rank_tests, weak_exogeneity_test
 from fci_assets.models.var.cointegration.constancy import CONSTANCY_TESTS
-from fci_assets.models.var.cointegration.shocks import FEWEST_DRAWS
+from fci_assets.models.var.cointegration.shocks import FEWEST_REPLICATIONS
 from fci_assets.models.var.cointegration.system import UNIT_ROOT
 from fci_assets.models.var.gvar import (
     Database,
@@ -63,7 +63,7 @@ def run(settings: Settings, context: Context) -> dict[Table, pd.DataFrame]:
         "variables": len(model.world.labels),
         "relations": len(model.relations),
         "focus": focus,
-        "draws": settings.draws,
+        "draws": settings.replications,
         "coverage": settings.coverage,
     }
     parts[tables.MODELS].append(pd.DataFrame([summary]))
@@ -145,24 +145,30 @@ def _dynamics(
     labels, shocks = model.world.labels, _shocks(settings, model, focus)
     own = [label for label in labels if label[0] == focus]
     questions = Questions(years, list(shocks.values()), list(map(labels.index, own)), settings.horizon)
-    options = {"draws": settings.draws, "seed": settings.seed}
-    results = bootstrap_gvar(model, questions, coverage=settings.coverage, mapper=context.mapper(), **options)
+    results = bootstrap_gvar(
+        model,
+        questions,
+        replications=settings.replications,
+        coverage=settings.coverage,
+        seed=settings.seed,
+        mapper=context.mapper(),
+    )
     horizons, scales = range(settings.horizon + 1), np.array([[settings.scale(name)] for _, name in labels])
     named = [(name, *labels[shock.variable]) for name, shock in shocks.items()]
     for year, result in results.items():
         system, causes = model.solve(year), explosive_shares(model, year)
-        roots = system.roots()
+        roots, kept = system.roots(), result.stable_replications
         solution = {
             "unit_roots": int((np.abs(roots - 1) < UNIT_ROOT).sum()),
             "largest_root": abs(roots[0]),
             "largest_free_root": float(system.largest_free_root()),
             "stable": causes.empty,
-            "stable_draws": result.stable_draws,
+            "stable_draws": kept,
         }
         if settings.stabilise and not causes.empty:
             notes.warn("Lower ranks do not make the model stable, so none was lowered. Allow fewer lags.")
-        if causes.empty and result.stable_draws < settings.draws / 2:
-            notes.warn(f"Only {result.stable_draws} of {settings.draws} replications are stable in {year}.")
+        if causes.empty and kept < settings.replications / 2:
+            notes.warn(f"Only {kept} of {settings.replications} replications are stable in {year}.")
         rows = {
             tables.SOLUTIONS: pd.DataFrame([solution]),
             tables.EIGENVALUES: long_rows(
@@ -212,11 +218,14 @@ def _shocks(settings: Settings, model: Gvar, focus: str) -> dict[str, Shock]:
 
 def _constancy(settings: Settings, model: Gvar, context: Context, notes: Notes) -> Rows:
     with if_possible("The tests of constant coefficients", notes):
-        if 0 < settings.constancy_draws < FEWEST_DRAWS:
-            raise ValueError(f"they need at least {FEWEST_DRAWS} replications")
-        if settings.constancy_draws:
+        if 0 < settings.constancy_replications < FEWEST_REPLICATIONS:
+            raise ValueError(f"they need at least {FEWEST_REPLICATIONS} replications")
+        if settings.constancy_replications:
             tests = constancy_tests(
-                model, draws=settings.constancy_draws, seed=settings.seed, mapper=context.mapper()
+                model,
+                replications=settings.constancy_replications,
+                seed=settings.seed,
+                mapper=context.mapper(),
             )
             yield (
                 tables.CONSTANCY,

@@ -65,7 +65,7 @@ def run(settings: Settings, context: Context) -> dict[Table, pd.DataFrame]:
             closed,
             list(_shocks(settings).values()),
             horizon=settings.horizon,
-            draws=settings.draws,
+            replications=settings.replications,
             coverage=settings.coverage,
             seed=settings.seed,
             mapper=context.mapper(),
@@ -83,9 +83,9 @@ def run(settings: Settings, context: Context) -> dict[Table, pd.DataFrame]:
         "log_likelihood": float(model.log_likelihood),
         "largest_free_root": float(closed.system.largest_free_root()),
         "stable": bool(closed.system.is_stable()),
-        "draws": settings.draws,
+        "draws": settings.replications,
         "coverage": settings.coverage,
-        "stable_draws": dynamics.stable_draws,
+        "stable_draws": dynamics.stable_replications,
     }
     parts = {tables.MODELS: [pd.DataFrame([summary])], tables.RANK_TESTS: [tidy.rank_rows(tests)]}
     parts |= _estimates(settings, closed, dynamics) | _tests(settings, model, notes)

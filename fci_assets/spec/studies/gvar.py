@@ -38,9 +38,9 @@ class Settings(Study, GlobalModel):
     scales: dict[Identifier, Scale] = Field(default_factory=dict)
     focus: Identifier | None = None
     horizon: int = Field(default=40, ge=1, le=200)
-    draws: int = Field(default=1000, ge=0, le=20_000)
+    replications: int = Field(default=1000, ge=0, le=20_000)
     coverage: float = Field(default=0.90, gt=0, lt=1)
-    constancy_draws: int = Field(default=200, ge=0, le=20_000)
+    constancy_replications: int = Field(default=200, ge=0, le=20_000)
 
     def optional_series(self) -> Iterable[str]:
         return self.series_names()

@@ -70,7 +70,7 @@ class Settings(Study):
     shock_sizes: dict[Identifier, float] = Field(default_factory=dict)
     scales: dict[Identifier, Scale] = Field(default_factory=dict)
     horizon: int = Field(default=40, ge=1, le=200)
-    draws: int = Field(default=1000, ge=0, le=20_000)
+    replications: int = Field(default=1000, ge=0, le=20_000)
     coverage: float = Field(default=0.95, gt=0, lt=1)
 
     @property

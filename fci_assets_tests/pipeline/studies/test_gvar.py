@@ -18,7 +18,7 @@ from fci_assets_tests.models.var.cointegrated import three_countries, write_worl
 
 WORLD = {"countries": ["AAA", "BBB", "CCC"], "variables": ["r", "y"]}
 QUICK = {"critical_values": "sample", "max_lags": [1, 1]}
-GVAR = {"kind": "gvar", "draws": 0, "constancy_draws": 0, "horizon": 8} | WORLD | QUICK
+GVAR = {"kind": "gvar", "replications": 0, "constancy_replications": 0, "horizon": 8} | WORLD | QUICK
 SPEC = """
 index.id = "world"
 sources = [{ file = "*.csv", lag = 60 }]
@@ -32,8 +32,8 @@ shocks.boom = { unit = "AAA", variable = "y", size = 2 }
 units = { AAA = { foreign = [] } }
 critical_values = "sample"
 max_lags = [1, 1]
-draws = 50
-constancy_draws = 20
+replications = 50
+constancy_replications = 20
 
 [studies.explosive]
 kind = "gvar"
@@ -41,8 +41,8 @@ countries = ["DDD", "EEE"]
 variables = ["y"]
 max_lags = [1, 1]
 critical_values = "sample"
-draws = 0
-constancy_draws = 0
+replications = 0
+constancy_replications = 0
 
 [studies.gvar_race]
 country = "CCC"
@@ -57,7 +57,7 @@ endogenous = { r = "CCC.r", y = "CCC.y" }
 exogenous.abroad = "CCC.y_star"
 relations.rule = "r - b * y"
 bounds_tests.rule = { outcome = "r", regressors = ["y"] }
-draws = 50
+replications = 50
 """
 SERIES, FLOWS = three_countries()
 

@@ -9,7 +9,7 @@ from fci_assets.pipeline.executor import Workers
 from fci_assets.pipeline.studies import Context, run_study
 from fci_assets.spec.load import load_spec
 
-NO_DRAWS = {"draws": 0, "constancy_draws": 0}
+NO_REPLICATIONS = {"replications": 0, "constancy_replications": 0}
 
 
 @pytest.fixture(scope="module")
@@ -27,7 +27,7 @@ def study(reference_data, vintage_of):
 
 @pytest.fixture(scope="module")
 def to_2009(study):
-    return study("to_2009", **NO_DRAWS)
+    return study("to_2009", **NO_REPLICATIONS)
 
 
 def test_south_africas_trade_shares_are_within_a_point_of_table_3_2(to_2009):
@@ -69,7 +69,9 @@ def test_unit_root_and_exogeneity_tests_match_the_thesis_where_the_data_were_not
 
 
 def test_fixed_weights_give_the_databases_own_foreign_variables(study, reference_data):
-    tables = study("own", kind="gvar", regions={}, fixed_years=[2014, 2016], max_lags=[1, 1], **NO_DRAWS)
+    tables = study(
+        "own", kind="gvar", regions={}, fixed_years=[2014, 2016], max_lags=[1, 1], **NO_REPLICATIONS
+    )
     ours = tables["gvar_foreign_variables"].pivot_table("value", ["unit", "quarter"], "variable")
     theirs = pd.read_csv(reference_data / "gvar/gvar2019_country_quarterly.csv")
     theirs = theirs.sort_values(["iso3", "quarter"])[["ys", "Dps", "rs"]].to_numpy()
@@ -79,7 +81,7 @@ def test_fixed_weights_give_the_databases_own_foreign_variables(study, reference
 
 
 def test_the_latest_model_takes_the_longest_edition_and_is_stable(study):
-    tables = study("latest", **NO_DRAWS)
+    tables = study("latest", **NO_REPLICATIONS)
     model = tables["gvar_models"].iloc[0]
     assert (model["edition"], str(model["last_quarter"].to_period("Q"))) == ("gvar26", "2023Q3")
     assert tables["gvar_solutions"]["stable"].all()
@@ -87,7 +89,7 @@ def test_the_latest_model_takes_the_longest_edition_and_is_stable(study):
 
 
 def test_south_africa_has_three_relations_and_the_thesiss_bounds_verdicts_on_interest_rates(study):
-    tables = study("south_africa", draws=0)
+    tables = study("south_africa", replications=0)
     assert tables["vecx_models"]["tested_rank"].item() == 3
     assert tables["vecx_restriction_tests"]["freedom"].item() == 22
     bounds = tables["vecx_bounds_tests"].query("level == 0.9").set_index("test").drop("ppp")

@@ -19,7 +19,7 @@ MODEL = {
     "exogenous": {name: name for name in "xw"},
     "breaks": {"step": str(DATA.index[BREAK])},
     "lags": [2, 1],
-    "draws": 0,
+    "replications": 0,
 }
 
 
@@ -101,7 +101,7 @@ def test_mistakes_are_named(study, settings, error, words):
 
 
 def test_a_model_with_no_relation_and_no_lags_still_has_responses(study):
-    responses = study(rank=0, lags=[1, 1], marginal_lags=0, draws=30)["vecx_responses"]
+    responses = study(rank=0, lags=[1, 1], marginal_lags=0, replications=30)["vecx_responses"]
     paths = responses.pivot_table(["response", "upper"], "horizon", ["shock", "variable"])
     assert paths.shape == (41, 50)
     assert np.ptp(paths.to_numpy(), axis=0).max() == 0
@@ -119,7 +119,13 @@ def with_quarters(tmp_path, vintage_of):
         (tmp_path / "it.toml").write_text(
             f'index.id = "it"\nsources = [{{ file = "quarters.csv" }}]\n{options}'
         )
-        model = {"kind": "vecx", "endogenous": {"a": "a", "b": "b"}, "lags": [2, 1], "rank": 1, "draws": 0}
+        model = {
+            "kind": "vecx",
+            "endogenous": {"a": "a", "b": "b"},
+            "lags": [2, 1],
+            "rank": 1,
+            "replications": 0,
+        }
         spec = load_spec(tmp_path / "it.toml", studies={"it": model | settings})
         tables = run_study(Context(spec, "it", vintage_of(spec, "2020-01-01"), Workers(1)))
         return next(rows for table, rows in tables.items() if table.name == "vecx_models")[

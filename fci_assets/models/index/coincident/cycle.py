@@ -49,10 +49,10 @@ class CoincidentIndex:
         """Of its quarterly means with `growth`."""
         return float(quarterly_means(self.index.to_frame())[INDEX].corr(growth))
 
-    def paths(self, steps: int, count: int, generator: np.random.Generator) -> Floats:
+    def paths(self, steps: int, draws: int, generator: np.random.Generator) -> Floats:
         """Draws by months of the index's bootstrap forecast, from the month after its last."""
         edge = self.variables.to_numpy()[len(self.model.values) :]
-        return self._weighted(bootstrap_paths(self.model, steps, count, generator, edge=edge))
+        return self._weighted(bootstrap_paths(self.model, steps, draws, generator, edge=edge))
 
     def hold_out_errors(self) -> pd.DataFrame:
         """These months chose the leaders and the weights, so they flatter the VAR."""

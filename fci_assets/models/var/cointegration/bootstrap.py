@@ -12,7 +12,7 @@ from fci_assets.models.parallel import Mapper
 from fci_assets.models.resampling import Chunk, bootstrap_p_value, chunks
 from fci_assets.models.var.cointegration.estimate import Vecx
 from fci_assets.models.var.cointegration.marginal import ClosedVecx
-from fci_assets.models.var.cointegration.shocks import FEWEST_DRAWS, Banded, Shock, shock_responses
+from fci_assets.models.var.cointegration.shocks import FEWEST_REPLICATIONS, Banded, Shock, shock_responses
 
 
 @dataclass(frozen=True)
@@ -28,12 +28,14 @@ class RestrictionTest:
 
     @property
     def p_value(self) -> float:
-        if len(self.simulated) < FEWEST_DRAWS:
+        if len(self.simulated) < FEWEST_REPLICATIONS:
             return np.nan
         return float(bootstrap_p_value(self.statistic, self.simulated))
 
     def critical(self, level: float = 0.95) -> float:
-        return float(np.quantile(self.simulated, level)) if len(self.simulated) >= FEWEST_DRAWS else np.nan
+        if len(self.simulated) < FEWEST_REPLICATIONS:
+            return np.nan
+        return float(np.quantile(self.simulated, level))
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,7 @@ class VecxDynamics:
     """Horizon by variable by shock."""
     persistence: Banded
     """Horizon by relation."""
-    stable_draws: int
+    stable_replications: int
     """The replications without an explosive root. Only they enter the bands."""
     restriction_test: RestrictionTest | None
 
@@ -52,7 +54,7 @@ def bootstrap_vecx(
     shocks: Sequence[Shock],
     *,
     horizon: int = 40,
-    draws: int = 1000,
+    replications: int = 1000,
     coverage: float = 0.95,
     seed: int = 0,
     mapper: Mapper = map,
@@ -61,7 +63,7 @@ def bootstrap_vecx(
 
     An explosive model is not replicated.
     """
-    pieces = chunks(draws if model.system.is_stable() else 0, 250, seed=seed, stream=1)
+    pieces = chunks(replications if model.system.is_stable() else 0, 250, seed=seed, stream=1)
     results = list(mapper(partial(_replicate, model, shocks, horizon), pieces))
     responses, profiles, ratios = ([result[part] for result in results] for part in range(3))
     restrictions, test = model.conditional.restrictions, None

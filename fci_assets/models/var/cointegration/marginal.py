@@ -55,10 +55,10 @@ class ClosedVecx:
         start = np.broadcast_to(values[:first], (len(residuals), *values[:first].shape))
         return np.concatenate([start, self._paths(first, residuals)], axis=1)
 
-    def replicate(self, count: int, generator: np.random.Generator) -> "ClosedVecx":
-        """The model re-estimated on `count` bootstrap samples, as one batch."""
+    def replicate(self, replications: int, generator: np.random.Generator) -> "ClosedVecx":
+        """The model re-estimated on so many bootstrap samples, as one batch."""
         steps = len(self.conditional.values) - max(self.conditional.form.skipped, self.lags + 1)
-        samples = self.samples(resample(self.residuals, count, generator, steps=steps))
+        samples = self.samples(resample(self.residuals, replications, generator, steps=steps))
         return fit_marginal(self.conditional.refit(samples), lags=self.lags)
 
     def _paths(self, first: int, residuals: Floats) -> Floats:

@@ -9,7 +9,7 @@ from fci_assets.models.arrays import Floats
 from fci_assets.models.resampling import bands
 from fci_assets.models.var.cointegration.system import System
 
-FEWEST_DRAWS = 20
+FEWEST_REPLICATIONS = 20
 """With fewer stable replications than this there is no band."""
 
 
@@ -31,7 +31,7 @@ class Banded:
     @classmethod
     def of(cls, estimate: Floats, draws: Sequence[Floats], coverage: float) -> "Banded":
         """From chunks of replications. The band is NaN where they are too few."""
-        if sum(map(len, draws)) < FEWEST_DRAWS:
+        if sum(map(len, draws)) < FEWEST_REPLICATIONS:
             return cls(estimate, np.full_like(estimate, np.nan), np.full_like(estimate, np.nan))
         lower, upper = bands(np.concatenate(draws), coverage)
         return cls(estimate, lower.astype(float), upper.astype(float))

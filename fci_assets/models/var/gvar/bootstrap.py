@@ -52,7 +52,7 @@ class GvarDynamics:
     """`Questions.share_horizons` by decomposed variable by equation."""
     persistence: Banded
     """Horizon by relation."""
-    stable_draws: int
+    stable_replications: int
     """The replications without an explosive root. Only they enter the bands."""
 
 
@@ -69,7 +69,7 @@ def bootstrap_gvar(
     model: Gvar,
     questions: Questions,
     *,
-    draws: int = 1000,
+    replications: int = 1000,
     coverage: float = 0.90,
     seed: int = 0,
     mapper: Mapper = map,
@@ -79,12 +79,12 @@ def bootstrap_gvar(
     systems = {year: model.solve(year) for year in questions.years}
     stable = replace(questions, years=[year for year, system in systems.items() if system.is_stable()])
     estimates = {year: questions.answers(system) for year, system in systems.items()}
-    kept = draws * sum(answer.size for year in stable.years for answer in estimates[year])
+    kept = replications * sum(answer.size for year in stable.years for answer in estimates[year])
     if kept > _MOST_KEPT:
         raise ValueError(
-            f"the replications would take {4 * kept / 1e9:.0f} GB. Ask for fewer draws, shocks or years"
+            f"the replications would take {4 * kept / 1e9:.0f} GB. Ask for fewer, or fewer shocks or years"
         )
-    pieces = chunks(draws if stable.years else 0, _CHUNK, seed=seed, stream=1)
+    pieces = chunks(replications if stable.years else 0, _CHUNK, seed=seed, stream=1)
     results = list(mapper(partial(_replicate, _light(model), stable), pieces))
     dynamics = {}
     for year in systems:
@@ -97,10 +97,12 @@ def bootstrap_gvar(
     return dynamics
 
 
-def constancy_tests(model: Gvar, *, draws: int = 200, seed: int = 0, mapper: Mapper = map) -> ConstancyTests:
+def constancy_tests(
+    model: Gvar, *, replications: int = 200, seed: int = 0, mapper: Mapper = map
+) -> ConstancyTests:
     """Appendix B.2: each equation's statistics, against those of replications with constant coefficients."""
     statistic = _constancy(model)
-    pieces = chunks(draws, _CHUNK, seed=seed, stream=2)
+    pieces = chunks(replications, _CHUNK, seed=seed, stream=2)
     simulated = np.concatenate(list(mapper(partial(_replicate_constancy, _light(model)), pieces)))
     if not np.isfinite(simulated).all():
         raise ValueError("the model's simulated paths explode")

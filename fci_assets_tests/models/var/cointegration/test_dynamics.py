@@ -74,7 +74,9 @@ def test_a_shock_with_a_size_moves_its_variable_that_far():
 def test_the_bootstrap_keeps_true_restrictions_and_rejects_false_ones():
     true, false = (
         bootstrap_vecx(
-            closed(relations=[{"a": 1, name: "p"}, {"b": 1, "c": -1, "step": "q"}]), [Shock(3)], draws=100
+            closed(relations=[{"a": 1, name: "p"}, {"b": 1, "c": -1, "step": "q"}]),
+            [Shock(3)],
+            replications=100,
         )
         for name in ("x", "w")
     )
@@ -86,7 +88,7 @@ def test_the_bootstrap_keeps_true_restrictions_and_rejects_false_ones():
     assert true.responses.lower[-1, 0, 0] < 0.8 / 0.7 < true.responses.upper[-1, 0, 0]
 
 
-def test_without_draws_there_are_estimates_and_no_bands():
-    dynamics = bootstrap_vecx(closed(), [Shock(0)], draws=0)
+def test_without_replications_there_are_estimates_and_no_bands():
+    dynamics = bootstrap_vecx(closed(), [Shock(0)], replications=0)
     assert np.isfinite(dynamics.responses.estimate).all()
     assert np.isnan(dynamics.responses.lower).all()

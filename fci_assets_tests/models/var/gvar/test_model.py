@@ -98,7 +98,7 @@ def test_bands_are_as_wide_as_theory_says_and_do_not_depend_on_the_order_of_work
         return [function(item) for item in items[::-1]][::-1]
 
     questions = Questions([1980, 2019], [Shock(1, 1.0)], [5], 20)
-    first, second = (bootstrap_gvar(model, questions, draws=400, mapper=m) for m in (map, backwards))
+    first, second = (bootstrap_gvar(model, questions, replications=400, mapper=m) for m in (map, backwards))
     for year, result in first.items():
         truth = true_responses(model.world, year)
         # On impact the response is a regression on AAA's residual, with a standard error near 1 / sqrt(158).
@@ -106,7 +106,7 @@ def test_bands_are_as_wide_as_theory_says_and_do_not_depend_on_the_order_of_work
         assert_allclose(estimate, truth[1:], atol=3 * 0.085)
         assert_allclose(upper - lower, 2 * 1.645 * 0.085, rtol=0.25)
         assert_allclose((upper + lower) / 2, estimate, atol=0.085)
-        assert result.stable_draws == 400
+        assert result.stable_replications == 400
         assert (result.responses.upper == second[year].responses.upper).all()
 
 
@@ -114,7 +114,7 @@ def test_constancy_is_rejected_where_a_coefficient_breaks(model):
     series = model.world.series.copy()
     series.loc["2000Q1":, ("CCC", "y")] += 0.012 * np.arange(80)
     steady, broken = (
-        constancy_tests(fit, draws=100).p_value[CONSTANCY_TESTS.index("qlr")]
+        constancy_tests(fit, replications=100).p_value[CONSTANCY_TESTS.index("qlr")]
         for fit in (model, fit_gvar(World(series, model.world.weights), GIVEN))
     )
     assert steady.min() > 0.01
@@ -144,7 +144,7 @@ def test_an_explosive_country_is_named_and_its_rank_is_lowered():
     model = fit_gvar(World(series, world.weights), GIVEN)
     assert explosive_shares(model, 2019)["CCC"] > 0.95
     assert np.isnan(
-        bootstrap_gvar(model, Questions([2019], [Shock(0)]), draws=50)[2019].responses.lower
+        bootstrap_gvar(model, Questions([2019], [Shock(0)]), replications=50)[2019].responses.lower
     ).all()
     stable, changes = stabilise(model, [1990, 2019])
     assert [(change.unit, change.rank, change.reason) for change in changes] == [("CCC", 0, "explosive")]
@@ -208,4 +208,4 @@ def test_a_skipped_crash_changes_no_estimate_test_or_forecast():
         lambda fit: fit_marginal(fit).system.covariance,
     ):
         assert_allclose(measure(wild.models["CCC"]), measure(calm.models["CCC"]))
-    assert bootstrap_gvar(wild, Questions([2019]), draws=25)[2019].stable_draws == 25
+    assert bootstrap_gvar(wild, Questions([2019]), replications=25)[2019].stable_replications == 25
