@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 from measure import floor, reference_data, report
 
 from fci_assets.assets.study_run import StudyRun
-from fci_assets.models.index.methods import METHODS
+from fci_assets.models.index import METHODS
 from fci_assets.pipeline import index_rows
 from fci_assets.pipeline.edition import Edition
 from fci_assets.pipeline.panel import build_panel, estimate_index

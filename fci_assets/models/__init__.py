@@ -1,1 +1,4 @@
-"""The mathematics: arrays and frames in, result objects out. Nothing here reads a file or a spec."""
+"""The mathematics: arrays and frames in, result objects out. Nothing here reads a file or a spec.
+
+The public names are those in the `__all__` of the packages below this one. See docs/methods/README.md.
+"""

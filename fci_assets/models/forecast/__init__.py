@@ -6,6 +6,7 @@ from fci_assets.models.forecast.backtest import Ensemble, ForecastTable, forecas
 from fci_assets.models.forecast.combination import Combination, combine
 from fci_assets.models.forecast.forecasters import Averaging, ar, ardl, bma, quantile, rw
 from fci_assets.models.forecast.interface import LEVELS, Forecast, Forecaster, History
+from fci_assets.models.forecast.mixture import StudentMixture
 from fci_assets.models.forecast.model_average import ModelAverage
 from fci_assets.models.forecast.quantile_regression import quantile_regression
 from fci_assets.models.forecast.scores import score_forecasts
@@ -21,6 +22,7 @@ __all__ = [
     "Forecaster",
     "History",
     "ModelAverage",
+    "StudentMixture",
     "ar",
     "ardl",
     "autoregression",

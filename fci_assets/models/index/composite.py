@@ -37,6 +37,8 @@ def comovement(subindices: Floats, decay: float) -> Floats:
 
     The covariances start from the sample's, which also stand in for a month that one of a pair lacks.
     """
+    if not 0 < decay < 1:
+        raise ValueError(f"decay must lie between 0 and 1, not at {decay}")
     present = (~np.isnan(subindices.T)).astype(float)
     centred = np.where(present, subindices.T, 0.0)
     centred -= present * (centred.sum(axis=1) / present.sum(axis=1))[:, None]

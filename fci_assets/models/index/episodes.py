@@ -1,19 +1,21 @@
 """Judging an index by its history: when it was tight, and how well it tells recessions from other times."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fci_assets.models.arrays import Flags, Floats
 from fci_assets.models.runs import runs
 
 
 def tight_episodes(
-    index: Floats, *, threshold: float = 1.0, margin: float = 0.5, pause: int = 2
+    index: ArrayLike, *, threshold: float = 1.0, margin: float = 0.5, pause: int = 2
 ) -> list[range]:
     """The positions of each spell in which the index reaches `threshold`.
 
     A spell lasts while the index is within `margin` below the threshold, so that a reading which hovers
     there makes one episode. Spells that are `pause` months apart or less are joined.
     """
+    index = np.asarray(index, dtype=float)
     spells: list[range] = []
     for run in runs(index >= threshold - margin):
         if spells and run.start - spells[-1].stop <= pause:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from functools import cache
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fci_assets.models.arrays import Floats, lag_matrix
 from fci_assets.models.regression import least_squares, with_intercept
@@ -16,12 +17,13 @@ LARGEST_ROOT = 0.98
 CHANGES_BEFORE_A_BREAK = 12
 
 
-def cubic_convolution(values: Floats, steps: int) -> Floats:
+def cubic_convolution(values: ArrayLike, steps: int) -> Floats:
     """Put `steps - 1` points between each pair of equally spaced values (Keys 1981, with a = -0.5).
 
     The ends use Keys's boundary condition, so a quadratic is reproduced exactly. Two values are joined by
     a line.
     """
+    values = np.asarray(values, dtype=float)
     if len(values) < 3:
         return np.linspace(values[0], values[-1], (len(values) - 1) * steps + 1)
     before = 3 * values[0] - 3 * values[1] + values[2]
@@ -40,7 +42,7 @@ def _keys_weights(steps: int) -> Floats:
 
 
 def extend_by_ar(
-    values: Floats, steps: int, *, lags: int = 1, factor: Floats | None = None, logs: bool = False
+    values: ArrayLike, steps: int, *, lags: int = 1, factor: Floats | None = None, logs: bool = False
 ) -> Floats:
     """The next `steps` values by an autoregression, with an intercept, in first or log differences.
 
@@ -48,6 +50,7 @@ def extend_by_ar(
     before the last one are passed over. A short series gets fewer lags, and the roots are kept inside the
     unit circle, so that a fill never explodes.
     """
+    values = np.asarray(values, dtype=float)
     levels = np.log(values) if logs else values
     changes = levels[1:] - levels[:-1]
     if lags == 1 and factor is None:
@@ -97,12 +100,13 @@ def _any_order(changes: Floats, lags: int, factor: Floats) -> Floats | None:
     return path[count:]
 
 
-def splice(values: Floats, breaks: Iterable[int]) -> Floats:
+def splice(values: ArrayLike, breaks: Iterable[int]) -> Floats:
     """Carry a series across the positions at which its definition changed.
 
     The change into a break is replaced by the median of the twelve before it, in proportion if the series
     has been positive. Later values move to the earlier base, so that no break alters a value before it.
     """
+    values = np.asarray(values, dtype=float)
     spliced = values.copy()
     for at in sorted(set(breaks)):
         if 0 < at < len(values):

@@ -9,6 +9,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fci_assets.models.arrays import Floats
 
@@ -25,21 +26,23 @@ x11 {{ mode = add save = (d10) }}
 """
 
 
-def adjust_by_stl(values: Floats) -> Floats:
+def adjust_by_stl(values: ArrayLike) -> Floats:
     """Less the seasonal part of a robust STL (Cleveland et al. 1990) with a seasonal window of 13 years.
 
     The other settings are those of R's `stl(s.window = 13, robust = TRUE)`.
     """
     from statsmodels.tsa.seasonal import STL
 
+    values = np.asarray(values, dtype=float)
     _require_length(values)
     stl = STL(values, 12, 13, 21, 13, 0, robust=True, seasonal_jump=2, trend_jump=3, low_pass_jump=2)
     adjusted: Floats = values - stl.fit(inner_iter=1, outer_iter=15).seasonal
     return adjusted
 
 
-def adjust_by_x13(values: Floats) -> Floats:
+def adjust_by_x13(values: ArrayLike) -> Floats:
     """Less the seasonal factors (table D10) of the Census Bureau's X-13ARIMA-SEATS."""
+    values = np.asarray(values, dtype=float)
     _require_length(values)
     program, mean, spread = find_x13(), values.mean(), values.std()
     if program is None:

@@ -4,6 +4,7 @@ of Ng and Perron (2001). Each rejects a unit root for values below its critical 
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fci_assets.models.arrays import Floats, lag_matrix
 from fci_assets.models.regression import least_squares
@@ -37,7 +38,7 @@ class UnitRootTest:
 
 
 def unit_root_tests(
-    values: Floats, *, trend: bool = False, lags: int | None = None
+    values: ArrayLike, *, trend: bool = False, lags: int | None = None
 ) -> dict[str, UnitRootTest]:
     """The tests adf, df_gls, mza, mzt, msb and mpt, with a constant and perhaps a linear trend.
 

@@ -6,6 +6,7 @@ months by variables, and responses run horizon by variable by shock. Leading axe
 
 from fci_assets.models.resampling import bands
 from fci_assets.models.var.bootstrap import bootstrap_fits
+from fci_assets.models.var.breaks import Breaks, Cusum, bai_perron, ols_cusum, recursive_cusum
 from fci_assets.models.var.diagnostics import (
     Verdict,
     arch_test,
@@ -24,15 +25,21 @@ from fci_assets.models.var.dynamics import (
     variance_shares,
 )
 from fci_assets.models.var.linear import Var, choose_lags, fit_var, lag_criteria
+from fci_assets.models.var.scenarios import Scenario, conditional_forecast
 
 __all__ = [
+    "Breaks",
+    "Cusum",
+    "Scenario",
     "Var",
     "Verdict",
     "arch_test",
     "autocorrelation_test",
+    "bai_perron",
     "bands",
     "bootstrap_fits",
     "choose_lags",
+    "conditional_forecast",
     "fit_var",
     "generalised_impact",
     "generalised_variance_shares",
@@ -41,7 +48,9 @@ __all__ = [
     "largest_root",
     "moving_average",
     "normality_test",
+    "ols_cusum",
     "portmanteau_test",
+    "recursive_cusum",
     "roots",
     "simulate",
     "variance_shares",

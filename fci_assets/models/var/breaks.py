@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.linalg import eigh_tridiagonal, solve_triangular
 from scipy.special import chdtr, chdtrc, gammaln, kolmogorov, ndtr
 
@@ -44,8 +45,9 @@ class Breaks:
         return self.partitions[int(self.bic.argmin())]
 
 
-def recursive_cusum(design: Floats, outcomes: Floats) -> Cusum:
+def recursive_cusum(design: ArrayLike, outcomes: ArrayLike) -> Cusum:
     """Brown, Durbin and Evans's (1975) test, on the errors of forecasts from all the earlier rows."""
+    design, outcomes = np.asarray(design, dtype=float), np.asarray(outcomes, dtype=float)
     basis, width = _orthonormal(design), design.shape[1]
     first = next(
         n for n in range(width, len(basis) + 1) if np.linalg.matrix_rank(basis[:n], tol=1e-10) == width
@@ -69,8 +71,9 @@ def recursive_cusum(design: Floats, outcomes: Floats) -> Cusum:
     return Cusum(path, CUSUM_5_PERCENT * shape, Verdict(x, np.where(x < 0.3, 1 - 0.1465 * x, crossing)))
 
 
-def ols_cusum(design: Floats, outcomes: Floats) -> Verdict:
+def ols_cusum(design: ArrayLike, outcomes: ArrayLike) -> Verdict:
     """Ploberger and Krämer's (1992) test, on the least-squares residuals."""
+    design, outcomes = np.asarray(design, dtype=float), np.asarray(outcomes, dtype=float)
     basis = _orthonormal(design)
     residuals = outcomes - basis @ (basis.T @ outcomes)
     variance = (residuals**2).sum(axis=0) / (len(design) - design.shape[1])
@@ -79,9 +82,15 @@ def ols_cusum(design: Floats, outcomes: Floats) -> Verdict:
 
 
 def bai_perron(
-    design: Floats, outcomes: Floats, *, trim: float = 0.15, max_breaks: int = 5, level: float = 0.05
+    design: ArrayLike,
+    outcomes: ArrayLike,
+    *,
+    trim: float = 0.15,
+    max_breaks: int = 5,
+    significance: float = 0.05,
 ) -> list[Breaks]:
     """Breaks in all of each equation's coefficients, with at least `trim` of the rows in every segment."""
+    design, outcomes = np.asarray(design, dtype=float), np.asarray(outcomes, dtype=float)
     rows, width = design.shape
     shortest = int(trim * rows)
     if not width < shortest < rows / 2:
@@ -95,7 +104,7 @@ def bai_perron(
         bic = rows * (np.log(2 * np.pi * errors / rows) + 1) + np.log(rows) * (width + 1) * np.arange(
             1, most + 2
         )
-        found.append(Breaks(partitions, errors, bic, *_sequential(misfit, width, most, trim, level)))
+        found.append(Breaks(partitions, errors, bic, *_sequential(misfit, width, most, trim, significance)))
     return found
 
 
@@ -162,7 +171,7 @@ def _best_partitions(misfit: Floats, most: int) -> list[list[int]]:
 
 
 def _sequential(
-    misfit: Floats, width: int, most: int, trim: float, level: float
+    misfit: Floats, width: int, most: int, trim: float, significance: float
 ) -> tuple[Verdict, list[int]]:
     """Test each segment for one more break. The largest of l + 1 independent statistics sets the p-value."""
     cuts: list[int] = []
@@ -180,7 +189,7 @@ def _sequential(
         statistic, cut = max(splits)
         statistics.append(statistic)
         p_values.append(1 - (1 - sup_f_p_value(statistic, width, trim)) ** (len(cuts) + 1))
-        if p_values[-1] >= level:
+        if p_values[-1] >= significance:
             break
         cuts.append(cut)
     return Verdict(np.array(statistics), np.array(p_values)), cuts

@@ -11,6 +11,8 @@ from fci_assets.models.regression import least_squares
 
 @dataclass(frozen=True)
 class Verdict:
+    """A test's result. The arrays have an entry for each equation, or for whatever else is tested."""
+
     statistic: Floats
     p_value: Floats
 
@@ -22,11 +24,12 @@ def jarque_bera(skewness: Floats | float, kurtosis: Floats | float, rows: int) -
 
 
 def normality_test(residuals: Floats) -> Verdict:
+    """Jarque and Bera's test of each column."""
     standard = (residuals - residuals.mean(axis=0)) / residuals.std(axis=0)
     return jarque_bera((standard**3).mean(axis=0), (standard**4).mean(axis=0), len(residuals))
 
 
-def autocorrelation_test(residuals: Floats, order: int, design: Floats | None = None) -> Verdict:
+def autocorrelation_test(residuals: Floats, order: int, *, design: Floats | None = None) -> Verdict:
     """The F test that a residual's own `order` lags do not explain it.
 
     With `design`, the regressors that left these residuals, it is Breusch and Godfrey's test, in which lags

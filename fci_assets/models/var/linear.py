@@ -1,9 +1,10 @@
 """The reduced-form VAR with an intercept, by least squares (Metiu 2022, eq. 5), and its number of lags."""
 
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, get_args
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fci_assets.models.arrays import Flags, Floats
 from fci_assets.models.regression import NEGLIGIBLE, least_squares
@@ -74,11 +75,12 @@ def usable_rows(months: int, lags: int, skip: Flags | None) -> Flags:
     return usable
 
 
-def fit_var(values: Floats, lags: int, *, skip: Flags | None = None) -> Var:
+def fit_var(values: ArrayLike, lags: int, *, skip: Flags | None = None) -> Var:
     """Regress each column of `values` on a constant and `lags` lags of all the columns.
 
     Months marked in `skip` have no influence on the estimates.
     """
+    values = np.asarray(values, dtype=float)
     centre, design, outcome = _centred(values, lags, skip)
     estimates = np.column_stack([least_squares(design, column).coefficients for column in outcome.T])
     residuals = outcome - design @ estimates
@@ -95,9 +97,9 @@ def fit_many(values: Floats, lags: int) -> Var:
     return _uncentred(values, centre, estimates, outcome - design @ estimates)
 
 
-def lag_criteria(values: Floats, max_lags: int, *, skip: Flags | None = None) -> dict[Criterion, Floats]:
+def lag_criteria(values: ArrayLike, max_lags: int, *, skip: Flags | None = None) -> dict[Criterion, Floats]:
     """Akaike's, Schwarz's and Hannan and Quinn's criteria for 1 to `max_lags` lags, on one sample."""
-    _, design, outcome = _centred(values, max_lags, skip)
+    _, design, outcome = _centred(np.asarray(values, dtype=float), max_lags, skip)
     (rows, size), orders = outcome.shape, np.arange(1, max_lags + 1)
     # In the triangular factor of [X y], the rows below a model's regressors are its residuals, rotated.
     rotated = np.asarray(np.linalg.qr(np.hstack([design, outcome]), mode="r"))[:, -size:]
@@ -113,9 +115,11 @@ def lag_criteria(values: Floats, max_lags: int, *, skip: Flags | None = None) ->
 
 
 def choose_lags(
-    values: Floats, max_lags: int, criterion: Criterion = "bic", *, skip: Flags | None = None
+    values: ArrayLike, max_lags: int, *, criterion: Criterion = "bic", skip: Flags | None = None
 ) -> int:
     """The number of lags, from 1 to `max_lags`, that minimises the criterion."""
+    if criterion not in get_args(Criterion):
+        raise ValueError(f'the criterion is "aic", "bic" or "hqic", not "{criterion}"')
     return int(lag_criteria(values, max_lags, skip=skip)[criterion].argmin()) + 1
 
 

@@ -84,7 +84,7 @@ def sample_of(
     with explained(context.place(), remedy=f"The variables are all known {span}."):
         lags = settings.lags
         if not isinstance(lags, int):
-            lags = max(var.choose_lags(values, settings.max_lags, lags, skip=skip), least_lags)
+            lags = max(var.choose_lags(values, settings.max_lags, criterion=lags, skip=skip), least_lags)
         model = var.fit_var(values, lags, skip=skip)
     private = [name for name, formula in formulas.items() if context.is_private(formula)]
     interpolated = [name for name, formula in formulas.items() if is_interpolated(formula, context)]

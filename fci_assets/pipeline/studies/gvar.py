@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from fci_assets.models.var.cointegration import Shock, rank_tests, weak_exogeneity_test
-from fci_assets.models.var.cointegration.constancy import CONSTANCY_TESTS
 from fci_assets.models.var.cointegration.shocks import FEWEST_REPLICATIONS
 from fci_assets.models.var.cointegration.system import UNIT_ROOT
 from fci_assets.models.var.gvar import (
+    CONSTANCY_TESTS,
     Database,
     Gvar,
     Questions,

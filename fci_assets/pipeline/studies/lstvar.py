@@ -107,10 +107,10 @@ def _linearity(tests: LinearityTests, names: list[str]) -> pd.DataFrame:
         },
         test=[*["LM"] * len(names), "LR"],
         statistic=tests.statistic,
-        degrees_of_freedom=tests.freedom.astype(int),
+        degrees_of_freedom=tests.degrees_of_freedom.astype(int),
         p_value=tests.p_value,
-        p_value_searched=tests.p_value_searched,
-        p_value_asymptotic=tests.p_value_asymptotic,
+        p_value_searched=tests.robust_p_value,
+        p_value_asymptotic=tests.asymptotic_p_value,
     )
 
 

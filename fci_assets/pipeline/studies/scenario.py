@@ -5,7 +5,6 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from fci_assets.models import var
-from fci_assets.models.var.scenarios import conditional_forecast
 from fci_assets.periods import first_days
 from fci_assets.pipeline.studies._context import Context
 from fci_assets.pipeline.studies._refusals import explained
@@ -30,7 +29,7 @@ def run(settings: Settings, context: Context) -> dict[Table, pd.DataFrame]:
     drivers = [name for name in names if name in settings.driven_by]
     remedy = f"In a month, a shock moves only its own variable and later ones: {', '.join(names)}."
     with explained(context.place("driven_by" if drivers else ""), remedy=remedy if drivers else ""):
-        result = conditional_forecast(
+        result = var.conditional_forecast(
             sample.model,
             change=change,
             level=level,

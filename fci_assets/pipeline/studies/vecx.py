@@ -17,7 +17,7 @@ from fci_assets.models.var.cointegration import (
     VecxDynamics,
     bootstrap_vecx,
     bounds_test,
-    choose_lags,
+    choose_vecx_lags,
     fit_marginal,
     fit_vecx,
     rank_tests,
@@ -51,7 +51,7 @@ def run(settings: Settings, context: Context) -> dict[Table, pd.DataFrame]:
     form = Form(settings.lags or settings.max_lags, settings.deterministic, steps, pulses)
     with explained(context.place()):
         if not settings.lags:
-            form = replace(form, lags=choose_lags(own, foreign, form=form, criterion=settings.criterion))
+            form = replace(form, lags=choose_vecx_lags(own, foreign, form=form, criterion=settings.criterion))
         tests = rank_tests(
             fit_vecx(own, foreign, rank=0, form=form),
             asymptotic=settings.critical_values == "asymptotic",
@@ -143,7 +143,7 @@ def _estimates(settings: Settings, closed: ClosedVecx, dynamics: VecxDynamics) -
     if test := dynamics.restriction_test:
         row = (
             test.statistic,
-            test.freedom,
+            test.degrees_of_freedom,
             test.asymptotic_p_value,
             test.p_value,
             test.critical(),

@@ -28,7 +28,7 @@ def test_the_lag_criteria_equal_statsmodels():
     theirs = VAR(VALUES).select_order(8)
     for name, criterion in var.lag_criteria(VALUES, 8).items():
         assert_allclose(criterion, theirs.ics[name][1:], atol=1e-9)
-        assert var.choose_lags(VALUES, 8, name) == theirs.selected_orders[name]
+        assert var.choose_lags(VALUES, 8, criterion=name) == theirs.selected_orders[name]
 
 
 def test_the_roots_equal_statsmodels():
@@ -104,7 +104,7 @@ def test_the_residual_tests_equal_statsmodels():
             (var.normality_test(residuals), stattools.jarque_bera(column)[:2]),
             (var.arch_test(residuals, 4), diagnostic.het_arch(column, 4, result_object=False)[:2]),
             (var.autocorrelation_test(residuals, 4), (own_lags.fvalue, own_lags.f_pvalue)),
-            (var.autocorrelation_test(residuals, 4, design), godfrey[2:]),
+            (var.autocorrelation_test(residuals, 4, design=design), godfrey[2:]),
         ]:
             assert_allclose([ours.statistic[i], ours.p_value[i]], theirs, rtol=1e-6)
     ours, theirs = var.portmanteau_test(residuals, 12, lags=3), THEIRS.test_whiteness(12, adjusted=True)

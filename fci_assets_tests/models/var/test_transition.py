@@ -173,7 +173,7 @@ def test_the_first_round_statistics_equal_the_auxiliary_regressions():
         assert_allclose(
             tests.statistic[0, at], 198 * np.array([*(fit.rsquared for fit in fits), np.log(ratio)])
         )
-        assert tests.freedom[0, at].tolist() == [4 * order, 4 * order, 8 * order]
+        assert tests.degrees_of_freedom[0, at].tolist() == [4 * order, 4 * order, 8 * order]
 
 
 def test_the_wald_statistics_equal_statsmodels_with_whites_covariance():
@@ -189,8 +189,8 @@ def test_the_wald_statistics_equal_statsmodels_with_whites_covariance():
 def test_both_rounds_find_the_nonlinear_equation_and_its_switch():
     tests = transition.linearity_tests(VALUES[:200], 1, replications=99)
     assert tests.best() == tests.best(1) == SWITCH
-    assert_allclose(tests.p_value_searched[0, :, 1:], 0.01)
-    assert (tests.p_value_searched >= tests.p_value).all()
+    assert_allclose(tests.robust_p_value[0, :, 1:], 0.01)
+    assert (tests.robust_p_value >= tests.p_value).all()
     index, growth, system = transition.wald_tests(SMALL, replications=99).p_value
     assert growth == system == 0.01 < 0.05 < index
 

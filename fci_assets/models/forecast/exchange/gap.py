@@ -31,7 +31,7 @@ def output_gap(
 
     def cycle(months: int) -> Floats:
         known = changes[: months - 2]
-        lags = choose_lags(known, min(MAX_LAGS, months // MONTHS_FOR_EACH_LAG), "aic")
+        lags = choose_lags(known, min(MAX_LAGS, months // MONTHS_FOR_EACH_LAG), criterion="aic")
         before = level[0] - _growth(known[::-1], lags, padding + 1)[1:].cumsum()[::-1]
         after = level[months - 1] + _growth(known, lags, padding).cumsum()
         padded = np.concatenate([before, level[:months], after])

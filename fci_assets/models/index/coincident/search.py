@@ -97,6 +97,6 @@ def autoregression_errors(values: Floats, steps: int, max_lags: int) -> Floats:
     errors = []
     for column in values.T[:, :, None]:
         past = column[:-steps]
-        model = fit_var(past, choose_lags(past, max_lags, "aic"))
+        model = fit_var(past, choose_lags(past, max_lags, criterion="aic"))
         errors.append(column[-steps:] - model.forecast(steps))
     return np.hstack(errors)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.linalg import lapack
 
 from fci_assets.models.arrays import Flags, Floats
@@ -42,8 +43,9 @@ class SubsetVar:
         return simulate(self.coefficients, self.values, np.tile(self.intercept, (steps, 1)))
 
 
-def fit_subset_var(values: Floats, included: Flags) -> SubsetVar:
+def fit_subset_var(values: ArrayLike, included: Flags) -> SubsetVar:
     """Maximum likelihood with every coefficient that is not `included` at zero (section 3)."""
+    values = np.asarray(values, dtype=float)
     system = System(values, (len(included) - 1) // values.shape[1])
     return system.fit(included, system.unrestricted_covariance)
 

@@ -5,32 +5,38 @@ Data run periods by variables, in levels, and the endogenous variables come firs
 
 from fci_assets.models.var.cointegration.bootstrap import RestrictionTest, VecxDynamics, bootstrap_vecx
 from fci_assets.models.var.cointegration.bounds import BoundsTest, bounds_test
-from fci_assets.models.var.cointegration.diagnostics import residual_tests, weak_exogeneity_test
-from fci_assets.models.var.cointegration.estimate import Vecx, choose_lags, fit_vecx
+from fci_assets.models.var.cointegration.diagnostics import (
+    ExogeneityTest,
+    residual_tests,
+    weak_exogeneity_test,
+)
+from fci_assets.models.var.cointegration.estimate import Vecx, choose_vecx_lags, fit_vecx
 from fci_assets.models.var.cointegration.form import Form
 from fci_assets.models.var.cointegration.marginal import ClosedVecx, fit_marginal
-from fci_assets.models.var.cointegration.rank import RankTests, rank_tests
+from fci_assets.models.var.cointegration.rank import RankTest, RankTests, rank_tests
 from fci_assets.models.var.cointegration.restrictions import Restrictions
 from fci_assets.models.var.cointegration.shocks import Banded, Shock, shock_responses
 from fci_assets.models.var.cointegration.system import System
-from fci_assets.models.var.cointegration.unit_root import UnitRootTest, weighted_symmetric_adf
+from fci_assets.models.var.cointegration.unit_root import WeightedSymmetricTest, weighted_symmetric_adf
 
 __all__ = [
     "Banded",
     "BoundsTest",
     "ClosedVecx",
+    "ExogeneityTest",
     "Form",
+    "RankTest",
     "RankTests",
     "RestrictionTest",
     "Restrictions",
     "Shock",
     "System",
-    "UnitRootTest",
     "Vecx",
     "VecxDynamics",
+    "WeightedSymmetricTest",
     "bootstrap_vecx",
     "bounds_test",
-    "choose_lags",
+    "choose_vecx_lags",
     "fit_marginal",
     "fit_vecx",
     "rank_tests",

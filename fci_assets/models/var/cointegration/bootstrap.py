@@ -18,13 +18,13 @@ from fci_assets.models.var.cointegration.shocks import FEWEST_REPLICATIONS, Band
 @dataclass(frozen=True)
 class RestrictionTest:
     statistic: float
-    freedom: int
+    degrees_of_freedom: int
     simulated: Floats
     """The statistic in samples from the restricted model."""
 
     @property
     def asymptotic_p_value(self) -> float:
-        return float(chdtrc(self.freedom, self.statistic))
+        return float(chdtrc(self.degrees_of_freedom, self.statistic))
 
     @property
     def p_value(self) -> float:

@@ -22,7 +22,7 @@ class Regressions:
 
 @dataclass(frozen=True)
 class ExogeneityTest(Verdict):
-    freedom: tuple[int, int]
+    degrees_of_freedom: tuple[int, int]
 
 
 def summarise(design: Floats, outcomes: Floats) -> Regressions:
@@ -45,7 +45,7 @@ def residual_tests(model: Vecx, *, order: int = 4) -> dict[str, Verdict]:
     form = np.array([_explained(np.column_stack([design, fit]), error) for fit, error in pairs])
     spread = np.array([_explained(with_intercept(fit), error**2 - np.mean(error**2)) for fit, error in pairs])
     return {
-        "serial_correlation": autocorrelation_test(residuals, order, design),
+        "serial_correlation": autocorrelation_test(residuals, order, design=design),
         "functional_form": Verdict(model.rows * form, chdtrc(1, model.rows * form)),
         "normality": normality_test(residuals),
         "heteroscedasticity": Verdict(model.rows * spread, chdtrc(1, model.rows * spread)),

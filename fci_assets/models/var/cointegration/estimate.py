@@ -127,7 +127,7 @@ def fit_vecx(
     return estimate(values, size, form, rank, restrictions)
 
 
-def choose_lags(
+def choose_vecx_lags(
     endogenous: ArrayLike,
     exogenous: ArrayLike | None = None,
     *,

@@ -15,7 +15,7 @@ _DRAWS = 10_000
 
 
 @dataclass(frozen=True)
-class UnitRootTest:
+class WeightedSymmetricTest:
     """A statistic below the critical value rejects a unit root at 5%."""
 
     statistic: float
@@ -26,7 +26,7 @@ class UnitRootTest:
 
 def weighted_symmetric_adf(
     series: ArrayLike, *, trend: bool = False, lags: int | None = None, max_lags: int = 4
-) -> UnitRootTest:
+) -> WeightedSymmetricTest:
     """Test a series, less its mean or its linear trend, for a unit root.
 
     Without `lags`, the number of lagged changes is what AIC chooses in the ordinary Dickey-Fuller regression.
@@ -44,7 +44,7 @@ def weighted_symmetric_adf(
     lags = _lags_by_aic(values, trend, most) if lags is None else lags
     statistic, null = float(_statistic(cleared, lags, trend)), _null_distribution(len(values), trend)
     p_value = (1 + np.searchsorted(null, statistic)) / (1 + _DRAWS)
-    return UnitRootTest(statistic, lags, float(np.quantile(null, 0.05)), float(p_value))
+    return WeightedSymmetricTest(statistic, lags, float(np.quantile(null, 0.05)), float(p_value))
 
 
 def _statistic(values: Floats, lags: int, trend: bool) -> Floats:

@@ -3,6 +3,7 @@
 A unit is a country, or a region of them. Series are frames of periods by (unit, variable).
 """
 
+from fci_assets.models.var.cointegration.constancy import CONSTANCY_TESTS
 from fci_assets.models.var.gvar.bootstrap import (
     ConstancyTests,
     GvarDynamics,
@@ -18,6 +19,7 @@ from fci_assets.models.var.gvar.trade import trade_weights
 from fci_assets.models.var.gvar.world import World
 
 __all__ = [
+    "CONSTANCY_TESTS",
     "Change",
     "ConstancyTests",
     "Database",

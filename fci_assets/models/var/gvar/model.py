@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from fci_assets.models.arrays import Floats
-from fci_assets.models.var.cointegration import Form, System, Vecx, choose_lags, fit_vecx, rank_tests
+from fci_assets.models.var.cointegration import Form, System, Vecx, choose_vecx_lags, fit_vecx, rank_tests
 from fci_assets.models.var.cointegration.system import stack
 from fci_assets.models.var.gvar.world import World
 
@@ -144,7 +144,7 @@ def fit_gvar(
     left_out = tuple(at for at, period in enumerate(world.series.index) if str(period) in skip)
     for name in foreign:
         with _naming(name):
-            lags[name] = units[name].lags or choose_lags(
+            lags[name] = units[name].lags or choose_vecx_lags(
                 *data[name], form=Form(max_lags, left_out=left_out), criterion=criterion
             )
     presample = max(map(max, lags.values()))

@@ -1,6 +1,6 @@
 """The structural VAR identified by the signs of its responses (Metiu 2022, section 4)."""
 
-from fci_assets.models.var.signs.restrictions import RestrictionError, Restrictions, sign_restrictions
+from fci_assets.models.var.signs.restrictions import RestrictionError, SignRestrictions, sign_restrictions
 from fci_assets.models.var.signs.structural import (
     Replications,
     Svar,
@@ -12,7 +12,7 @@ from fci_assets.models.var.signs.structural import (
 __all__ = [
     "Replications",
     "RestrictionError",
-    "Restrictions",
+    "SignRestrictions",
     "Svar",
     "bootstrap_svar",
     "historical_decomposition",

@@ -16,7 +16,7 @@ class RestrictionError(ValueError):
 
 
 @dataclass(frozen=True)
-class Restrictions:
+class SignRestrictions:
     """Row r requires `weights[r] @ response > 0` of shock `owners[r]`, at horizons 0 to `months - 1`."""
 
     shocks: tuple[str, ...]
@@ -41,7 +41,7 @@ class Restrictions:
 
 def sign_restrictions(
     variables: Sequence[str], shocks: Mapping[str, Mapping[str, str]], *, months: int = 1
-) -> Restrictions:
+) -> SignRestrictions:
     """Read a table like Metiu's Table 2: for each shock, "+" or "-" by variable or by difference "a - b".
 
     The signs hold for `months` months, starting with that of the shock.
@@ -67,7 +67,7 @@ def sign_restrictions(
             owners.append(owner)
             weights.append(row if sign == "+" else -row)
             labels.append(f"{' - '.join(names)} {'up' if sign == '+' else 'down'}")
-    restrictions = Restrictions(tuple(shocks), np.array(owners), np.array(weights), tuple(labels), months)
+    restrictions = SignRestrictions(tuple(shocks), np.array(owners), np.array(weights), tuple(labels), months)
     check_each_can_be_met(restrictions, restrictions.weights[None], "contradict each other")
     _check_distinct(restrictions)
     return restrictions
@@ -77,7 +77,7 @@ def names_in(term: str) -> list[str]:
     return [name.strip() for name in term.split("-")]
 
 
-def check_each_can_be_met(restrictions: Restrictions, rows: Floats, fault: str) -> None:
+def check_each_can_be_met(restrictions: SignRestrictions, rows: Floats, fault: str) -> None:
     """Name a smallest set of one shock's restrictions that no vector meets. `rows` has one slab a month."""
     for shock, name in enumerate(restrictions.shocks):
         clash = np.flatnonzero(restrictions.owners == shock).tolist()
@@ -91,7 +91,7 @@ def check_each_can_be_met(restrictions: Restrictions, rows: Floats, fault: str) 
         raise RestrictionError(f"the restrictions on {name} ({named}) {fault}")
 
 
-def _check_distinct(restrictions: Restrictions) -> None:
+def _check_distinct(restrictions: SignRestrictions) -> None:
     """No response may pass for two shocks, whichever way round either is signed."""
     for first, second in combinations(range(len(restrictions.shocks)), 2):
         one, other = (restrictions.weights[restrictions.owners == shock] for shock in (first, second))

@@ -11,16 +11,16 @@ from numpy.typing import NDArray
 
 from fci_assets.models.arrays import Floats
 from fci_assets.models.resampling import Chunk
-from fci_assets.models.var.signs.restrictions import RestrictionError, Restrictions
+from fci_assets.models.var.signs.restrictions import RestrictionError, SignRestrictions
 
 BATCH = 10_000
 DIAGNOSTIC_DRAWS = 100_000
 
 
 def find_rotations(
-    restrictions: Restrictions, rows: Floats, max_tries: int, chunk: Chunk
+    restrictions: SignRestrictions, rows: Floats, max_tries: int, chunk: Chunk
 ) -> tuple[Floats, int]:
-    """The chunk's accepted rotations, and how many were drawn. `rows` is `Restrictions.on_rotations`."""
+    """The chunk's accepted rotations, and how many were drawn. `rows` is `SignRestrictions.on_rotations`."""
     generator, found, tried, fruitless = chunk.generator(), [], 0, 0
     missing = chunk.count
     while missing:
@@ -38,7 +38,7 @@ def find_rotations(
 
 
 def _accepted(
-    restrictions: Restrictions, rows: Floats, generator: np.random.Generator
+    restrictions: SignRestrictions, rows: Floats, generator: np.random.Generator
 ) -> tuple[Floats, NDArray[np.intp]]:
     """The rotations of one batch that pass, with their columns in the shocks' order, and their positions.
 
@@ -67,7 +67,9 @@ def _next_column(columns: Floats, generator: np.random.Generator) -> Floats:
     return unit
 
 
-def _recognise(restrictions: Restrictions, rows: Floats, column: Floats) -> tuple[NDArray[np.intp], Floats]:
+def _recognise(
+    restrictions: SignRestrictions, rows: Floats, column: Floats
+) -> tuple[NDArray[np.intp], Floats]:
     """The shock that each draw's column shows (one past the last for none), and the sign that it needs."""
     positive = rows @ column > 0
     shock, sign = np.full(column.shape[1], len(restrictions.shocks)), np.ones(column.shape[1])
@@ -79,7 +81,7 @@ def _recognise(restrictions: Restrictions, rows: Floats, column: Floats) -> tupl
     return shock, sign
 
 
-def _obstacle(restrictions: Restrictions, rows: Floats, generator: np.random.Generator) -> str:
+def _obstacle(restrictions: SignRestrictions, rows: Floats, generator: np.random.Generator) -> str:
     """Name a smallest group of shocks that fresh draws never show together, once each."""
     size, named = rows.shape[-1], len(restrictions.shocks)
     counts = np.zeros((named + 1, DIAGNOSTIC_DRAWS), dtype=int)

@@ -11,7 +11,7 @@ from fci_assets.models.resampling import Chunk, chunks
 from fci_assets.models.var.bootstrap import bootstrap_fits
 from fci_assets.models.var.dynamics import impulse_responses, simulate
 from fci_assets.models.var.linear import Var, regressors
-from fci_assets.models.var.signs.restrictions import RestrictionError, Restrictions, check_each_can_be_met
+from fci_assets.models.var.signs.restrictions import RestrictionError, SignRestrictions, check_each_can_be_met
 from fci_assets.models.var.signs.rotations import find_rotations
 
 ROTATIONS_A_CHUNK = 25
@@ -25,7 +25,7 @@ class Svar:
     """The accepted models. Shocks are in the restrictions' order, and the residual ones follow."""
 
     var: Var
-    restrictions: Restrictions
+    restrictions: SignRestrictions
     rotations: Floats
     responses: Floats
     """Rotation by horizon by variable by shock, to shocks of one standard deviation."""
@@ -49,7 +49,7 @@ class Replications:
 
 def identify(
     model: Var,
-    restrictions: Restrictions,
+    restrictions: SignRestrictions,
     *,
     horizon: int = 48,
     rotations: int = 500,
@@ -88,7 +88,7 @@ def bootstrap_svar(
 
 
 def _replicate(
-    model: Var, restrictions: Restrictions, rotation: Floats, horizon: int, chunk: Chunk
+    model: Var, restrictions: SignRestrictions, rotation: Floats, horizon: int, chunk: Chunk
 ) -> Replications:
     generator, kept, tried, fruitless = chunk.generator(), [], 0, 0
     missing, failures = chunk.count, np.zeros(len(restrictions.labels))

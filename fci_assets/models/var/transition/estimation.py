@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import expit
 
 from fci_assets.models.arrays import Flags, Floats
@@ -58,7 +59,7 @@ def profiles_of(model: Lstvar) -> list[Profile]:
 
 
 def fit_lstvar(
-    values: Floats,
+    values: ArrayLike,
     lags: int,
     switch: Switch | Sequence[Switch],
     *,
@@ -73,6 +74,7 @@ def fit_lstvar(
     Each regime keeps at least `min_share` of the rows. A shared transition minimises the determinant of
     the residuals' covariance, so that no variable's units matter.
     """
+    values = np.asarray(values, dtype=float)
     linear, size = fit_var(values, lags, skip=skip), values.shape[1]
     rows = usable_rows(len(values), lags, skip)
     design, outcome = regressors(values, lags)[rows], values[lags:][rows]

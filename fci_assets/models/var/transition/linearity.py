@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import chdtrc
 
 from fci_assets.models.arrays import Flags, Floats
@@ -25,15 +26,15 @@ class LinearityTests:
 
     candidates: tuple[Switch, ...]
     statistic: Floats
-    freedom: Floats
+    degrees_of_freedom: Floats
     p_value: Floats
     """From the bootstrap."""
-    p_value_searched: Floats
+    robust_p_value: Floats
     """Against each replication's largest statistic over the candidates, which allows for choosing one."""
 
     @property
-    def p_value_asymptotic(self) -> Floats:
-        return np.asarray(chdtrc(self.freedom, self.statistic))
+    def asymptotic_p_value(self) -> Floats:
+        return np.asarray(chdtrc(self.degrees_of_freedom, self.statistic))
 
     def best(self, equation: int = -1) -> Switch:
         """The candidate with the largest third-order statistic, for the system or for one equation."""
@@ -41,7 +42,7 @@ class LinearityTests:
 
 
 def linearity_tests(
-    values: Floats,
+    values: ArrayLike,
     lags: int,
     candidates: Sequence[Switch] | None = None,
     *,
@@ -54,6 +55,7 @@ def linearity_tests(
 
     The bootstrap's samples are simulated from the linear VAR, with its residuals resampled.
     """
+    values = np.asarray(values, dtype=float)
     model, size = fit_var(values, lags, skip=skip), values.shape[1]
     if candidates is None:
         candidates = [Switch(variable, lag) for variable in range(size) for lag in range(1, lags + 1)]

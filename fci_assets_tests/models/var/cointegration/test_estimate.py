@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.optimize import minimize_scalar
 
-from fci_assets.models.var.cointegration import Form, Restrictions, choose_lags, fit_vecx, rank_tests
+from fci_assets.models.var.cointegration import Form, Restrictions, choose_vecx_lags, fit_vecx, rank_tests
 from fci_assets.models.var.cointegration.bootstrap import likelihood_ratio
 from fci_assets.models.var.cointegration.diagnostics import summarise
 from fci_assets_tests.models.var.cointegrated import small_economy
@@ -152,7 +152,7 @@ def test_restrictions_that_identify_nothing_are_refused(relations, words):
 def test_a_long_sample_gives_the_true_lags_rank_and_relations():
     data = small_economy(1500, seed=3)
     own, foreign, steps = data[list("abc")], data[list("xw")], data["step"].to_numpy()
-    assert choose_lags(own, foreign, form=Form((4, 3), breaks=steps), criterion="bic") == (2, 1)
+    assert choose_vecx_lags(own, foreign, form=Form((4, 3), breaks=steps), criterion="bic") == (2, 1)
     model = fit_vecx(own, foreign, rank=2, form=Form(breaks=steps))
     assert rank_tests(model, asymptotic=True, draws=2000).trace.rank(0.99) == 2
     assert_allclose(model.beta[2:5].T, [[0, -0.8, 0], [-1, 0, 0]], atol=0.03)
@@ -166,7 +166,7 @@ def test_aic_is_the_likelihood_less_the_coefficients():
         return len(both) * np.linalg.slogdet(errors.T @ errors)[1] + 2 * 3 * both.shape[1]
 
     best = min(((p, q) for p in (1, 2, 3) for q in (1, 2, 3)), key=criterion)
-    assert choose_lags(OWN, FOREIGN, form=Form((3, 3))) == best
+    assert choose_vecx_lags(OWN, FOREIGN, form=Form((3, 3))) == best
 
 
 def test_units_of_measurement_change_nothing():
