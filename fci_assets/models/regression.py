@@ -1,4 +1,4 @@
-"""Least squares, and the choice among nested regressions."""
+"""Least squares, the choice among nested regressions, and a bound on an autoregression's roots."""
 
 from dataclasses import dataclass
 
@@ -17,10 +17,21 @@ class LeastSquares:
 
 
 def least_squares(design: Floats, outcome: Floats) -> LeastSquares:
-    """Regress `outcome` on the columns of `design`. Collinear columns share their coefficient."""
+    """Regress `outcome`, or each of its columns, on `design`. Collinear columns share their coefficient."""
     scale = _column_norms(design)
-    coefficients = np.linalg.lstsq(design / scale, outcome, rcond=1e-10)[0] / scale
+    coefficients = (np.linalg.lstsq(design / scale, outcome, rcond=1e-10)[0].T / scale).T
     return LeastSquares(coefficients, outcome - design @ coefficients)
+
+
+def unscaled_covariance(design: Floats) -> Floats:
+    """The inverse of X'X. Times the residuals' variance, it is the covariance of the coefficients."""
+    inverse = np.linalg.pinv(design)
+    return np.asarray(inverse @ inverse.T, dtype=float)
+
+
+def triangular_factor(columns: Floats) -> Floats:
+    """R of the QR factorisation. Its last column holds the last column's regression on the others."""
+    return np.asarray(np.linalg.qr(columns, mode="r"), dtype=float)
 
 
 def with_intercept(*regressors: Floats) -> Floats:
@@ -40,6 +51,13 @@ def nested_aic(design: Floats, outcome: Floats) -> Floats:
     columns = np.arange(1, design.shape[1] + 1)
     criterion: Floats = len(outcome) * np.log(np.maximum(unexplained, 1e3 * NEGLIGIBLE)) + 2 * columns
     return criterion
+
+
+def with_roots_within(coefficients: Floats, largest: float) -> Floats:
+    """An autoregression's coefficients, with all its roots shrunk by one factor if any exceeds `largest`."""
+    root = np.abs(np.roots(np.append(1, -coefficients))).max(initial=largest)
+    shrunk: Floats = coefficients * (largest / root) ** np.arange(1, len(coefficients) + 1)
+    return shrunk
 
 
 def _column_norms(matrix: Floats) -> Floats:

@@ -1,10 +1,12 @@
 """What every bootstrap shares: random streams that do not depend on who does the work, p-values and bands."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from fci_assets.models.arrays import Floats
+from fci_assets.models.parallel import Mapper
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,21 @@ def chunks(total: int, size: int, *, seed: int, stream: int = 0) -> list[Chunk]:
     Keep `size` a constant, never derived from the number of workers: then one seed gives one result.
     """
     return [Chunk(start, min(size, total - start), seed, stream) for start in range(0, total, size)]
+
+
+def in_chunks(
+    work: Callable[[Chunk], Floats],
+    total: int,
+    size: int,
+    *,
+    seed: int,
+    stream: int = 0,
+    mapper: Mapper = map,
+) -> Floats:
+    """What `work` gives for each of the `chunks`, joined along the first axis."""
+    if total < 1:
+        raise ValueError(f"there must be at least one replication or draw, not {total}")
+    return np.concatenate(list(mapper(work, chunks(total, size, seed=seed, stream=stream))))
 
 
 def resample(

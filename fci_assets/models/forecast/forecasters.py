@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import stdtrit
 
-from fci_assets.models.arrays import Floats, Integers
+from fci_assets.models.arrays import Floats, Integers, padded_lag_matrix
 from fci_assets.models.forecast.autoregression import iterate
 from fci_assets.models.forecast.averaging import DISCOUNTS, TRAINING, G
 from fci_assets.models.forecast.distribution import TO_MEAN
 from fci_assets.models.forecast.interface import LEVELS, Forecast, History
-from fci_assets.models.forecast.lag_choice import Candidates, lagged
+from fci_assets.models.forecast.lag_choice import Candidates
 from fci_assets.models.forecast.model_space import ModelSpace, Subsets
 from fci_assets.models.forecast.quantile_regression import expanding_quantiles
 
@@ -36,14 +36,14 @@ def ar(history: History, horizons: Sequence[int], origins: int = 1) -> Forecast:
     """The iterated autoregression. Up to twelve lags are compared by AIC on one common sample, and the best
     order is fitted again on all the rows that it can use."""
     lengths = history.lengths(origins, 2 * ROWS_PER_LAG + 1)
-    own = lagged(history.monthly, MOST_OWN_LAGS)
-    columns = np.vstack([np.ones(own.shape[1]), own, history.outcomes(1)])
+    own = padded_lag_matrix(history.monthly, MOST_OWN_LAGS)
+    columns = np.vstack([np.ones(len(own)), own.T, history.outcomes(1)])
     most = np.minimum(MOST_OWN_LAGS // history.step, lengths // ROWS_PER_LAG)
     order = _choose(columns, 0, most - 1, lengths - 1, 1, 0, most)[2] - 1
     # A first row whose outcome is the first month, which only an order of 0 can use.
     columns = np.column_stack([np.r_[1.0, np.zeros(MOST_OWN_LAGS), history.monthly[0]], columns])
     coefficients, squares, _ = _choose(columns, 0, order, lengths, 1, order, order)
-    path, responses = iterate(coefficients[:, 0], coefficients[:, 1:], own.T[lengths - 1], max(horizons))
+    path, responses = iterate(coefficients[:, 0], coefficients[:, 1:], own[lengths - 1], max(horizons))
     if history.change:
         path, responses = path.cumsum(axis=1), responses.cumsum(axis=1)
     variance = (squares / (lengths - order))[:, None] * np.cumsum(responses**2, axis=1)
@@ -61,9 +61,11 @@ def ardl(history: History, horizons: Sequence[int], origins: int = 1) -> Forecas
     own = np.minimum(MOST_OWN_LAGS // history.step, (lengths + 1 - max(horizons)) // ROWS_PER_LAG)
     other = np.minimum(MOST_PREDICTOR_LAGS, np.maximum(1, own // width))
     ones = np.ones(len(history.monthly))
-    columns = np.vstack(
-        [ones, lagged(history.leading[1:], other[-1]), lagged(history.monthly, MOST_OWN_LAGS), ones]
+    lags = (
+        padded_lag_matrix(history.leading[1:], other[-1]),
+        padded_lag_matrix(history.monthly, MOST_OWN_LAGS),
     )
+    columns = np.column_stack([ones, *lags, ones]).T.copy()
     latest = columns[:-1, lengths - 1].T
     mean, variance = np.empty((2, len(lengths), len(horizons)))
     for at, h in enumerate(horizons):

@@ -22,15 +22,6 @@ class Candidates(NamedTuple):
     """For each origin, the FIRST row, the row to STOP before, and the bounds on the lag lengths."""
 
 
-def lagged(values: Floats, count: int) -> Floats:
-    """Lags by variables, as rows over time. What lies before the start is zero."""
-    series = values.reshape(len(values), -1).T
-    lags = np.zeros((count, *series.shape))
-    for lag in range(min(count, len(values))):
-        lags[lag, :, lag:] = series[:, : len(values) - lag]
-    return lags.reshape(-1, len(values))
-
-
 def choose_plainly(candidates: Candidates) -> tuple[Floats, Floats, Integers]:
     """For each origin, the best regression's coefficients (zero for what it leaves out), its residual sum of
     squares and its number of regressors. This is the plain twin of `kernels.lags`."""

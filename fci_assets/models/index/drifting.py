@@ -10,7 +10,6 @@ import numpy as np
 
 from fci_assets.models.arrays import Floats, lag_matrix
 from fci_assets.models.index.composite import discounted_sums
-from fci_assets.models.regression import with_intercept
 
 PRIOR_VARIANCE = 10.0
 MINNESOTA_VARIANCE = 4.0
@@ -72,7 +71,7 @@ def drifting_loadings(indicators: Floats, factors: Floats, forgetting: float, de
 def drifting_var(factors: Floats, lags: int, forgetting: float, decay: float) -> Drift:
     """The factors on a constant and their lags (B.8, B.10). Before the sample they stand at zero."""
     months, size = factors.shape
-    design = with_intercept(lag_matrix(np.vstack([np.zeros((lags, size)), factors[:-1]]), lags))
+    design = lag_matrix(np.vstack([np.zeros((lags, size)), factors[:-1]]), lags, intercept=True)
     width = design.shape[1]
     prior = MINNESOTA_VARIANCE / np.append(1, np.repeat(np.arange(1, lags + 1), size)) ** 2  # B.11
     path = Drift(np.empty((months, size, width)), np.empty((months, size, size)), np.empty(months))

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fci_assets.models.arrays import Floats, lag_matrix
-from fci_assets.models.regression import least_squares, with_intercept
+from fci_assets.models.regression import least_squares, with_intercept, with_roots_within
 
 # With fewer changes than this, an autoregression is mostly noise and the last value is carried forward.
 FEWEST_CHANGES = 8
@@ -89,9 +89,7 @@ def _any_order(changes: Floats, lags: int, factor: Floats) -> Floats | None:
     if len(rows) < FEWEST_CHANGES + lags - 1:
         return None
     coefficients = least_squares(with_intercept(rows[:, 1:]), rows[:, 0]).coefficients[1:]
-    root = np.abs(np.roots(np.append(1, -coefficients[:lags]))).max(initial=0)
-    if root > LARGEST_ROOT:
-        coefficients[:lags] *= (LARGEST_ROOT / root) ** np.arange(1, lags + 1)
+    coefficients[:lags] = with_roots_within(coefficients[:lags], LARGEST_ROOT)
     means = rows.mean(axis=0)
     intercept = means[0] - means[1:] @ coefficients
     path = np.append(np.where(np.isnan(changes), means[0], changes), factor[count:])

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fci_assets.models.arrays import Floats, lag_matrix
-from fci_assets.models.regression import least_squares
+from fci_assets.models.regression import least_squares, unscaled_covariance
 
 FEWEST_OBSERVATIONS = 36
 LEVELS = (0.01, 0.05, 0.10)
@@ -85,7 +85,7 @@ class _Regression:
         design = np.column_stack([levels, changes[:, 1:], terms])
         fit = least_squares(design, changes[:, 0])
         squares = max(float(fit.residuals @ fit.residuals), 1e-20)
-        scale = np.linalg.pinv(design.T @ design, hermitian=True)[0, 0] / (len(design) - design.shape[1])
+        scale = unscaled_covariance(design)[0, 0] / (len(design) - design.shape[1])
         return cls(
             fit.coefficients,
             levels,

@@ -12,7 +12,7 @@ from scipy.linalg import eigh_tridiagonal, solve_triangular
 from scipy.special import chdtr, chdtrc, gammaln, kolmogorov, ndtr
 
 from fci_assets.models.arrays import Floats
-from fci_assets.models.regression import NEGLIGIBLE
+from fci_assets.models.regression import NEGLIGIBLE, triangular_factor
 from fci_assets.models.var.diagnostics import Verdict
 
 CUSUM_5_PERCENT = 0.9479
@@ -55,12 +55,12 @@ def recursive_cusum(design: ArrayLike, outcomes: ArrayLike) -> Cusum:
     if len(basis) - first < 2:
         raise ValueError("too few rows are left for recursive residuals")
     both = np.column_stack([basis, outcomes])
-    triangle: Floats = np.asarray(np.linalg.qr(both[:first], mode="r"))[:width]
+    triangle = triangular_factor(both[:first])[:width]
     errors = []
     for row in both[first:]:
         leverage = solve_triangular(triangle[:, :width], row[:width], trans="T", check_finite=False)
         errors.append((row[width:] - leverage @ triangle[:, width:]) / np.sqrt(1 + leverage @ leverage))
-        triangle = np.asarray(np.linalg.qr(np.vstack([triangle, row]), mode="r"))[:width]
+        triangle = triangular_factor(np.vstack([triangle, row]))[:width]
     path = np.cumsum(errors, axis=0) / (np.std(errors, axis=0, ddof=1) * np.sqrt(len(errors)))
     shape = 1 + 2 * np.arange(1, len(path) + 1) / len(path)
     x = (np.abs(path) / shape[:, None]).max(axis=0)

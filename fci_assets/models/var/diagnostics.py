@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import chdtrc, fdtrc
 
-from fci_assets.models.arrays import Floats, lag_matrix
+from fci_assets.models.arrays import Floats, lag_matrix, z_scores
 from fci_assets.models.regression import least_squares
 
 
@@ -25,7 +25,7 @@ def jarque_bera(skewness: Floats | float, kurtosis: Floats | float, rows: int) -
 
 def normality_test(residuals: Floats) -> Verdict:
     """Jarque and Bera's test of each column."""
-    standard = (residuals - residuals.mean(axis=0)) / residuals.std(axis=0)
+    standard = z_scores(residuals)
     return jarque_bera((standard**3).mean(axis=0), (standard**4).mean(axis=0), len(residuals))
 
 

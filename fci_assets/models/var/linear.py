@@ -6,8 +6,8 @@ from typing import Literal, TypeAlias, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fci_assets.models.arrays import Flags, Floats
-from fci_assets.models.regression import NEGLIGIBLE, least_squares
+from fci_assets.models.arrays import Flags, Floats, lag_matrix
+from fci_assets.models.regression import NEGLIGIBLE, least_squares, triangular_factor
 from fci_assets.models.var.dynamics import simulate
 
 Criterion: TypeAlias = Literal["aic", "bic", "hqic"]
@@ -53,11 +53,7 @@ def fewest_months(size: int, lags: int) -> int:
 
 def regressors(values: Floats, lags: int) -> Floats:
     """A constant, then every variable at lag 1, at lag 2, ...: a row for each row of `values[lags:]`."""
-    months, size = values.shape[-2:]
-    design = np.ones((*values.shape[:-2], months - lags, 1 + size * lags))
-    for lag in range(lags):
-        design[..., 1 + lag * size : 1 + (lag + 1) * size] = values[..., lags - 1 - lag : -1 - lag, :]
-    return design
+    return lag_matrix(values[..., :-1, :], lags, intercept=True)
 
 
 def unstack(slopes: Floats) -> Floats:
@@ -82,10 +78,9 @@ def fit_var(values: ArrayLike, lags: int, *, skip: Flags | None = None) -> Var:
     """
     values = np.asarray(values, dtype=float)
     centre, design, outcome = _centred(values, lags, skip)
-    estimates = np.column_stack([least_squares(design, column).coefficients for column in outcome.T])
-    residuals = outcome - design @ estimates
-    _check_shocks(residuals, outcome)
-    return _uncentred(values, centre, estimates, residuals)
+    fit = least_squares(design, outcome)
+    _check_shocks(fit.residuals, outcome)
+    return _uncentred(values, centre, fit.coefficients, fit.residuals)
 
 
 def fit_many(values: Floats, lags: int) -> Var:
@@ -102,7 +97,7 @@ def lag_criteria(values: ArrayLike, max_lags: int, *, skip: Flags | None = None)
     _, design, outcome = _centred(np.asarray(values, dtype=float), max_lags, skip)
     (rows, size), orders = outcome.shape, np.arange(1, max_lags + 1)
     # In the triangular factor of [X y], the rows below a model's regressors are its residuals, rotated.
-    rotated = np.asarray(np.linalg.qr(np.hstack([design, outcome]), mode="r"))[:, -size:]
+    rotated = triangular_factor(np.hstack([design, outcome]))[:, -size:]
     _check_shocks(rotated[-size:], outcome)
     left = (rotated[1 + size * lags :] for lags in orders)
     misfit = np.linalg.slogdet([part.T @ part / rows for part in left]).logabsdet

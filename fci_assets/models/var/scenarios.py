@@ -12,7 +12,7 @@ import numpy as np
 
 from fci_assets.models.arrays import Flags, Floats
 from fci_assets.models.parallel import Mapper
-from fci_assets.models.resampling import Chunk, chunks, resample
+from fci_assets.models.resampling import Chunk, in_chunks, resample
 from fci_assets.models.var.bootstrap import bootstrap_fits
 from fci_assets.models.var.dynamics import impulse_responses, simulate
 from fci_assets.models.var.linear import Var
@@ -89,13 +89,11 @@ def conditional_forecast(
     if not lengths.all() or np.linalg.matrix_rank(reach / lengths, tol=1e-7) < len(reach):
         raise ValueError("the allowed shocks cannot deliver this path")
     shocks = _smallest_shocks(reach, gap[question.fixed], question)
-    parts = mapper(partial(_replicate, model, question), chunks(replications, CHUNK, seed=seed))
-    draws, effect = np.concatenate(list(parts), axis=1), _effect(model, shocks)
+    draws = in_chunks(partial(_replicate, model, question), replications, CHUNK, seed=seed, mapper=mapper)
+    effect = _effect(model, shocks)
     # Least squares understates persistence and refitting does so again, which would push the draws aside.
-    draws += np.stack([effect, baseline, baseline + effect])[:, None] - np.median(
-        draws, axis=1, keepdims=True
-    )
-    return Scenario(baseline, effect, shocks, *draws)
+    draws += np.stack([effect, baseline, baseline + effect]) - np.median(draws, axis=0)
+    return Scenario(baseline, effect, shocks, *draws.swapaxes(0, 1))
 
 
 def _reach(model: Var, question: _Question) -> Floats:
@@ -134,5 +132,5 @@ def _replicate(model: Var, question: _Question, chunk: Chunk) -> Floats:
         own_gap = np.where(np.isnan(question.level), question.gap, question.level - baseline)
         gaps = np.stack(np.broadcast_arrays(question.gap[fixed], own_gap[:, fixed]))
         effect, shift = _effect(fits, _smallest_shocks(_reach(fits, question), gaps, question))
-        parts.append(np.stack([effect, baseline, baseline + shift]))
-    return np.concatenate(parts, axis=1)
+        parts.append(np.stack([effect, baseline, baseline + shift], axis=1))
+    return np.concatenate(parts)

@@ -9,6 +9,7 @@ from scipy import stats
 from statsmodels.tsa.ar_model import ar_select_order
 from statsmodels.tsa.arima_process import arma_generate_sample
 
+from fci_assets.models.arrays import padded_lag_matrix
 from fci_assets.models.forecast import (
     LEVELS,
     Averaging,
@@ -25,7 +26,7 @@ from fci_assets.models.forecast import (
 )
 from fci_assets.models.forecast.distribution import probability_below
 from fci_assets.models.forecast.kernels.lags import choose_quickly
-from fci_assets.models.forecast.lag_choice import Candidates, choose_plainly, lagged
+from fci_assets.models.forecast.lag_choice import Candidates, choose_plainly
 from fci_assets.models.forecast.scores import crps
 
 
@@ -140,7 +141,7 @@ def test_the_ar_of_white_noise_is_its_mean():
 def test_the_lag_kernel_equals_its_plain_twin():
     own, other = ar2(0), np.column_stack([ar2(1), ar2(2)])
     outcome = np.roll(own, -1) + 0.2 * np.roll(other[:, 0], 1)
-    columns = np.vstack([np.ones(300), lagged(other, 3), lagged(own, 6), outcome])
+    columns = np.vstack([np.ones(300), padded_lag_matrix(other, 3).T, padded_lag_matrix(own, 6).T, outcome])
     samples = np.array(
         [(stop // 50, stop, 1 + stop // 110, stop % 2, 1 + stop // 50) for stop in range(40, 300, 7)]
     )

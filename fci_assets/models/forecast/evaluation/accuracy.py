@@ -34,7 +34,8 @@ def diebold_mariano(
     """
     benchmark, rival = _paired(benchmark_errors, errors, horizon)
     gains, n = benchmark**2 - rival**2, len(benchmark)
-    variance = long_run_variance(gains, np.ones(horizon - 1))
+    centred = gains - gains.mean()
+    variance = (centred @ centred + 2 * sum(centred[lag:] @ centred[:-lag] for lag in range(1, horizon))) / n
     if variance <= 0 and horizon > 1:
         return diebold_mariano(benchmark, rival, alternative=alternative)
     correction = (n + 1 - 2 * horizon + horizon * (horizon - 1) / n) / n
@@ -97,15 +98,6 @@ def moving_sums(values: Floats, width: int) -> Floats:
     np.cumsum(values, axis=0, out=running[width : width + len(values)])
     running[width + len(values) :] = running[width + len(values) - 1]
     return running[width:] - running[:-width]
-
-
-def long_run_variance(values: Floats, weights: Floats) -> Floats:
-    """The variance along the first axis, plus twice the autocovariances at lags 1, 2, ... times `weights`."""
-    centred = values - values.mean(axis=0)
-    total: Floats = np.einsum("t...,t...->...", centred, centred)
-    for lag, weight in enumerate(weights, start=1):
-        total = total + 2 * weight * np.einsum("t...,t...->...", centred[lag:], centred[:-lag])
-    return total / len(values)
 
 
 def _paired(benchmark_errors: ArrayLike, errors: ArrayLike, horizon: int) -> tuple[Floats, Floats]:

@@ -12,7 +12,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from fci_assets.models.arrays import Floats, Integers
 from fci_assets.models.forecast.evaluation.accuracy import bartlett_lags, moving_sums, studentised_mean
-from fci_assets.models.regression import NEGLIGIBLE, least_squares
+from fci_assets.models.regression import NEGLIGIBLE, least_squares, triangular_factor
 
 TESTS = ("wald", "mse_t", "mse_f", "enc_t", "enc_new")
 # A regressor adds nothing if those before it leave less than this share of its sum of squares.
@@ -125,7 +125,7 @@ def choose_lags(regressors: Floats, outcome: Floats) -> tuple[int, int]:
     best, lowest = (0, 0), np.inf
     for own in range(max_lags + 1):
         design = regressors[:, columns_of(own, max_lags, max_lags)]
-        triangle = np.asarray(np.linalg.qr(np.column_stack([design, outcome]), mode="r"))
+        triangle = triangular_factor(np.column_stack([design, outcome]))
         usable = np.logical_and.accumulate(
             triangle.diagonal()[:-1] ** 2 > COLLINEAR * (design**2).sum(axis=0)
         )

@@ -12,8 +12,7 @@ from scipy.signal import lfilter
 
 from fci_assets.models.arrays import Floats, lag_matrix
 from fci_assets.models.forecast.autoregression import autoregression
-from fci_assets.models.regression import least_squares, nested_aic, with_intercept
-from fci_assets.models.var.dynamics import largest_root
+from fci_assets.models.regression import least_squares, nested_aic, with_intercept, with_roots_within
 
 Resampling: TypeAlias = Literal["iid", "wild"]
 Process: TypeAlias = Literal["ar", "walk", "averaged"]
@@ -72,7 +71,7 @@ def fit_null(changes: Floats, predictors: Floats, max_lags: int, *, target: Proc
     centred = changes - changes.mean()
     shocks = lfilter(np.append(1.0, -own), [1.0], centred)[max_lags:]
     drift = np.full(len(changes), changes.mean() if target == "ar" else 0.0)
-    equations, residuals = [Equation(_at_most_unit_root(own), np.empty(0), drift)], [shocks]
+    equations, residuals = [Equation(with_roots_within(own, 1.0), np.empty(0), drift)], [shocks]
     for predictor in predictors.T:
         equation, errors = _predictor_equation(centred, predictor, max_lags, may_trend=target != "ar")
         equations.append(equation)
@@ -107,7 +106,7 @@ def _predictor_equation(
     path = np.polyval(np.polyfit(months[present], predictor[present], trends), months)
     errors = np.full(len(rows), np.nan)
     errors[used] = fit.residuals
-    return Equation(_at_most_unit_root(own), target, path), errors
+    return Equation(with_roots_within(own, 1.0), target, path), errors
 
 
 def _completed(errors: Floats, shocks: Floats) -> Floats:
@@ -117,10 +116,3 @@ def _completed(errors: Floats, shocks: Floats) -> Floats:
     completed = errors.copy()
     completed[lacking] = errors[~lacking][nearest]
     return completed
-
-
-def _at_most_unit_root(coefficients: Floats) -> Floats:
-    """Shrink all the roots of an explosive estimate by one factor, until the largest is 1."""
-    root = float(largest_root(coefficients[:, None, None])) if len(coefficients) else 0.0
-    shrunk: Floats = coefficients / max(root, 1.0) ** np.arange(1, len(coefficients) + 1)
-    return shrunk

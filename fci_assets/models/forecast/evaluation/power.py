@@ -18,7 +18,7 @@ from fci_assets.models.forecast.evaluation.nested import (
 )
 from fci_assets.models.forecast.evaluation.null import NullModel, Resampling, fit_null
 from fci_assets.models.parallel import Mapper
-from fci_assets.models.resampling import Chunk, bootstrap_p_value, chunks
+from fci_assets.models.resampling import Chunk, bootstrap_p_value, in_chunks
 from fci_assets.models.runs import longest_run
 
 FEWEST_FORECASTS = 24
@@ -106,7 +106,7 @@ def predictive_power(
 
     null = fit_null(changes, np.column_stack(values), max_lags)
     replicate = partial(_replicate, null, list(trials.values()), resampling)
-    draws = np.concatenate(list(mapper(replicate, chunks(replications, CHUNK, seed=seed))))
+    draws = in_chunks(replicate, replications, CHUNK, seed=seed, mapper=mapper)
     statistics = np.concatenate([found.statistics() for found in observed.values()])
     codes = np.indices(statistics.shape).reshape(3, -1).tolist()  # so that the levels keep their order
     cases = pd.MultiIndex([list(trials), list(steps), TESTS], codes, names=["predictor", "horizon", "test"])

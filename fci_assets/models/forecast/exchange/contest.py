@@ -16,7 +16,7 @@ from fci_assets.models.forecast.evaluation.null import NullModel, Resampling, fi
 from fci_assets.models.forecast.exchange.forecasts import ALL_PREDICTORS, POOLED, SINGLE, Design
 from fci_assets.models.forecast.model_average import ModelAverage
 from fci_assets.models.parallel import Mapper
-from fci_assets.models.resampling import Chunk, bootstrap_p_value, chunks
+from fci_assets.models.resampling import Chunk, bootstrap_p_value, in_chunks
 
 FEWEST_ROWS = 24
 """Of outcomes to train on, and of forecasts to score."""
@@ -76,7 +76,7 @@ def against_random_walk(
     if replications:
         null = fit_null(np.diff(e, prepend=e[0]), z, NULL_LAGS, target="averaged" if averaged else "walk")
         replicate = partial(_replicate, null, designs, resampling)
-        draws = np.concatenate(list(mapper(replicate, chunks(replications, CHUNK, seed=seed))))
+        draws = in_chunks(replicate, replications, CHUNK, seed=seed, mapper=mapper)
         for contest, own in zip(contests.values(), draws.swapaxes(0, 1), strict=True):
             observed = contest.scores["dmw"].to_numpy()
             contest.scores["p_value"] = bootstrap_p_value(observed, own)

@@ -69,8 +69,8 @@ def select(candidates: pd.DataFrame, growth: pd.Series, design: Design) -> Selec
         raise ValueError(
             f"no candidate shares {FEWEST_QUARTERS} quarters with the reference before the hold-out"
         )
-    for name in set(named).difference(timing.index):
-        raise ValueError(f"{name} does not vary before the hold-out")
+    if flat := [name for name in named if name not in timing.index]:
+        raise ValueError(f"{flat[0]} does not vary before the hold-out")
 
     def chosen(wanted: int | Sequence[str], kind: str, beside: list[str]) -> list[str]:
         if not isinstance(wanted, int):

@@ -7,7 +7,8 @@ import numpy as np
 from fci_assets.models.arrays import Floats
 from fci_assets.models.index.coincident.subset import SubsetVar, fit_subset_var
 from fci_assets.models.resampling import resample
-from fci_assets.models.var import simulate
+from fci_assets.models.var import Var, simulate
+from fci_assets.models.var.bootstrap import bootstrap_samples
 
 
 def bootstrap_paths(
@@ -34,10 +35,8 @@ def bootstrap_paths(
 
 def bootstrap_refits(model: SubsetVar, count: int, generator: np.random.Generator) -> list[SubsetVar]:
     """The same regressors, estimated on `count` simulated samples, less any on which GLS fails."""
-    start, refits = model.values[: len(model.coefficients)], []
-    for path in simulate(
-        model.coefficients, start, model.intercept + resample(model.residuals, count, generator)
-    ):
+    process, refits = Var(model.values, model.intercept, model.coefficients, model.residuals), []
+    for sample in bootstrap_samples(process, count, generator):
         with suppress(ValueError):
-            refits.append(fit_subset_var(np.vstack([start, path]), model.included))
+            refits.append(fit_subset_var(sample, model.included))
     return refits

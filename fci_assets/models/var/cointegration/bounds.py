@@ -1,6 +1,7 @@
 """The ARDL bounds test for a relation in levels (Pesaran, Shin and Smith 2001; de Waal, section 2.5)."""
 
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 from typing import Literal
 
@@ -8,9 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fci_assets.models.arrays import Floats
-from fci_assets.models.regression import least_squares
-from fci_assets.models.resampling import chunks
-from fci_assets.models.var.cointegration.estimate import triangular_factor
+from fci_assets.models.regression import least_squares, triangular_factor, unscaled_covariance
+from fci_assets.models.resampling import Chunk, in_chunks
 
 _MOST_MODELS = 20_000
 
@@ -75,14 +75,16 @@ def bounds_test(
     design = _design(values, fixed, lags, first)
     if np.linalg.matrix_rank(design / np.abs(design).max(axis=0).clip(min=1e-300)) < design.shape[1]:
         raise ValueError("a regressor or break never changes, or is an exact combination of the others")
-    fit, inverse = least_squares(design, change), np.linalg.pinv(design)
-    covariance = inverse @ inverse.T * (fit.residuals @ fit.residuals) / (len(design) - design.shape[1])
+    fit = least_squares(design, change)
+    covariance = (
+        unscaled_covariance(design) * (fit.residuals @ fit.residuals) / (len(design) - design.shape[1])
+    )
     adjustment, terms = fit.coefficients[0], width + fixed.shape[1]
     long_run = -fit.coefficients[1:terms] / adjustment
     gradient = -np.column_stack([long_run, np.eye(terms - 1)]) / adjustment
     errors = np.sqrt(np.diagonal(gradient @ covariance[:terms, :terms] @ gradient.T))
     f, t = _statistics(design, change, width)
-    simulated = _null_distribution(fixed[first:], width, draws, seed)
+    simulated = in_chunks(partial(_under_the_null, fixed[first:], width), draws, 500, seed=seed, stream=2)
     return BoundsTest(lags, float(adjustment), long_run, errors, float(f), float(t), simulated)
 
 
@@ -106,11 +108,8 @@ def _statistics(design: Floats, change: Floats, width: int) -> Floats:
     return np.stack([f, np.sign(factor[..., -2, -2]) * factor[..., -2, -1] / deviation], axis=-1)
 
 
-def _null_distribution(fixed: Floats, width: int, draws: int, seed: int) -> Floats:
-    results = []
-    for chunk in chunks(draws, 500, seed=seed, stream=2):
-        steps = chunk.generator().standard_normal((chunk.count, len(fixed), width))
-        walks, terms = np.cumsum(steps, axis=1) - steps, np.broadcast_to(fixed, (chunk.count, *fixed.shape))
-        designs = (np.concatenate([walks[..., :1], kind[..., 1:], terms], axis=-1) for kind in (steps, walks))
-        results.append(np.stack([_statistics(design, steps[..., 0], width) for design in designs], axis=-1))
-    return np.concatenate(results)
+def _under_the_null(fixed: Floats, width: int, chunk: Chunk) -> Floats:
+    steps = chunk.generator().standard_normal((chunk.count, len(fixed), width))
+    walks, terms = np.cumsum(steps, axis=1) - steps, np.broadcast_to(fixed, (chunk.count, *fixed.shape))
+    designs = (np.concatenate([walks[..., :1], kind[..., 1:], terms], axis=-1) for kind in (steps, walks))
+    return np.stack([_statistics(design, steps[..., 0], width) for design in designs], axis=-1)

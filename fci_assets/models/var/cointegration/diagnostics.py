@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import chdtrc, fdtrc
 
 from fci_assets.models.arrays import Floats, lag_matrix
-from fci_assets.models.regression import least_squares, with_intercept
+from fci_assets.models.regression import least_squares, unscaled_covariance, with_intercept
 from fci_assets.models.var.cointegration.estimate import Vecx
 from fci_assets.models.var.diagnostics import Verdict, autocorrelation_test, normality_test
 
@@ -27,11 +27,10 @@ class ExogeneityTest(Verdict):
 
 def summarise(design: Floats, outcomes: Floats) -> Regressions:
     """For a VECX*, pass its `regressors` and `design.changes`: beta converges fast, and counts as known."""
-    inverse = np.linalg.pinv(design)
-    coefficients = inverse @ outcomes
-    variance = ((outcomes - design @ coefficients) ** 2).sum(axis=0) / (len(design) - design.shape[1])
-    errors = np.sqrt(np.outer((inverse**2).sum(axis=1), variance))
-    return Regressions(coefficients, errors, 1 - variance / outcomes.var(axis=0, ddof=1))
+    fit = least_squares(design, outcomes)
+    variance = (fit.residuals**2).sum(axis=0) / (len(design) - design.shape[1])
+    errors = np.sqrt(np.outer(unscaled_covariance(design).diagonal(), variance))
+    return Regressions(fit.coefficients, errors, 1 - variance / outcomes.var(axis=0, ddof=1))
 
 
 def residual_tests(model: Vecx, *, order: int = 4) -> dict[str, Verdict]:

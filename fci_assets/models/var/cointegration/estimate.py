@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fci_assets.models.arrays import Floats
+from fci_assets.models.regression import triangular_factor
 from fci_assets.models.var.cointegration.form import Design, Form
 from fci_assets.models.var.cointegration.restrictions import (
     Restrictions,
@@ -172,11 +173,6 @@ def estimate(
     return Vecx(
         values, form, restrictions, odds / (1 + odds), alpha, beta, np.asarray(slopes, dtype=float), residuals
     )
-
-
-def triangular_factor(columns: Floats) -> Floats:
-    """R of the QR factorisation. Its last column holds the last column's regression on the others."""
-    return np.asarray(np.linalg.qr(columns, mode="r"), dtype=float)
 
 
 def _triangle(design: Design) -> Floats:

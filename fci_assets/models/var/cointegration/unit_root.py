@@ -8,8 +8,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from fci_assets.models.arrays import Floats, lag_matrix
-from fci_assets.models.regression import NEGLIGIBLE, nested_aic, with_intercept
-from fci_assets.models.var.cointegration.estimate import triangular_factor
+from fci_assets.models.regression import NEGLIGIBLE, nested_aic, triangular_factor, with_intercept
+from fci_assets.models.resampling import bootstrap_p_value
 
 _DRAWS = 10_000
 
@@ -43,7 +43,7 @@ def weighted_symmetric_adf(
         raise ValueError("the series is constant, or a straight line")
     lags = _lags_by_aic(values, trend, most) if lags is None else lags
     statistic, null = float(_statistic(cleared, lags, trend)), _null_distribution(len(values), trend)
-    p_value = (1 + np.searchsorted(null, statistic)) / (1 + _DRAWS)
+    p_value = bootstrap_p_value(-statistic, -null)
     return WeightedSymmetricTest(statistic, lags, float(np.quantile(null, 0.05)), float(p_value))
 
 
@@ -79,4 +79,4 @@ def _null_distribution(periods: int, trend: bool) -> Floats:
     total, products = np.vecdot(walks, walks), np.vecdot(walks[:, 1:], walks[:, :-1])
     lagged = np.vecdot(walks[:, 1:-1], walks[:, 1:-1]) + total / periods
     misfit = total * (1 - 1 / periods) - products**2 / lagged
-    return np.sort((products / lagged - 1) * np.sqrt(lagged * (periods - 2 - trend) / misfit))
+    return np.asarray((products / lagged - 1) * np.sqrt(lagged * (periods - 2 - trend) / misfit))

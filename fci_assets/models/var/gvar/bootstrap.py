@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from fci_assets.models.arrays import Floats
 from fci_assets.models.parallel import Mapper
-from fci_assets.models.resampling import Chunk, bootstrap_p_value, chunks, resample
+from fci_assets.models.resampling import Chunk, bootstrap_p_value, chunks, in_chunks, resample
 from fci_assets.models.var.cointegration import Banded, Shock, System, shock_responses
 from fci_assets.models.var.cointegration.constancy import constancy_statistics
 from fci_assets.models.var.gvar.model import Gvar
@@ -102,8 +102,8 @@ def constancy_tests(
 ) -> ConstancyTests:
     """Appendix B.2: each equation's statistics, against those of replications with constant coefficients."""
     statistic = _constancy(model)
-    pieces = chunks(replications, _CHUNK, seed=seed, stream=2)
-    simulated = np.concatenate(list(mapper(partial(_replicate_constancy, _light(model)), pieces)))
+    replicate = partial(_replicate_constancy, _light(model))
+    simulated = in_chunks(replicate, replications, _CHUNK, seed=seed, stream=2, mapper=mapper)
     if not np.isfinite(simulated).all():
         raise ValueError("the model's simulated paths explode")
     p_value = bootstrap_p_value(statistic, simulated)

@@ -122,10 +122,8 @@ def regime_coefficients(design: Floats, outcome: Floats, transitions: Sequence[T
     for transition in transitions:
         weight = transition.weight(design[:, transition.switch.column(size)])
         both = np.column_stack([design - centre, weight[:, None] * (design - centre)])
-        for equation in transition.equations:
-            estimates[..., equation] = least_squares(both, outcome[:, equation]).coefficients.reshape(
-                2, width
-            )
+        own = list(transition.equations)
+        estimates[..., own] = least_squares(both, outcome[:, own]).coefficients.reshape(2, width, -1)
     estimates[:, 0] -= centre @ estimates
     return estimates
 

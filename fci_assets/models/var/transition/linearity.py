@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import chdtrc
 
-from fci_assets.models.arrays import Flags, Floats
+from fci_assets.models.arrays import Flags, Floats, z_scores
 from fci_assets.models.parallel import Mapper
 from fci_assets.models.regression import NEGLIGIBLE
-from fci_assets.models.resampling import Chunk, bootstrap_p_value, chunks
+from fci_assets.models.resampling import Chunk, bootstrap_p_value, in_chunks
 from fci_assets.models.var.bootstrap import bootstrap_samples
 from fci_assets.models.var.linear import Var, fit_var, regressors, usable_rows
 from fci_assets.models.var.transition.model import Switch, check_switch
@@ -65,8 +65,7 @@ def linearity_tests(
     if rows.sum() <= (needed := 4 * size * lags + 1 + size):
         raise ValueError(f"the third-order linearity test needs more than {needed} months, not {rows.sum()}")
     statistic = _statistics(regressors(values, lags)[rows], values[lags:][rows], candidates)
-    parts = mapper(partial(_replicate, model, candidates), chunks(replications, CHUNK, seed=seed))
-    draws = np.concatenate(list(parts))
+    draws = in_chunks(partial(_replicate, model, candidates), replications, CHUNK, seed=seed, mapper=mapper)
     freedom = np.outer(ORDERS, [*[1] * size, size]) * float(size * lags)
     return LinearityTests(
         tuple(candidates),
@@ -80,9 +79,9 @@ def linearity_tests(
 def _statistics(design: Floats, outcome: Floats, candidates: Sequence[Switch]) -> Floats:
     """One Cholesky factor of [1, w, zw, z²w, z³w, y] gives the residuals of all three nested regressions."""
     (rows, size), width = outcome.shape[-2:], design.shape[-1] - 1
-    lagged = _standardised(design[..., 1:]).mT
+    lagged = z_scores(design[..., 1:]).mT
     columns = np.ones((*design.shape[:-2], 1 + 4 * width + size, rows))
-    columns[..., 1 : 1 + width, :], columns[..., -size:, :] = lagged, _standardised(outcome).mT
+    columns[..., 1 : 1 + width, :], columns[..., -size:, :] = lagged, z_scores(outcome).mT
     statistics = np.empty((*design.shape[:-2], len(candidates), len(ORDERS), size + 1))
     for at, candidate in enumerate(candidates):
         z = lagged[..., [candidate.column(size) - 1], :]
@@ -99,11 +98,6 @@ def _statistics(design: Floats, outcome: Floats, candidates: Sequence[Switch]) -
                 np.linalg.slogdet(linear)[1] - np.linalg.slogdet(errors)[1]
             )
     return statistics
-
-
-def _standardised(columns: Floats) -> Floats:
-    standard: Floats = (columns - columns.mean(axis=-2, keepdims=True)) / columns.std(axis=-2, keepdims=True)
-    return standard
 
 
 def _replicate(model: Var, candidates: Sequence[Switch], chunk: Chunk) -> Floats:

@@ -12,7 +12,7 @@ import numpy as np
 
 from fci_assets.models.arrays import Flags, Floats
 from fci_assets.models.parallel import Mapper
-from fci_assets.models.resampling import Chunk, chunks, flip_signs, resample
+from fci_assets.models.resampling import Chunk, flip_signs, in_chunks, resample
 from fci_assets.models.var.dynamics import generalised_impact
 from fci_assets.models.var.transition.estimation import profiles_of, regime_coefficients
 from fci_assets.models.var.transition.model import Lstvar
@@ -42,9 +42,7 @@ def generalised_responses(
     """
     impulses = np.outer(sizes, generalised_impact(model.linear.covariance)[:, shock])
     work = partial(_respond, model, impulses, horizon, draws, compiled)
-    return np.concatenate(
-        list(mapper(work, chunks(len(model.design), HISTORIES_A_CHUNK, seed=seed, stream=2)))
-    )
+    return in_chunks(work, len(model.design), HISTORIES_A_CHUNK, seed=seed, stream=2, mapper=mapper)
 
 
 def by_regime(responses: Floats, upper: Flags) -> Floats:
@@ -69,7 +67,7 @@ def bootstrap_responses(
     coefficients again. Signs leave the covariance as it is, so the impact comes from resampled residuals.
     """
     work = partial(_replicate, model, shock, sizes, horizon)
-    return np.concatenate(list(mapper(work, chunks(replications, REPLICATIONS_A_CHUNK, seed=seed, stream=3))))
+    return in_chunks(work, replications, REPLICATIONS_A_CHUNK, seed=seed, stream=3, mapper=mapper)
 
 
 def _simulated(

@@ -7,7 +7,7 @@ import numpy as np
 
 from fci_assets.models.arrays import Floats
 from fci_assets.models.parallel import Mapper
-from fci_assets.models.resampling import Chunk, bootstrap_p_value, chunks, flip_signs
+from fci_assets.models.resampling import Chunk, bootstrap_p_value, flip_signs, in_chunks
 from fci_assets.models.var.diagnostics import Verdict
 from fci_assets.models.var.transition.estimation import Profile, profiles_of
 from fci_assets.models.var.transition.model import Lstvar, Transition
@@ -23,8 +23,8 @@ def wald_tests(model: Lstvar, *, replications: int = 1000, seed: int = 0, mapper
     (Hansen 1996), which also keeps any heteroskedasticity.
     """
     statistic = _statistics(profiles_of(model), model.transitions, model.linear.residuals)
-    parts = mapper(partial(_replicate, model), chunks(replications, CHUNK, seed=seed, stream=1))
-    return Verdict(statistic, bootstrap_p_value(statistic, np.concatenate(list(parts))))
+    draws = in_chunks(partial(_replicate, model), replications, CHUNK, seed=seed, stream=1, mapper=mapper)
+    return Verdict(statistic, bootstrap_p_value(statistic, draws))
 
 
 def _statistics(profiles: Sequence[Profile], transitions: Sequence[Transition], outcome: Floats) -> Floats:
