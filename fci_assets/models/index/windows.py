@@ -130,6 +130,7 @@ def principal_components(panel: BlockedPanel, windows: Windows, *, anchored: boo
     indicators = Scaled.of(panel.standardised, windows)
     roots, vectors = np.linalg.eigh(indicators.correlations)
     loadings = vectors[:, :, -1] * np.sqrt(np.maximum(roots[:, -1:], 0))
+    _require_one_group(panel, windows, indicators, loadings)
     steps = cosines(loadings[1:], loadings[:-1])
     loadings[1:] *= np.cumprod(np.where(steps < 0, -1, 1))[:, None]
     votes = anchor_agreement(panel, indicators, loadings)
@@ -142,6 +143,28 @@ def principal_components(panel: BlockedPanel, windows: Windows, *, anchored: boo
     loadings *= np.where(votes[deciding] < 0, -1, 1)[:, None]
     signal = np.maximum(loadings**2 @ indicators.seen.T, LEAST_SIGNAL)
     return Components(windows, indicators, loadings, windows.inside / signal)
+
+
+def _require_one_group(panel: BlockedPanel, windows: Windows, indicators: Scaled, loadings: Floats) -> None:
+    """Each reading needs an indicator that a chain of shared months ties to its window's component.
+
+    Without one the month would read as the mean, or with a sign that a month or two of overlap decided.
+    """
+    usable = indicators.scales > 0
+    linked = (indicators.counts >= min(FEWEST_WINDOW_MONTHS, len(panel.months))) & usable[:, None, :]
+    main = np.abs(loadings).argmax(axis=1)
+    tied = linked[np.arange(len(main)), main]
+    while (tied != (wider := (linked & tied[:, :, None]).any(axis=1))).any():
+        tied = wider
+    read = (tied[windows.of_month] * indicators.seen).sum(axis=1) > 0
+    all_flat = usable.sum(axis=1)[windows.of_month] == 0  # which has an error of its own
+    if len(unread := np.flatnonzero(~read & ~all_flat)):
+        month = unread[0]
+        own, other = panel.block_of[[indicators.seen[month].argmax(), main[windows.of_month[month]]]]
+        raise ValueError(
+            f"the indicators of month {month + 1} of the sample, in {panel.blocks[own]}, vary over too few "
+            f"months with the others, in {panel.blocks[other]}, to share a principal component"
+        )
 
 
 def anchor_agreement(panel: BlockedPanel, indicators: Scaled, loadings: Floats) -> Floats:

@@ -188,3 +188,32 @@ def test_blocks_that_share_no_month_have_no_component_weights():
     methods = IndexMethods(panel, {"new": Block([0], anchor=0), "old": Block([1], anchor=1)})
     with pytest.raises(ValueError, match="share too few months"):
         methods.index("pc_weights")
+
+
+def relay(overlap):
+    """One block ends, and the other begins `overlap` months before."""
+    rng = np.random.default_rng(0)
+    panel = pd.DataFrame(rng.normal(size=(120, 1)) + rng.normal(size=(120, 4)) / 2)
+    panel.iloc[60:, :2] = panel.iloc[: 60 - overlap, 2:] = np.nan
+    return IndexMethods(panel, {"old": Block([0, 1], 0), "new": Block([2, 3], 2)}, **WINDOWS), panel.mean(
+        axis=1
+    )
+
+
+@pytest.mark.parametrize("overlap", [0, 2])
+@pytest.mark.parametrize("method", ["pca", "recursive_pca", "rolling_pca", "tvp_favar"])
+def test_blocks_that_hardly_overlap_have_no_common_component(method, overlap):
+    with pytest.raises(
+        ValueError, match=r"in (old|new), vary over too few months with the others, in (old|new)"
+    ):
+        relay(overlap)[0].index(method)
+
+
+@pytest.mark.parametrize(
+    ("method", "overlap"),
+    [("average", 0), ("composite", 0), ("pca", 12), ("recursive_pca", 12), ("rolling_pca", 12)],
+)
+def test_an_index_follows_each_block_in_turn(method, overlap):
+    methods, truth = relay(overlap)
+    for months in (slice(0, 48), slice(60, 120)):
+        assert methods.index(method)[months].corr(truth) > 0.95
