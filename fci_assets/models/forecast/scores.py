@@ -7,6 +7,8 @@ from fci_assets.models.arrays import Floats
 from fci_assets.models.forecast.distribution import GRID, TO_GRID
 from fci_assets.models.forecast.interface import LEVELS, QUANTILE_COLUMNS
 
+_ROWS_IN_CACHE = 64
+
 
 def pinball(outcomes: Floats, quantiles: Floats, levels: Floats | float) -> Floats:
     errors = outcomes - quantiles
@@ -15,8 +17,13 @@ def pinball(outcomes: Floats, quantiles: Floats, levels: Floats | float) -> Floa
 
 def crps(outcomes: Floats, quantiles: Floats) -> Floats:
     """The continuous ranked probability score: twice the mean pinball loss over all levels."""
-    score: Floats = 2 * pinball(outcomes[:, None], quantiles @ TO_GRID, GRID).mean(axis=1)
-    return score
+    # With u the quantile less the outcome, the loss is max(u, 0) - level * u. The second term is linear.
+    gaps = quantiles - outcomes[:, None]
+    losses: Floats = -gaps @ (TO_GRID @ GRID)
+    for first in range(0, len(gaps), _ROWS_IN_CACHE):
+        rows = slice(first, first + _ROWS_IN_CACHE)
+        losses[rows] += np.maximum(gaps[rows] @ TO_GRID, 0).sum(axis=1)
+    return 2 * losses / len(GRID)
 
 
 def score_forecasts(forecasts: pd.DataFrame, *, benchmark: str = "ar") -> pd.DataFrame:

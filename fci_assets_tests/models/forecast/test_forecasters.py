@@ -24,10 +24,10 @@ from fci_assets.models.forecast import (
     rw,
     score_forecasts,
 )
-from fci_assets.models.forecast.distribution import probability_below
+from fci_assets.models.forecast.distribution import GRID, TO_GRID, probability_below
 from fci_assets.models.forecast.kernels.lags import choose_quickly
 from fci_assets.models.forecast.lag_choice import Candidates, choose_plainly
-from fci_assets.models.forecast.scores import crps
+from fci_assets.models.forecast.scores import crps, pinball
 
 
 def ar2(seed, rows=300):
@@ -104,6 +104,13 @@ def test_a_failed_model_has_no_rows_and_says_why():
     table = forecast_each([("y", 29, short)], Ensemble({"rw": rw, "bma": bma}), [1, 12])
     assert set(table.forecasts.model) == {"rw"}
     assert table.failures == {("y", "bma"): "it needs 37 months of history and has 30"}
+
+
+def test_the_crps_is_twice_the_mean_pinball_loss_over_the_grid():
+    rng = np.random.default_rng(0)
+    outcomes, quantiles = rng.normal(100, 3, 150), np.sort(rng.normal(100, 1, (150, 5)))
+    plain = 2 * pinball(outcomes[:, None], quantiles @ TO_GRID, GRID).mean(axis=1)
+    np.testing.assert_allclose(crps(outcomes, quantiles), plain, rtol=1e-11)
 
 
 def test_the_crps_of_a_normal_forecast_equals_its_closed_form():
