@@ -44,7 +44,9 @@ def thesis_model() -> tuple[Gvar, Questions]:
     world = Database(series, flows, sizes, settings.members, size_years=settings.size_years).world()
     shocks = [Shock(world.labels.index((unit, "y")), 0.01) for unit in ("CHN", "USA")]
     focus = [at for at, (unit, _) in enumerate(world.labels) if unit == "ZAF"]
-    return estimate(settings, world, [], 0)[0], Questions(settings.solution_years, shocks, focus)
+    return estimate(settings, world, [], 0, settings.skip)[0], Questions(
+        settings.solution_years, shocks, focus
+    )
 
 
 def plain_replication(model: Gvar, questions: Questions, residuals: Floats) -> list[Floats]:

@@ -7,7 +7,7 @@ from fci_assets.spec.studies._world import GlobalModel
 
 
 def estimate(
-    settings: GlobalModel, world: World, years: Sequence[int], seed: int, skip: Sequence[str] = ()
+    settings: GlobalModel, world: World, years: Sequence[int], seed: int, skip: Sequence[str]
 ) -> tuple[Gvar, list[Change]]:
     """With the ranks that were lowered, if the settings ask for a model that is stable in each of `years`."""
     units = {}

@@ -41,7 +41,7 @@ def run(settings: Settings, context: Context) -> dict[Table, pd.DataFrame]:
             )
         with explained(place):
             fit, changes = estimate(
-                model, loaded.database.known_in(first).world(), [first.year], settings.seed
+                model, loaded.database.known_in(first).world(), [first.year], settings.seed, settings.skip
             )
         for change in changes:
             notes.tell(f"In {name}, the rank of {change.unit} is lowered to {change.rank} ({change.reason}).")
@@ -52,7 +52,9 @@ def run(settings: Settings, context: Context) -> dict[Table, pd.DataFrame]:
             "of the database. Give an `end` that both editions reach."
         )
     last = min(database.series.index[-1] for database, _ in models.values())
-    race = Race(models, settings.country, settings.targets, settings.drifting, settings.horizon)
+    race = Race(
+        models, settings.country, settings.targets, settings.drifting, settings.horizon, settings.skip
+    )
     with explained(context.place()):
         forecasts = forecast_race(race, list(pd.period_range(first, last - 1)), mapper=context.mapper())
     shown = forecasts.assign(origin=forecasts["origin"].dt.start_time)

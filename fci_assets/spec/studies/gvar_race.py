@@ -19,6 +19,7 @@ class Settings(Study):
     drifting: Names = ("y",)
     start: Quarter | None = None
     end: Quarter | None = None
+    skip: tuple[Quarter, ...] = ()
     horizon: int = Field(default=8, ge=1, le=40)
 
     def optional_series(self) -> Iterable[str]:

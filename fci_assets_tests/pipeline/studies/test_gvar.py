@@ -228,6 +228,21 @@ def test_private_series_leave_no_values_in_the_tables(study):
     assert study(race, change)["gvar_race_forecasts"][["forecast", "actual"]].isna().all(axis=None)
 
 
+def test_a_skipped_crash_changes_no_forecast_in_a_race(study):
+    def crash(series):
+        own = series["CCC.y"]
+        series["CCC.y"] = replace(own, values=own.values - 0.5 * (own.periods == np.datetime64("2000-01-01")))
+
+    race = {"kind": "gvar_race", "country": "CCC", "targets": ["y"], "first_origin": "2019Q3"}
+    race |= {"models": {"m": WORLD | QUICK}, "skip": ["2000Q1", "2000Q2", "2000Q3"]}
+    calm, skipped, fitted = (
+        study(*case)["gvar_race_forecasts"]["forecast"]
+        for case in ((race,), (race, crash), (race | {"skip": []}, crash))
+    )
+    assert_allclose(skipped, calm)
+    assert not np.allclose(fitted, calm)
+
+
 def test_a_race_refuses_weights_from_after_its_first_origin(spec):
     race = {"kind": "gvar_race", "country": "CCC", "targets": ["y"], "first_origin": "2004Q4"}
     with pytest.raises(UsageError, match="fixed_years ends in 2008, which was not known in 2004Q4"):

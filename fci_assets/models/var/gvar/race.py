@@ -11,10 +11,9 @@ import pandas as pd
 from fci_assets.models.arrays import Floats
 from fci_assets.models.forecast.evaluation import diebold_mariano
 from fci_assets.models.parallel import Mapper
-from fci_assets.models.var.cointegration import fit_marginal
+from fci_assets.models.var.cointegration import Form, fit_marginal, fit_vecx
 from fci_assets.models.var.gvar.database import Database
 from fci_assets.models.var.gvar.model import Unit, fit_gvar
-from fci_assets.models.var.linear import fit_var
 
 
 @dataclass(frozen=True)
@@ -26,6 +25,8 @@ class Race:
     drifting: Collection[str] = ()
     """The targets whose random walk has a drift."""
     horizon: int = 8
+    skip: Collection[str] = ()
+    """Periods to which no model is fitted, as in `fit_gvar`. They are still forecast and scored."""
 
 
 def forecast_race(race: Race, origins: Sequence[pd.Period], *, mapper: Mapper = map) -> pd.DataFrame:
@@ -63,7 +64,7 @@ def race_tests(forecasts: pd.DataFrame) -> pd.DataFrame:
 
 def _forecasts(race: Race, origin: pd.Period) -> pd.DataFrame:
     fits = {
-        name: fit_gvar(database.known_in(origin).world(), units)
+        name: fit_gvar(database.known_in(origin).world(), units, skip=race.skip)
         for name, (database, units) in race.models.items()
     }
     paths: dict[tuple[str, str], tuple[Floats, bool]] = {}
@@ -74,13 +75,14 @@ def _forecasts(race: Race, origin: pd.Period) -> pd.DataFrame:
         }
     first = next(iter(fits.values()))
     alone, steps = fit_marginal(first.models[race.country]), np.arange(1, race.horizon + 1)
+    form = Form((1, 1), "constant", left_out=alone.conditional.form.left_out)
     for target in race.targets:
         column = first.world.domestic(race.country).index(target)
         past = alone.conditional.values[:, [column]]
-        ar = fit_var(past, 1)
-        drift = np.diff(past[:, 0]).mean() if target in race.drifting else 0.0
+        ar = fit_marginal(fit_vecx(past, rank=1, form=form))  # an AR(1), with the same periods left out
+        drift = ar.conditional.design.changes.mean() if target in race.drifting else 0.0
         paths["vecx", target] = alone.forecast(race.horizon)[:, column], bool(alone.system.is_stable())
-        paths["ar", target] = ar.forecast(race.horizon)[:, 0], abs(ar.coefficients.item()) <= 1
+        paths["ar", target] = ar.forecast(race.horizon)[:, 0], bool(ar.system.is_stable())
         paths["rw", target] = past[-1] + drift * steps, True
     rows = [
         (model, target, origin, step, value, stable)
