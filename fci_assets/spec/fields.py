@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator, PlainSerializer, PlainValidator
+from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, PlainValidator, StrictInt
 
 from fci_assets.spec.formula import Node, parse, series_in
 
@@ -38,6 +38,13 @@ def _identifier(text: str) -> str:
     return text
 
 
+def _sorted_once(values: tuple[Any, ...]) -> tuple[Any, ...]:
+    return tuple(sorted(set(values)))
+
+
+SORTED_ONCE = AfterValidator(_sorted_once)
+Horizons = Annotated[tuple[Annotated[StrictInt, Field(ge=1, le=60)], ...], Field(min_length=1), SORTED_ONCE]
+Discounts = Annotated[tuple[Annotated[float, Field(ge=0.9, le=1)], ...], Field(min_length=1), SORTED_ONCE]
 Formula = Annotated[ParsedFormula, PlainValidator(_formula), PlainSerializer(lambda formula: formula.text)]
 Month = Annotated[str, BeforeValidator(parse_month)]
 Identifier = Annotated[str, AfterValidator(_identifier)]

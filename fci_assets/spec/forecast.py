@@ -1,13 +1,13 @@
 """The spec's [forecast] table."""
 
 from collections.abc import Collection
-from typing import Annotated, Literal, Self, get_args
+from typing import Literal, Self, get_args
 
-from pydantic import Field, StrictBool, StrictInt, field_validator, model_validator
+from pydantic import Field, StrictBool, field_validator, model_validator
 
 from fci_assets.errors import suggestion
 from fci_assets.spec.base import Section
-from fci_assets.spec.fields import Formula, ParsedFormula
+from fci_assets.spec.fields import Discounts, Formula, Horizons, ParsedFormula
 
 INDEX_TARGET = "index"
 ModelName = Literal["rw", "ar", "ardl", "bma", "quantile", "combined"]
@@ -18,15 +18,11 @@ BACKTEST_SECONDS_A_MODEL = 0.1
 
 
 class Forecast(Section):
-    horizons: tuple[Annotated[StrictInt, Field(ge=1, le=60)], ...] = Field(
-        default=(1, 3, 6, 12), min_length=1
-    )
+    horizons: Horizons = (1, 3, 6, 12)
     targets: dict[str, Formula] = Field(default_factory=dict)
     models: tuple[ModelName, ...] = Field(default=get_args(ModelName), min_length=1)
 
-    discounts: tuple[Annotated[float, Field(ge=0.9, le=1)], ...] = Field(
-        default=(0.96, 0.97, 0.98, 0.99, 1.0), min_length=1
-    )
+    discounts: Discounts = (0.96, 0.97, 0.98, 0.99, 1.0)
     subsets: Literal["single", "all"] = "single"
     forced: tuple[str, ...] = ()
     forgetting: float = Field(default=1.0, ge=0.5, le=1)
@@ -48,11 +44,6 @@ class Forecast(Section):
             return ()
         others = (name for name in self.models if name not in ("rw", "combined"))
         return tuple(dict.fromkeys(others if self.combine is None else self.combine))
-
-    @field_validator("horizons", "discounts")
-    @classmethod
-    def _sorted_once(cls, values: tuple[float, ...]) -> tuple[float, ...]:
-        return tuple(sorted(set(values)))
 
     @field_validator("targets")
     @classmethod

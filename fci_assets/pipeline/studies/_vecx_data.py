@@ -13,6 +13,7 @@ from fci_assets.pipeline.signal import MONTHS, Evaluator, Signal
 from fci_assets.pipeline.studies._common_sample import common_sample
 from fci_assets.pipeline.studies._context import Context
 from fci_assets.pipeline.studies._notes import Notes
+from fci_assets.pipeline.studies._quarters import as_quarters
 from fci_assets.pipeline.studies._refusals import explained
 from fci_assets.pipeline.studies._world import load_world, only_the_merged_edition
 from fci_assets.pipeline.vintage import KnownSeries
@@ -86,12 +87,7 @@ def _by_quarter(node: Node, context: Context) -> pd.Series:
     known = context.vintage.series.get(node.name) if isinstance(node, Name) else None
     if known and known.frequency == "quarterly":
         return pd.Series(spliced(known).values, pd.DatetimeIndex(known.periods).to_period("Q"))
-    months = _monthly({"": node}, context)[""]
-    quarters = pd.PeriodIndex(months.index).asfreq("Q")
-    if slow := [series for series in _series_of(node, context) if series.frequency == "quarterly"]:
-        own = (pd.PeriodIndex(months.index).month - slow[0].options.quarter_month) % 3 == 0
-        return months.set_axis(quarters)[own]
-    return months.groupby(quarters).mean().where(months.groupby(quarters).count() == 3)
+    return as_quarters(_monthly({"": node}, context)[""], _series_of(node, context))
 
 
 def _from_world(

@@ -8,11 +8,11 @@ import pandas as pd
 
 from fci_assets.errors import DataError, UsageError
 from fci_assets.models.index.coincident import CoincidentIndex, Design, backtest_errors, coincident_index
-from fci_assets.models.index.coincident.timing import quarterly_means
 from fci_assets.models.var import largest_root
 from fci_assets.periods import MONTHS_IN
 from fci_assets.pipeline.studies._coincident_model import model_rows
 from fci_assets.pipeline.studies._context import Context
+from fci_assets.pipeline.studies._quarters import as_quarters
 from fci_assets.spec.studies import THE_INDEX
 from fci_assets.spec.studies.coincident import Settings
 from fci_assets.store.declaration import Table
@@ -79,17 +79,13 @@ def _candidates(settings: Settings, context: Context) -> pd.DataFrame:
 def _reference(settings: Settings, context: Context) -> pd.Series:
     """By quarter: its own values if it is quarterly, and otherwise its means."""
     monthly = context.monthly({"reference": settings.reference})
-    monthly.index = months = pd.PeriodIndex.from_ordinals(monthly.index, freq="M")
+    monthly.index = pd.PeriodIndex.from_ordinals(monthly.index, freq="M")
     inputs = [context.vintage.series[name] for name in settings.reference.series if name != THE_INDEX]
-    slowest = max(inputs, key=lambda series: MONTHS_IN[series.frequency], default=None)
-    if slowest is None or MONTHS_IN[slowest.frequency] < 3:
-        return quarterly_means(monthly)["reference"].dropna()
-    if slowest.frequency == "annual":
+    if annual := [series.name for series in inputs if series.frequency == "annual"]:
         raise UsageError(
-            f"{context.place('reference')}: {slowest.name} is annual, and must be quarterly or finer."
+            f"{context.place('reference')}: {annual[0]} is annual, and must be quarterly or finer."
         )
-    own = (months.month - slowest.options.quarter_month) % 3 == 0
-    return monthly["reference"].set_axis(months.asfreq("Q"))[own].dropna()
+    return as_quarters(monthly["reference"], inputs).dropna()
 
 
 def _index_rows(

@@ -58,7 +58,7 @@ def _delayed(regular: Regular, months: int) -> Regular:
 def _race(settings: Settings, context: Context) -> pd.DataFrame:
     """Each month in turn is the edge: the contestants stop short of it, and the other series reach it."""
     inputs, panel = context.edition.inputs, context.edition.panel
-    contestants, horizons = _contestants(settings, context), sorted(set(settings.horizons))
+    contestants, horizons = _contestants(settings, context), settings.horizons
     edges = panel.months[FEWEST_EARLIER_MONTHS:][-settings.months :].tolist()
     outcomes = {
         leaf: pd.Series(inputs.leaves[leaf].values, inputs.leaves[leaf].months).dropna()

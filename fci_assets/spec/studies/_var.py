@@ -9,6 +9,7 @@ from fci_assets.errors import suggestion
 from fci_assets.spec.fields import Formula, Identifier, Month
 from fci_assets.spec.index import parse_span
 from fci_assets.spec.studies import Study
+from fci_assets.spec.studies._checks import check_sample
 
 MOST_LAGS = 24
 MOST_VARIABLES = 12
@@ -49,8 +50,7 @@ class VarStudy(Study):
     @field_validator("end")
     @classmethod
     def _follows_start(cls, end: str, info: ValidationInfo) -> str:
-        if (start := info.data.get("start")) and end <= start:
-            raise ValueError(f"the sample cannot end in {end} if it starts in {start}")
+        check_sample(info.data.get("start"), end)
         return end
 
 

@@ -1,16 +1,15 @@
 """The settings of an exchange-rate study. docs/methods/exchange-rates.md explains each key."""
 
-from typing import Annotated, Literal, Self, TypeVar
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, StrictInt, field_validator, model_validator
+from pydantic import Field, StrictInt, model_validator
 
 from fci_assets.errors import suggestion
 from fci_assets.spec.base import Section
-from fci_assets.spec.fields import Formula, Month
+from fci_assets.spec.fields import SORTED_ONCE, Discounts, Formula, Horizons, Month
 from fci_assets.spec.studies import THE_INDEX, Study
 from fci_assets.spec.studies._checks import check_sample
 
-Value = TypeVar("Value", float, str)
 Positive = Annotated[float, Field(gt=0)]
 
 
@@ -36,7 +35,7 @@ class Country(Section):
 class Settings(Study):
     base: str
     countries: dict[str, Country] = Field(min_length=2)
-    horizons: tuple[Annotated[StrictInt, Field(ge=1, le=60)], ...] = Field((1, 3, 12), min_length=1)
+    horizons: Horizons = (1, 3, 12)
     start: Month | None = None
     end: Month | None = None
     training: StrictInt = Field(default=60, ge=36)
@@ -44,23 +43,16 @@ class Settings(Study):
     publication_lags: bool = True
     averaged: bool = False
     """Whether the exchange rates are monthly means, not the last of each month."""
-    discounts: tuple[Annotated[float, Field(ge=0.9, le=1)], ...] = Field(
-        (0.96, 0.97, 0.98, 0.99, 1.0), min_length=1
-    )
+    discounts: Discounts = (0.96, 0.97, 0.98, 0.99, 1.0)
     g: Positive = 10.0
     replications: StrictInt = Field(default=1000, ge=19, le=20_000)
     resampling: Literal["iid", "wild"] = "iid"
 
     # The robustness runs.
-    other_bases: tuple[str, ...] = ()
-    other_g: tuple[Positive, ...] = (1.0, 50.0, 100.0)
-    later_origins: tuple[Month, ...] = ()
+    other_bases: Annotated[tuple[str, ...], SORTED_ONCE] = ()
+    other_g: Annotated[tuple[Positive, ...], SORTED_ONCE] = (1.0, 50.0, 100.0)
+    later_origins: Annotated[tuple[Month, ...], SORTED_ONCE] = ()
     estimated_discount: bool = True
-
-    @field_validator("horizons", "discounts", "other_bases", "other_g", "later_origins")
-    @classmethod
-    def _sorted_once(cls, values: tuple[Value, ...]) -> tuple[Value, ...]:
-        return tuple(sorted(set(values)))
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:

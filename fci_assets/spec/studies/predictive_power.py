@@ -1,10 +1,10 @@
 """The settings of a predictive-power study. docs/methods/predictive-power.md explains each key."""
 
-from typing import Annotated, Literal, Self
+from typing import Literal, Self
 
-from pydantic import Field, StrictInt, field_validator, model_validator
+from pydantic import Field, StrictInt, model_validator
 
-from fci_assets.spec.fields import Formula, Identifier, Month
+from fci_assets.spec.fields import Formula, Horizons, Identifier, Month
 from fci_assets.spec.studies import THE_INDEX, Study
 
 
@@ -15,7 +15,7 @@ class Settings(Study):
     """Tested beside the index and its indicators."""
     indicators: bool = True
     readings: Literal["first", "latest"] = "first"
-    horizons: tuple[Annotated[StrictInt, Field(ge=1, le=60)], ...] = Field(tuple(range(1, 25)), min_length=1)
+    horizons: Horizons = tuple(range(1, 25))
     first_origin: Month | None = None
     end: Month | None = None
     max_lags: StrictInt = Field(default=12, ge=1, le=24)
@@ -25,11 +25,6 @@ class Settings(Study):
     @property
     def needs_index(self) -> bool:
         return True
-
-    @field_validator("horizons")
-    @classmethod
-    def _sorted_once(cls, horizons: tuple[int, ...]) -> tuple[int, ...]:
-        return tuple(sorted(set(horizons)))
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:

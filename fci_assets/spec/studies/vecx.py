@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from fci_assets.spec.base import Section
 from fci_assets.spec.fields import Formula, Identifier
 from fci_assets.spec.formula import Call, walk
-from fci_assets.spec.studies import Study, _world
+from fci_assets.spec.studies import THE_INDEX, Study, _world
 from fci_assets.spec.studies._checks import check_sample, require
 from fci_assets.spec.studies._relations import parse_relation
 from fci_assets.spec.studies._world import Lags, Names, Scale, Year
@@ -92,7 +92,7 @@ class Settings(Study):
         for key, formula in self.formulas():
             own = self.variables if key.startswith("bounds_tests.") else []
             for name in formula.series:
-                if name not in (*own, "index") and not (self.world and self.world.supplies(name)):
+                if name not in (*own, THE_INDEX) and not (self.world and self.world.supplies(name)):
                     uses.setdefault(name, key)
         return uses
 
