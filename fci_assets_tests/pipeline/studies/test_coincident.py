@@ -48,7 +48,7 @@ def spec_with(tmp_path):
 @pytest.fixture
 def rows_of(vintage_of):
     def run(name, as_of=date(2020, 1, 20), data=None):
-        spec = load_spec(name)
+        spec = load_spec(name, studies={"coincident": {"replications": 19}})
         spec = spec.with_studies({"coincident": spec.studies["coincident"]})
         return run_study(Context(spec, "coincident", vintage_of(spec, as_of, data), Workers(1)))
 
@@ -56,7 +56,7 @@ def rows_of(vintage_of):
 
 
 def test_the_command_publishes_tables_that_agree_with_each_other(fci, home, spec_with):
-    done = fci("study", spec_with("leaders = 1\nbacktests = 2"), "--as-of", "2020-01-20")
+    done = fci("study", spec_with("leaders = 1\nbacktests = 2"), "--as-of", "2020-01-20", "--workers", 1)
     assert done.status == 0
     assert "The best is orders." in " ".join(done.out.split())
     assert "On months that no choice saw" in home.report("acme").read_text(encoding="utf-8")
@@ -90,7 +90,7 @@ def test_the_command_publishes_tables_that_agree_with_each_other(fci, home, spec
 
 def test_private_series_leave_neither_the_reference_nor_contributions(fci, home, spec_with):
     spec = spec_with("leaders = 0", series="growth.private = true\nsales.private = true")
-    assert fci("study", spec, "--as-of", "2020-01-20").status == 0
+    assert fci("study", spec, "--as-of", "2020-01-20", "--workers", 1).status == 0
     query = "SELECT count(value), count(reference), (SELECT count(*) FROM coincident_contributions)"
     with duckdb.connect(home.published, read_only=True) as db:
         assert db.execute(f"{query} FROM coincident_index").fetchall() == [(240, 0, 0)]
