@@ -15,9 +15,7 @@ if TYPE_CHECKING:
 
 @with_read_options
 def init(
-    files: Annotated[
-        list[Path], typer.Argument(metavar="FILE", help="One or more files that `fci read` reads.")
-    ],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE", hidden=True)],
     output: Annotated[
         Path | None,
         typer.Option(
@@ -28,6 +26,8 @@ def init(
     options: "ReadOptions",
 ) -> None:
     """Print a commented starter spec for these files, which runs as written.
+
+    Each FILE is one that `fci read` reads.
 
     The options that settle an ambiguous file apply to every file, and are written into the spec.
     """

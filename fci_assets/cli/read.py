@@ -17,9 +17,7 @@ if TYPE_CHECKING:
 
 @with_read_options
 def read(
-    file: Annotated[
-        Path, typer.Argument(metavar="FILE", help="A CSV, TSV, workbook, Parquet, JSON or SDMX file.")
-    ],
+    file: Annotated[Path, typer.Argument(metavar="FILE", hidden=True)],
     as_of: Annotated[
         datetime | None,
         typer.Option(
@@ -32,6 +30,8 @@ def read(
     options: "ReadOptions",
 ) -> None:
     """Print what the product sees in a file, as CSV: series, period and value.
+
+    FILE is delimited text, a workbook, Parquet, JSON or SDMX, and may be compressed.
 
     The options that settle an ambiguous file are the keys of a spec's [[sources]] table.
     """

@@ -12,6 +12,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from fci_assets.spec.source import ReadOptions
+
 
 @pytest.fixture(autouse=True)
 def _in_an_empty_folder(tmp_path, monkeypatch):
@@ -146,3 +148,10 @@ def test_a_starter_spec_for_real_files_gives_an_index(call, index_of, reference_
     index = index_of(saved(text, "acme.toml"), date(2026, 12, 1))
     assert len(index) >= 120
     assert index.std(ddof=0) == pytest.approx(1)
+
+
+@pytest.mark.parametrize("command", ["read", "init"])
+def test_the_help_has_a_flag_for_each_option_and_shows_no_python_types(call, command):
+    text = call(command, "--help")[1]
+    assert all(f"--{name.replace('_', '-')} " in text for name in ReadOptions.model_fields)
+    assert "<" not in text
