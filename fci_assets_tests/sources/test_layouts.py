@@ -220,3 +220,13 @@ def test_footer_rows_are_counted_alike_whichever_way_the_periods_run(read, table
 
 def test_the_stated_header_row_is_not_also_read_as_data(read):
     assert read("2015,10\n2020,1.5\n2021,2.5\n", header_row=1) == {"10": {"2020": 1.5, "2021": 2.5}}
+
+
+def test_a_series_can_be_named_country_first_whatever_the_order_of_the_columns(parse):
+    found = parse("series,country,date,value\ncpi,DE,2024,1\ncpi,FR,2024,2\nrate,DE,2024,3\n")
+    assert [series.values.tolist() for series in found if "DE.cpi" in series.aliases] == [[1]]
+
+
+def test_a_name_that_is_spelled_in_two_ways_answers_to_both(parse):
+    (series,) = parse("series,date,value\nDAX.,2023,1\nDAX,2024,2\n")
+    assert {"DAX.", "DAX"} <= {series.key, *series.aliases}

@@ -63,6 +63,7 @@ def group_rows(table: Table, roles: Roles, reading: Reading) -> list[Group]:
         cells,
         *([column] for _, column in constant if len(column.distinct) == len(groups)),
         [column for _, column in constant],
+        [column for _, column in sorted(keys, key=lambda key: folded(key[0]) not in headings.AREA)],
     ]
     names_series = any(folded(heading) in headings.SERIES for heading, _ in keys)
     named = [Group(rows, _names(namings, int(rows[0])), names_series) for rows in groups]
@@ -85,7 +86,8 @@ def _reunited(groups: list[Group], table: Table, heading: str, reading: Reading)
         for other in others:
             place = table.place(int(other.rows[0]), heading)
             reading.assume(f"{quoted(other.names[0])} is taken for {quoted(usual.names[0])}", place)
-        found.append(replace(usual, rows=rows))
+        names = tuple(name for group in (usual, *others) for name in group.names)
+        found.append(replace(usual, rows=rows, names=names))
     return found
 
 
