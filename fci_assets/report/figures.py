@@ -128,13 +128,13 @@ def figure(traces: list[Figure], x: pd.Index, unit: str, x_title: str = "", **la
     }
     if kind == "linear" and 1 < len(x) <= 8:
         across["tickvals"] = x.tolist()
-    upward = {"gridcolor": "#e8eaed", "ticklabelstandoff": 4, "hoverformat": ".3~f"}
+    upward = {"gridcolor": "#e8eaed", "ticklabelstandoff": 4, "nticks": 7, "hoverformat": ".3~f"}
     return {
         "unit": unit,
         "data": traces,
         "layout": {
             "hovermode": "x unified",
-            "xaxis": axis | across | {"title": {"text": _text(x_title), "standoff": 6, "font": {"size": 12}}},
+            "xaxis": axis | across | {"title": {"text": _text(x_title), "standoff": 6}},
             "yaxis": axis | upward,
             **layout,
         },

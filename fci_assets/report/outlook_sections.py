@@ -61,20 +61,20 @@ def _growth_at_risk(reading: Reading, rows: pd.DataFrame) -> Section:
         q05="5%",
         q50="Median",
         probability_of_fall="Chance of a fall",
-        below_q05="Past outcomes below its 5%",
+        below_q05="Fell below",
     )
     formats = {"5%": "+.2f", "Median": "+.2f"} | dict.fromkeys(table.columns[-2:], ".0%")
     growth, finding = answers.growth_quantiles(reading), answers.growth_at_risk(reading)
     quoted = answers.at_quoted_horizon(growth)[["target", "horizon"]]
     for record in quoted.merge(rows).dropna(subset="below_q05").to_dict("records"):
         finding += f" Of {record['n']:.0f} past outcomes, {record['below_q05']:.0%} fell below such a bound."
+    note = "The last column is the share of past outcomes that fell below their 5% quantile."
     charts = [_as_issued(reading, growth)] if len(growth) else []
     return Section(
         "Growth at risk",
-        [*charts, Listing("The lower tail of each target", table, formats)],
+        [*charts, Listing("The lower tail of each target", table, formats, note)],
         finding,
-        "From quantile regressions of each target's change on the index. About 5% of the outcomes should "
-        f"fall below the 5% quantile. The record is {reading.record}.",
+        f"From quantile regressions of each target's change on the index. The record is {reading.record}.",
     )
 
 

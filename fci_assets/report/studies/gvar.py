@@ -46,7 +46,7 @@ def _trade(weights: pd.DataFrame, focus: str) -> Section:
         f"Whom {_in_words(focus)} trades with",
         [Chart("The largest partners' weights", lines(shares, "Per cent of trade"))],
         f"The largest partner is {_in_words(str(weights.columns[0]))}, with {last:.0f}% of the "
-        f"trade, against {first:.0f}% in {shares.index[0]}.",
+        f"trade, against {first:.0f}% at the start.",
         text="Each foreign variable is the mean of the partners' own, under these weights.",
     )
 

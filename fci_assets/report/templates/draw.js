@@ -5,9 +5,10 @@ const waiting = [...charts];
 const root = document.documentElement;
 
 function draw(chart) {
-  const paper = root.classList.contains("paper");
+  const paper = root.classList.contains("paper"), size = paper ? 10 : 12;
   let {data, layout: {height, ...layout}} = structuredClone(figures[chart.dataset.figure]);
   if (height) chart.style.height = `${paper ? 0.8 * height : height}px`;
+  layout.xaxis.title.font = {size};
   if (layout.xaxis.type === "date") layout.xaxis.nticks = Math.ceil(chart.clientWidth / 85);
   if (chart.dataset.since) {
     const shown = trace => (_, at) => trace.x[at] >= chart.dataset.since;
@@ -16,7 +17,7 @@ function draw(chart) {
       .map(shape => shape.xref || shape.x0 >= chart.dataset.since ? shape : {...shape, x0: chart.dataset.since});
   }
   const style = {
-    font: {family: "system-ui, sans-serif", size: paper ? 10 : 12, color: "#1b1f24"},
+    font: {family: "system-ui, sans-serif", size, color: "#1b1f24"},
     margin: {l: 30, r: 26, t: 8, b: 8},
     showlegend: false,
     hoverlabel: {namelength: -1},
