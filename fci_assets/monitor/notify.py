@@ -17,6 +17,8 @@ import httpx
 from fci_assets.periods import month_label
 from fci_assets.pipeline.alert import Alert
 from fci_assets.pipeline.edition import Edition
+from fci_assets.pipeline.privacy import WITHHELD, mentions
+from fci_assets.pipeline.vintage import options_of
 from fci_assets.spec.model import Spec
 from fci_assets.spec.operations import Email
 from fci_assets.store.home import Home, replacing
@@ -34,7 +36,12 @@ class Message:
 def release_message(edition: Edition, alerts: Sequence[Alert], told: Sequence[Alert]) -> Message:
     """An alert is new if the release before had none of its rule and subject."""
     index, old = edition.composite.index, {(alert.rule, alert.subject) for alert in told}
-    new = [f"[{a.severity}] {a.rule}: {a.message}" for a in alerts if (a.rule, a.subject) not in old]
+    private = [name for name, series in edition.vintage.series.items() if series.options.private]
+    new = [
+        f"[{a.severity}] {a.rule}: {WITHHELD if mentions(f'{a.subject} {a.message}', private) else a.message}"
+        for a in alerts
+        if (a.rule, a.subject) not in old
+    ]
     lines = [
         f"{edition.spec.id} was released as of {edition.vintage.as_of}. The reading moved by "
         f"{index.diff().iloc[-1]:+.2f} on the month. Higher is tighter.",
@@ -45,6 +52,10 @@ def release_message(edition: Edition, alerts: Sequence[Alert], told: Sequence[Al
 
 
 def failure_message(spec: Spec, cause: str) -> Message:
+    """A cause may quote a file's cell, so one that names a series that may be private is withheld."""
+    private = [name for name in spec.used_series() if options_of(spec, name, None).private]
+    if mentions(cause, [*private, *map(spec.key_of, private)]):
+        cause = WITHHELD
     return Message(f"{spec.title}: the run failed", f"{spec.id}: {cause}\nThe last release stays in place.")
 
 

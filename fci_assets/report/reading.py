@@ -1,6 +1,5 @@
 """What the newest release of an index says, for the terminal and for the page."""
 
-import re
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -10,6 +9,7 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from fci_assets.pipeline.alert import SEVERITIES
+from fci_assets.pipeline.privacy import WITHHELD, mentions
 from fci_assets.store import tables
 from fci_assets.store.database import scalar
 from fci_assets.store.declaration import Table
@@ -18,7 +18,6 @@ from fci_assets.store.tables.columns import PRIVATE_INDICATORS
 # The model whose forecast is quoted: the first of these that has one.
 HEADLINE_MODELS = ("combined", "bma", "ardl", "ar", "quantile", "rw")
 FEWEST_ISSUED = 60
-ABOUT_A_PRIVATE_SERIES = "A private series raised an alert. `fci status` has the details."
 
 
 def published_ids(db: DuckDBPyConnection) -> dict[str, bool]:
@@ -86,10 +85,11 @@ class Reading:
         if table == tables.SERIES:
             return rows[~rows["private"]]
         if table == tables.ALERTS and (names := self.rows(tables.SERIES).query("private")["series"].tolist()):
-            pattern = rf"(?<!\w)(?:{'|'.join(map(re.escape, names))})(?!\w)"
-            named = (rows["subject"] + " " + rows["message"]).map(re.compile(pattern).search).notna()
+            named = (
+                (rows["subject"] + " " + rows["message"]).map(lambda text: mentions(text, names)).astype(bool)
+            )
             rows = rows.copy()
-            rows.loc[named, ["subject", "message"]] = [PRIVATE_INDICATORS, ABOUT_A_PRIVATE_SERIES]
+            rows.loc[named, ["subject", "message"]] = [PRIVATE_INDICATORS, WITHHELD]
             return rows.drop_duplicates()
         return rows
 

@@ -70,6 +70,20 @@ def test_a_title_cannot_page_a_channel(acme, webhook):
     assert webhook.received[0].startswith("&lt;!channel&gt; &amp; co: ")
 
 
+def test_no_message_names_a_private_series_or_quotes_its_file(acme, webhook):
+    acme.configure("[series.AAA]\nprivate = true\n")
+    acme.data.loc["2012-12", "AAA"] += 3
+    acme.save(acme.data)
+    acme.release()
+    acme.save(acme.data.astype(object).replace(acme.data["AAA"].iloc[100], "5,2x"))
+    with pytest.raises(DataError, match="AAA"):
+        acme.release()
+    released, failed = webhook.received
+    assert "jump: This concerns a private series" in released
+    assert "the run failed" in failed
+    assert not any(secret in text for secret in ("AAA", "5,2x") for text in webhook.received)
+
+
 def test_an_email_reaches_a_real_server(acme):
     class Inbox(list):
         async def handle_DATA(self, server, session, envelope):
