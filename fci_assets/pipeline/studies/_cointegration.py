@@ -74,7 +74,7 @@ def diagnostic_rows(model: Vecx, names: Sequence[str]) -> pd.DataFrame:
 
 def exogeneity_rows(test: ExogeneityTest, names: Sequence[str]) -> pd.DataFrame:
     rows = long_rows({"variable": names}, statistic=test.statistic, p_value=test.p_value)
-    return rows.assign(relations=test.degrees_of_freedom[0], freedom=test.degrees_of_freedom[1])
+    return rows.assign(relations=test.degrees_of_freedom[0], degrees_of_freedom=test.degrees_of_freedom[1])
 
 
 def unit_root_rows(model: Vecx, names: Sequence[str]) -> pd.DataFrame:

@@ -23,6 +23,7 @@ from fci_assets.spec.fields import ParsedFormula
 from fci_assets.spec.index import SeriesOptions
 from fci_assets.spec.model import Spec
 from fci_assets.spec.studies import THE_INDEX, Study
+from fci_assets.store.tables.columns import PRIVATE_INDICATORS
 
 
 @dataclass
@@ -81,6 +82,10 @@ class Context:
     def is_private(self, formula: ParsedFormula) -> bool:
         known = self.vintage.series
         return any(known[name].options.private for name in formula.series if name in known)
+
+    def text_of(self, formula: ParsedFormula) -> str:
+        """As it may be published."""
+        return PRIVATE_INDICATORS if self.is_private(formula) else formula.text
 
     def monthly(
         self, formulas: Mapping[str, ParsedFormula], start: str | None = None, *, under: str = ""

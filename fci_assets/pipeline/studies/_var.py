@@ -26,7 +26,8 @@ from fci_assets.store.tables.studies._var import VAR_MODELS, VAR_VARIABLES
 class Sample:
     """The unbroken run of months in which every variable is known. It can run past the study's `end`."""
 
-    formulas: Mapping[str, ParsedFormula]
+    formulas: Mapping[str, str]
+    """As they may be published."""
     private: list[str]
     interpolated: list[str]
     months: NDArray[np.int64]
@@ -60,7 +61,7 @@ class Sample:
         variables = long_rows(
             {"variable": self.names},
             position=np.arange(1, len(self.names) + 1),
-            formula=[formula.text for formula in self.formulas.values()],
+            formula=list(self.formulas.values()),
             interpolated=[name in self.interpolated for name in self.names],
             residual_sd=np.sqrt(self.model.covariance.diagonal()),
         )
@@ -88,7 +89,8 @@ def sample_of(
         model = var.fit_var(values, lags, skip=skip)
     private = [name for name, formula in formulas.items() if context.is_private(formula)]
     interpolated = [name for name, formula in formulas.items() if is_interpolated(formula, context)]
-    return Sample(formulas, private, interpolated, months, values, skip, model)
+    texts = {name: context.text_of(formula) for name, formula in formulas.items()}
+    return Sample(texts, private, interpolated, months, values, skip, model)
 
 
 def _unbroken(data: pd.DataFrame, end: int, context: Context) -> pd.DataFrame:

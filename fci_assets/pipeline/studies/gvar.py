@@ -63,7 +63,7 @@ def run(settings: Settings, context: Context) -> dict[Table, pd.DataFrame]:
         "variables": len(model.world.labels),
         "relations": len(model.relations),
         "focus": focus,
-        "draws": settings.replications,
+        "replications": settings.replications,
         "coverage": settings.coverage,
     }
     parts[tables.MODELS].append(pd.DataFrame([summary]))
@@ -163,7 +163,7 @@ def _dynamics(
             "largest_root": abs(roots[0]),
             "largest_free_root": float(system.largest_free_root()),
             "stable": causes.empty,
-            "stable_draws": kept,
+            "stable_replications": kept,
         }
         if settings.stabilise and not causes.empty:
             notes.warn("Lower ranks do not make the model stable, so none was lowered. Allow fewer lags.")

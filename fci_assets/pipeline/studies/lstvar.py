@@ -109,8 +109,8 @@ def _linearity(tests: LinearityTests, names: list[str]) -> pd.DataFrame:
         statistic=tests.statistic,
         degrees_of_freedom=tests.degrees_of_freedom.astype(int),
         p_value=tests.p_value,
-        p_value_searched=tests.robust_p_value,
-        p_value_asymptotic=tests.asymptotic_p_value,
+        robust_p_value=tests.robust_p_value,
+        asymptotic_p_value=tests.asymptotic_p_value,
     )
 
 

@@ -74,8 +74,6 @@ def run(settings: Settings, context: Context) -> dict[Table, pd.DataFrame]:
         "frequency": settings.frequency,
         "first_period": data.index[0].start_time,
         "last_period": data.index[-1].start_time,
-        "endogenous": " ".join(settings.endogenous),
-        "exogenous": " ".join(settings.exogenous),
         "lags": form.lags[0],
         "foreign_lags": form.lags[1],
         "tested_rank": tests.trace.rank(),
@@ -83,14 +81,29 @@ def run(settings: Settings, context: Context) -> dict[Table, pd.DataFrame]:
         "log_likelihood": float(model.log_likelihood),
         "largest_free_root": float(closed.system.largest_free_root()),
         "stable": bool(closed.system.is_stable()),
-        "draws": settings.replications,
+        "replications": settings.replications,
         "coverage": settings.coverage,
-        "stable_draws": dynamics.stable_replications,
+        "stable_replications": dynamics.stable_replications,
     }
     parts = {tables.MODELS: [pd.DataFrame([summary])], tables.RANK_TESTS: [tidy.rank_rows(tests)]}
     parts |= _estimates(settings, closed, dynamics) | _tests(settings, model, notes)
     parts |= _bounds_tests(settings, data, steps, context)
-    return gathered(parts | {NOTES: [notes.rows()]})
+    return gathered(parts | {tables.VARIABLES: [_variables(settings, context)], NOTES: [notes.rows()]})
+
+
+def _variables(settings: Settings, context: Context) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "variable": name,
+            "position": position,
+            "exogenous": name in settings.exogenous,
+            "formula": context.text_of(formula),
+            "scale": settings.scales.get(name, 1.0),
+        }
+        for position, (name, formula) in enumerate(
+            (settings.endogenous | settings.exogenous).items(), start=1
+        )
+    )
 
 
 def _restrictions(settings: Settings, context: Context) -> Restrictions | None:

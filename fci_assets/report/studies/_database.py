@@ -1,8 +1,11 @@
 """What the GVAR database's variables are called on the page, and the units of their responses."""
 
 PER_CENT, POINTS = "Per cent", "Percentage points"
+SCALES = {PER_CENT: 100, POINTS: 400}
+"""What turns the database's logarithms and quarterly rates into these units."""
 VARIABLES = {
     "y": ("output", PER_CENT),
+    "p": ("prices", PER_CENT),
     "Dp": ("inflation", POINTS),
     "eq": ("equity prices", PER_CENT),
     "ep": ("real price of the dollar", PER_CENT),

@@ -71,7 +71,7 @@ def stability(study: PublishedStudy, opening: str, closing: str, shown: list[str
         year="Weights",
         unit_roots="Unit roots",
         largest_free_root="Largest other",
-        stable_draws="Stable draws",
+        stable_replications="Stable replications",
     )
     units = study.rows(tables.UNITS)
     specification = headed(

@@ -13,6 +13,7 @@ from fci_assets.report.studies import PublishedStudy
 from fci_assets.report.studies._wording import band_name
 from fci_assets.spec.formula import Call, parse
 from fci_assets.spec.studies import THE_INDEX
+from fci_assets.store.tables.columns import PRIVATE_INDICATORS
 from fci_assets.store.tables.studies._var import VAR_MODELS, VAR_VARIABLES
 from fci_assets.wording import counted, listed, spoken
 
@@ -68,6 +69,8 @@ class Fitted:
         formula = self.variables["formula"][variable].strip()
         if variable == self.index:
             return DEVIATIONS
+        if formula == PRIVATE_INDICATORS:
+            return "Its own units"
         match hundred_times(parse(formula)):
             case Call(function="log"):
                 return "Per cent"

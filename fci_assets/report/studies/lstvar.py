@@ -158,7 +158,7 @@ def _linearity(study: PublishedStudy, fitted: Fitted) -> Section:
         )
     )
     best = tests[(tests["equation"] == SYSTEM) & (tests["expansion"] == 3)].nlargest(1, "statistic").iloc[0]
-    first, robust = best["p_value_searched"], wald["p_value"].iloc[-1]
+    first, robust = best["robust_p_value"], wald["p_value"].iloc[-1]
     finding = (
         f"The first round {_verdict(first)} linearity (p = {first:.3f}; the best switch is "
         f"{best['switch']}). The robust test of the fitted model {_verdict(robust)} it (p = {robust:.3f})."

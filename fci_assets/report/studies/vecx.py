@@ -1,5 +1,7 @@
 """A VECX* on the page: its long-run relations, its responses and its tests."""
 
+import re
+
 import pandas as pd
 
 from fci_assets.report.sections import Chart, Listing, Panels, Section, headed
@@ -12,50 +14,60 @@ from fci_assets.report.studies._cointegration import (
     warnings_of,
     with_band,
 )
+from fci_assets.report.studies._database import SCALES, VARIABLES, name_of, unit_of
+from fci_assets.report.studies._wording import LEVEL
 from fci_assets.store.tables.studies import vecx as tables
+from fci_assets.wording import counted
 
 
 def sections(study: PublishedStudy) -> list[Section]:
     model = study.rows(tables.MODELS).iloc[0]
-    order = f"{model['endogenous']} {model['exogenous']}".split()
+    variables = study.rows(tables.VARIABLES).sort_values("position")
+    order, labels = (
+        list(variables["variable"]),
+        {row["variable"]: _labels(row) for _, row in variables.iterrows()},
+    )
     after = f"{'Quarters' if model['frequency'] == 'quarterly' else 'Months'} after the shock"
     panels = [
         Panels(
-            f"A shock to {shock}",
+            f"A shock to {labels[shock][0]}",
             {
-                name: with_band(
-                    rows[rows["variable"] == name],
-                    "response",
-                    "Response",
-                    model["coverage"],
-                    "Its units, times its scale",
-                    after,
+                title: with_band(
+                    rows[rows["variable"] == name], "response", "Response", model["coverage"], unit, after
                 )
-                for name in order
+                for name, (title, unit) in labels.items()
             },
         )
         for shock, rows in study.rows(tables.RESPONSES).groupby("shock")
     ]
-    text = (
-        "Generalised responses, in each variable's units times its scale. A shock is one standard deviation "
-        "unless the spec gives a size."
-    )
+    text = "Generalised responses. A shock is one standard deviation unless the spec gives a size."
     responses = [Section("Responses to shocks", panels, text=text)] if panels else []
     return [_long_run(study, model, order, after), *responses, _tests(study)]
 
 
+def _labels(row: pd.Series) -> tuple[str, str]:
+    """A variable's title and unit: in words if it is one of the GVAR database's, and otherwise as written."""
+    name, formula, scale = row[["variable", "formula", "scale"]]
+    plain = re.fullmatch(r"(?:[A-Z]+\.(\w+?)(_star)?|(poil))", formula.strip())
+    variable = (plain[1] or plain[3]) if plain else ""
+    if plain and variable in VARIABLES and scale == SCALES[unit_of(variable)]:
+        return f"{'foreign ' if plain[2] else ''}{name_of(variable)} ({name})", unit_of(variable)
+    return name, formula if scale == 1 else f"{scale:g} * ({formula})"
+
+
 def _long_run(study: PublishedStudy, model: pd.Series, order: list[str], after: str) -> Section:
     finding = (
-        f"{span(model['first_period'], model['last_period'], model['frequency'])}: the trace test finds a "
-        f"rank of {model['tested_rank']}, and the model has {model['rank']}."
+        f"From {span(model['first_period'], model['last_period'], model['frequency'])} the trace test finds "
+        f"{counted(model['tested_rank'], 'long-run relation')}, and the model has {model['rank']}."
     )
     for test in study.rows(tables.RESTRICTIONS).to_dict("records"):
         kind, column = (
             ("bootstrapped", "p_value") if pd.notna(test["p_value"]) else ("asymptotic", "asymptotic_p_value")
         )
         finding += (
-            f" The {test['freedom']} over-identifying restrictions have a likelihood ratio of "
-            f"{test['statistic']:.1f} ({kind} p = {test[column]:.3f})."
+            f" The data {'reject' if test[column] <= LEVEL else 'do not reject'} its "
+            f"{counted(test['degrees_of_freedom'], 'over-identifying restriction')} (likelihood ratio "
+            f"{test['statistic']:.1f}, {kind} p = {test[column]:.3f})."
         )
     if not model["stable"]:
         finding += (

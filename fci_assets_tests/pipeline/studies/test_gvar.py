@@ -106,7 +106,7 @@ def weight(tables, year, unit, partner):
 
 
 def notes(tables):
-    return " ".join(tables["gvar_notes"]["message"])
+    return " ".join(tables["study_notes"]["message"])
 
 
 def test_the_command_publishes_each_kind_as_of_a_date_and_flags_an_explosive_model(fci, home, spec):

@@ -65,7 +65,7 @@ def test_unit_root_and_exogeneity_tests_match_the_thesis_where_the_data_were_not
     assert_allclose(roots["ZAF", "lr"][["trend", "change"]], [-0.69, -8.38], atol=0.006)
     tests = to_2009["gvar_exogeneity_tests"]
     assert len(tests) == 154
-    assert tests.groupby("unit")["freedom"].first()[["ARG", "CAN", "USA"]].tolist() == [99, 92, 93]
+    assert tests.groupby("unit")["degrees_of_freedom"].first()[["ARG", "CAN", "USA"]].tolist() == [99, 92, 93]
 
 
 def test_fixed_weights_give_the_databases_own_foreign_variables(study, reference_data):
@@ -91,7 +91,9 @@ def test_the_latest_model_takes_the_longest_edition_and_is_stable(study):
 def test_south_africa_has_three_relations_and_the_thesiss_bounds_verdicts_on_interest_rates(study):
     tables = study("south_africa", replications=0)
     assert tables["vecx_models"]["tested_rank"].item() == 3
-    assert tables["vecx_restriction_tests"]["freedom"].item() == 22
+    variables = tables["vecx_variables"].set_index("variable")
+    assert variables.loc["r_star"].tolist() == [8, True, "ZAF.r_star", 400]
+    assert tables["vecx_restriction_tests"]["degrees_of_freedom"].item() == 22
     bounds = tables["vecx_bounds_tests"].query("level == 0.9").set_index("test").drop("ppp")
     assert (bounds["f"] > bounds["f_integrated"]).to_dict() == {
         "interest_parity": True,

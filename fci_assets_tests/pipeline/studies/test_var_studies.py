@@ -214,6 +214,7 @@ def test_nothing_gives_a_private_series_values_away(study, results):
     assert tables["lstvar_regimes"]["weight"].isna().all()
     assert tables["lstvar_fit"]["threshold"].isna().all()
     assert tables["lstvar_cusum"].empty
+    assert tables["var_variables"]["formula"].tolist() == ["(private)", "GROWTH"]
     assert set(results["lstvar"]["lstvar_cusum"]["equation"]) == {"stress", "growth"}
 
 

@@ -1,15 +1,8 @@
 """Columns that the tables of the VECX* and of the global VAR share."""
 
-from fci_assets.store.declaration import Column, Table
-from fci_assets.store.tables.columns import INDEX_ID, STUDY
+from fci_assets.store.declaration import Column
+from fci_assets.store.tables.studies._keys import study_table
 
-
-def study_table(name: str, meaning: str, key: tuple[Column, ...], *values: Column) -> Table:
-    identity = (INDEX_ID, STUDY, *key)
-    return Table(name, meaning, (*identity, *values), tuple(column.name for column in identity))
-
-
-VARIABLE = Column("variable", "VARCHAR", "The variable's name in the study.")
 EQUATION = Column("equation", "VARCHAR", "The variable whose change the equation explains.")
 STATISTIC = Column("statistic", "DOUBLE", "The test statistic.")
 P_VALUE = Column("p_value", "DOUBLE", "The probability of a statistic as extreme, if the null holds.")
@@ -22,12 +15,12 @@ RANKS = (
     Column("tested_rank", "INTEGER", "The first rank that the trace test does not reject at 5%."),
     Column("rank", "INTEGER", "The number of cointegrating relations in the model."),
 )
-DRAWS = (
-    Column("draws", "INTEGER", "The bootstrap replications asked for."),
+REPLICATIONS = (
+    Column("replications", "INTEGER", "The bootstrap replications asked for."),
     Column("coverage", "DOUBLE", "The share of the stable replications that a band holds."),
 )
-STABLE_DRAWS = Column(
-    "stable_draws", "INTEGER", "The replications with no explosive root, which make the bands."
+STABLE_REPLICATIONS = Column(
+    "stable_replications", "INTEGER", "The replications with no explosive root, which make the bands."
 )
 BAND = (
     Column("lower", "DOUBLE", "The bootstrap band's lower end. Null with fewer than 20 stable replications."),
@@ -71,11 +64,11 @@ UNIT_ROOT = (
 EXOGENEITY = (
     Column("statistic", "DOUBLE", "F, for the null that the relations do not explain the variable's change."),
     Column("relations", "INTEGER", "The numerator's degrees of freedom."),
-    Column("freedom", "INTEGER", "The denominator's degrees of freedom."),
+    Column("degrees_of_freedom", "INTEGER", "The denominator's degrees of freedom."),
     P_VALUE,
 )
 NOTES = study_table(
-    "gvar_notes",
+    "study_notes",
     "What a global VAR or a VECX* assumed or left out: missing trade years, absent variables, a cut sample.",
     (Column("number", "INTEGER", "Orders the notes."),),
     Column("severity", "VARCHAR", "warning if the data asked for were not all there, else info."),

@@ -1,16 +1,9 @@
 """What every study that rests on a VAR says about it."""
 
-from fci_assets.store.declaration import Column, Table
-from fci_assets.store.tables.columns import INDEX_ID, STUDY
+from fci_assets.store.declaration import Column
+from fci_assets.store.tables.studies._keys import FORMULA, POSITION, VARIABLE, study_table
 
-VARIABLE = Column("variable", "VARCHAR", "The variable's name in the study.")
 AFTER_SHOCK = Column("horizon", "INTEGER", "Months after the shock. 0 is the month of the shock.")
-POSITION = Column("position", "INTEGER", "Its place in the spec, from 1.")
-
-
-def study_table(name: str, meaning: str, key: tuple[Column, ...], *values: Column) -> Table:
-    key = (INDEX_ID, STUDY, *key)
-    return Table(name, meaning, (*key, *values), tuple(column.name for column in key))
 
 
 VAR_MODELS = study_table(
@@ -31,7 +24,7 @@ VAR_VARIABLES = study_table(
     "The variables of each svar, lstvar and scenario study. Results are in the units of their formulas.",
     (VARIABLE,),
     POSITION,
-    Column("formula", "VARCHAR", "As in the spec."),
+    FORMULA,
     Column(
         "interpolated",
         "BOOLEAN",

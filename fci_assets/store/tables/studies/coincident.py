@@ -1,7 +1,8 @@
 """The coincident index of the business cycle. Unlike the financial index, it is higher in better times."""
 
-from fci_assets.store.declaration import Column, Table
-from fci_assets.store.tables.columns import INDEX_ID, MONTH, STUDY
+from fci_assets.store.declaration import Column
+from fci_assets.store.tables.columns import MONTH
+from fci_assets.store.tables.studies._keys import study_table
 
 DECILES = tuple(range(10, 100, 10))
 
@@ -11,13 +12,8 @@ _VARIABLE_OR_INDEX = Column("variable", "VARCHAR", "A candidate that is in the V
 _ROOT = Column("largest_root", "DOUBLE", "The largest modulus of the VAR's roots. Below 1 it is stable.")
 
 
-def _table(name: str, meaning: str, key: tuple[Column, ...], *columns: Column) -> Table:
-    key = (INDEX_ID, STUDY, *key)
-    return Table(f"coincident_{name}", meaning, (*key, *columns), tuple(column.name for column in key))
-
-
-INDEX = _table(
-    "index",
+INDEX = study_table(
+    "coincident_index",
     "The composite coincident index (Eklund 2007, eq. 10), beside the growth that it tracks.",
     (MONTH,),
     Column("value", "DOUBLE", "A weighted mean of standardised variables. Higher is stronger growth."),
@@ -25,14 +21,14 @@ INDEX = _table(
         "reference", "DOUBLE", "The reference's value for the quarter that ends here, unless it is private."
     ),
 )
-CONTRIBUTIONS = _table(
-    "contributions",
+CONTRIBUTIONS = study_table(
+    "coincident_contributions",
     "Each coincident variable's part of the index. There are no rows if any of them is private.",
     (MONTH, _VARIABLE),
     Column("contribution", "DOUBLE", "They sum to the index."),
 )
-SUMMARY = _table(
-    "summary",
+SUMMARY = study_table(
+    "coincident_summary",
     "How well the coincident index fits, and the state of its VAR.",
     (),
     Column("correlation", "DOUBLE", "Of the index's quarterly means with the reference, in sample."),
@@ -41,8 +37,8 @@ SUMMARY = _table(
     _ROOT,
     Column("choices", "INTEGER", "How many choices of leaders were tried."),
 )
-CANDIDATES = _table(
-    "candidates",
+CANDIDATES = study_table(
+    "coincident_candidates",
     "How each candidate is timed against the reference before the hold-out, and what became of it.",
     (_CANDIDATE,),
     Column("timing", "VARCHAR", "leading, coincident, lagging or unrelated. NULL with too few data."),
@@ -55,14 +51,14 @@ CANDIDATES = _table(
         "cover the sample).",
     ),
 )
-CORRELATIONS = _table(
-    "correlations",
+CORRELATIONS = study_table(
+    "coincident_correlations",
     "Each candidate's cross-correlations with the reference, before the hold-out.",
     (_CANDIDATE, Column("lead", "INTEGER", "The quarters by which the candidate comes first.")),
     Column("correlation", "DOUBLE", "Of its quarterly means with the reference."),
 )
-SEARCH = _table(
-    "search",
+SEARCH = study_table(
+    "coincident_search",
     "Each choice of leaders that could be estimated, scored on the hold-out.",
     (Column("rank", "INTEGER", "1 is the chosen one. Unstable models come last."),),
     Column("leaders", "VARCHAR", "Their names, joined by commas."),
@@ -72,8 +68,8 @@ SEARCH = _table(
     Column("coefficients", "INTEGER", "How many survived backward elimination."),
     _ROOT,
 )
-ERRORS = _table(
-    "errors",
+ERRORS = study_table(
+    "coincident_errors",
     "Errors of one forecast path, as long as the hold-out, beside an autoregression's.",
     (
         Column(
@@ -88,8 +84,8 @@ ERRORS = _table(
     Column("rmsfe", "DOUBLE", "The VAR's root mean squared forecast error, in standardised units."),
     Column("ar_rmsfe", "DOUBLE", "That of the variable's own autoregression."),
 )
-VARIABLES = _table(
-    "variables",
+VARIABLES = study_table(
+    "coincident_variables",
     "The VAR's standardised variables, and their range in 10,000 simulated months (NULL if it is unstable).",
     (_VARIABLE,),
     Column("weight", "DOUBLE", "In the index (eq. 11). NULL for a leader."),
@@ -99,8 +95,8 @@ VARIABLES = _table(
     Column("simulated_max", "DOUBLE", "The highest simulated value."),
     Column("simulated_sd", "DOUBLE", "The simulated standard deviation."),
 )
-COEFFICIENTS = _table(
-    "coefficients",
+COEFFICIENTS = study_table(
+    "coincident_coefficients",
     "The subset VAR's coefficients, by iterated GLS on the standardised variables.",
     (
         Column("equation", "VARCHAR", "The variable that is explained."),
@@ -110,8 +106,8 @@ COEFFICIENTS = _table(
     Column("estimate", "DOUBLE", "The maximum-likelihood estimate."),
     Column("standard_error", "DOUBLE", "It takes the choice of regressors as given."),
 )
-TESTS = _table(
-    "tests",
+TESTS = study_table(
+    "coincident_tests",
     "Tests of the VAR's residuals. A small p-value speaks against the model's assumptions.",
     (
         Column("test", "VARCHAR", "normality, autocorrelation, arch or smooth_transition."),
@@ -122,8 +118,8 @@ TESTS = _table(
     Column("p_value", "DOUBLE", "From the large-sample distribution."),
     Column("bootstrap_p_value", "DOUBLE", "From resampled residuals. Only for a constant covariance."),
 )
-FORECASTS = _table(
-    "forecasts",
+FORECASTS = study_table(
+    "coincident_forecasts",
     "The coincident index's bootstrap forecast, in deciles.",
     (Column("horizon", "INTEGER", "Months after the index's last."),),
     MONTH,
@@ -131,8 +127,8 @@ FORECASTS = _table(
     *(Column(f"q{share}", "DOUBLE", f"{share}% of the paths lie below this.") for share in DECILES),
     Column("below_zero", "DOUBLE", "The share of paths below zero, the index's mean before the hold-out."),
 )
-RESPONSES = _table(
-    "responses",
+RESPONSES = study_table(
+    "coincident_responses",
     "Responses to a unit residual in one equation, the others being zero.",
     (
         Column("shock", "VARCHAR", "The equation."),

@@ -2,15 +2,8 @@
 
 from fci_assets.store.declaration import Column
 from fci_assets.store.tables.studies import _cointegration as shared
-from fci_assets.store.tables.studies._cointegration import (
-    BAND,
-    NOTES,
-    P_VALUE,
-    STABLE,
-    STATISTIC,
-    VARIABLE,
-    study_table,
-)
+from fci_assets.store.tables.studies._cointegration import BAND, NOTES, P_VALUE, STABLE, STATISTIC
+from fci_assets.store.tables.studies._keys import VARIABLE, study_table
 
 UNIT = Column("unit", "VARCHAR", "A country's ISO-3 code, or a region's: EUR is the euro area.")
 YEAR = Column("year", "INTEGER", "The year under whose trade weights the model is solved.")
@@ -33,7 +26,7 @@ MODELS = study_table(
     Column("variables", "INTEGER", "The endogenous variables of all the units."),
     Column("relations", "INTEGER", "The cointegrating relations of all the units."),
     Column("focus", "VARCHAR", "The unit whose variance is decomposed, and that the report dwells on."),
-    *shared.DRAWS,
+    *shared.REPLICATIONS,
 )
 UNITS = study_table(
     "gvar_units",
@@ -100,7 +93,7 @@ SOLUTIONS = study_table(
     Column("largest_root", "DOUBLE", "The largest modulus among all the roots."),
     Column("largest_free_root", "DOUBLE", "The largest modulus apart from the unit roots imposed."),
     STABLE,
-    shared.STABLE_DRAWS,
+    shared.STABLE_REPLICATIONS,
 )
 EIGENVALUES = study_table(
     "gvar_eigenvalues",

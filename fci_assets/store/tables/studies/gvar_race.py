@@ -1,7 +1,8 @@
 """The tables of a forecast race between global VARs and simpler models."""
 
 from fci_assets.store.declaration import Column
-from fci_assets.store.tables.studies._cointegration import NOTES, P_VALUE, STABLE, VARIABLE, study_table
+from fci_assets.store.tables.studies._cointegration import NOTES, P_VALUE, STABLE
+from fci_assets.store.tables.studies._keys import VARIABLE, study_table
 
 COUNTRY = Column("country", "VARCHAR", "The ISO-3 code of the country that is forecast.")
 MODEL = Column("model", "VARCHAR", "A global model's name in the spec, or vecx, ar or rw.")

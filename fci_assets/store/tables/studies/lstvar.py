@@ -2,7 +2,8 @@
 
 from fci_assets.store.declaration import Column
 from fci_assets.store.tables.columns import MONTH
-from fci_assets.store.tables.studies._var import AFTER_SHOCK, VAR_MODELS, VAR_VARIABLES, VARIABLE, study_table
+from fci_assets.store.tables.studies._keys import VARIABLE, study_table
+from fci_assets.store.tables.studies._var import AFTER_SHOCK, VAR_MODELS, VAR_VARIABLES
 
 SYSTEM = "(system)"
 REGIMES = ("lower", "upper")
@@ -28,10 +29,8 @@ LSTVAR_LINEARITY = study_table(
     Column("statistic", "DOUBLE", "Large values speak against linearity."),
     FREEDOM,
     Column("p_value", "DOUBLE", "From the bootstrap under the linear VAR."),
-    Column(
-        "p_value_searched", "DOUBLE", "The same, allowing for the choice of the best among all candidates."
-    ),
-    Column("p_value_asymptotic", "DOUBLE", "From the chi-squared distribution."),
+    Column("robust_p_value", "DOUBLE", "The same, allowing for the choice of the best among all candidates."),
+    Column("asymptotic_p_value", "DOUBLE", "From the chi-squared distribution."),
 )
 LSTVAR_FIT = study_table(
     "lstvar_fit",

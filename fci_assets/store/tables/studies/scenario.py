@@ -2,7 +2,8 @@
 
 from fci_assets.store.declaration import Column
 from fci_assets.store.tables.columns import HORIZON, MONTH
-from fci_assets.store.tables.studies._var import VAR_MODELS, VAR_VARIABLES, VARIABLE, study_table
+from fci_assets.store.tables.studies._keys import VARIABLE, study_table
+from fci_assets.store.tables.studies._var import VAR_MODELS, VAR_VARIABLES
 
 SCENARIO_PATHS = study_table(
     "scenario_paths",

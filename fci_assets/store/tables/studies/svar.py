@@ -2,14 +2,8 @@
 
 from fci_assets.store.declaration import Column
 from fci_assets.store.tables.columns import MONTH
-from fci_assets.store.tables.studies._var import (
-    AFTER_SHOCK,
-    POSITION,
-    VAR_MODELS,
-    VAR_VARIABLES,
-    VARIABLE,
-    study_table,
-)
+from fci_assets.store.tables.studies._keys import POSITION, VARIABLE, study_table
+from fci_assets.store.tables.studies._var import AFTER_SHOCK, VAR_MODELS, VAR_VARIABLES
 
 SHOCK = Column("shock", "VARCHAR", "The shock's name in the spec.")
 

@@ -2,14 +2,8 @@
 
 from fci_assets.store.declaration import Column
 from fci_assets.store.tables.studies import _cointegration as shared
-from fci_assets.store.tables.studies._cointegration import (
-    BAND,
-    NOTES,
-    P_VALUE,
-    STATISTIC,
-    VARIABLE,
-    study_table,
-)
+from fci_assets.store.tables.studies._cointegration import BAND, NOTES, P_VALUE, STATISTIC
+from fci_assets.store.tables.studies._keys import FORMULA, POSITION, VARIABLE, study_table
 
 HORIZON = Column("horizon", "INTEGER", "Periods after the shock, at the model's frequency.")
 RELATION = Column("relation", "VARCHAR", "The relation's name in the spec, or its number from 1.")
@@ -22,8 +16,6 @@ MODELS = study_table(
     Column("frequency", "VARCHAR", "quarterly or monthly."),
     Column("first_period", "DATE", "The first day of the data's first period, before lags are taken."),
     Column("last_period", "DATE", "The first day of the data's last period."),
-    Column("endogenous", "VARCHAR", "The endogenous variables, in the model's order."),
-    Column("exogenous", "VARCHAR", "The weakly exogenous variables."),
     *shared.LAGS,
     *shared.RANKS,
     Column("log_likelihood", "DOUBLE", "Of the endogenous variables, given the exogenous ones."),
@@ -33,8 +25,17 @@ MODELS = study_table(
         "The largest modulus among the roots, apart from the unit roots imposed.",
     ),
     shared.STABLE,
-    *shared.DRAWS,
-    shared.STABLE_DRAWS,
+    *shared.REPLICATIONS,
+    shared.STABLE_REPLICATIONS,
+)
+VARIABLES = study_table(
+    "vecx_variables",
+    "The variables of each VECX*, the endogenous ones first.",
+    (VARIABLE,),
+    POSITION,
+    Column("exogenous", "BOOLEAN", "True if it is taken to be weakly exogenous."),
+    FORMULA,
+    Column("scale", "DOUBLE", "What its responses are multiplied by."),
 )
 RANK_TESTS = study_table(
     "vecx_rank_tests", "The tests for cointegration.", (shared.NULL_RANK,), *shared.RANK_TESTS
@@ -47,7 +48,7 @@ RESTRICTIONS = study_table(
     "The likelihood-ratio test of the over-identifying restrictions, where a model has any.",
     (),
     STATISTIC,
-    Column("freedom", "INTEGER", "The number of over-identifying restrictions."),
+    Column("degrees_of_freedom", "INTEGER", "The number of over-identifying restrictions."),
     Column("asymptotic_p_value", "DOUBLE", "From the chi-squared distribution, which rejects too often."),
     Column("p_value", "DOUBLE", "From the bootstrap."),
     Column("critical_95", "DOUBLE", "The bootstrapped 95% critical value."),
@@ -122,5 +123,5 @@ RESPONSES = study_table(
 
 TABLES = (
     *(MODELS, RANK_TESTS, RELATIONS, RESTRICTIONS, COEFFICIENTS, DIAGNOSTICS, EXOGENEITY, UNIT_ROOTS),
-    *(BOUNDS, LONG_RUN, PERSISTENCE, RESPONSES, NOTES),
+    *(VARIABLES, BOUNDS, LONG_RUN, PERSISTENCE, RESPONSES, NOTES),
 )
