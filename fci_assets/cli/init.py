@@ -25,7 +25,7 @@ def init(
     *,
     options: "ReadOptions",
 ) -> None:
-    """Print a commented starter spec for these files, which runs as written.
+    """Print a commented starter spec for these files.
 
     Each FILE is one that `fci read` reads.
 

@@ -32,4 +32,4 @@ WorkersOption = Annotated[
 SchedulerOption = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Compute on this Dask cluster instead.")
 ]
-SpecArgument = Annotated[str, typer.Argument(metavar="NAME or SPEC", help="A preset or a spec file.")]
+SpecArgument = Annotated[str, typer.Argument(metavar="SPEC", hidden=True)]

@@ -29,7 +29,7 @@ def read(
     *,
     options: "ReadOptions",
 ) -> None:
-    """Print what the product sees in a file, as CSV: series, period and value.
+    """Print what the product sees in a file, as CSV.
 
     FILE is delimited text, a workbook, Parquet, JSON or SDMX, and may be compressed.
 

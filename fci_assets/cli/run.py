@@ -21,17 +21,15 @@ if TYPE_CHECKING:
 
 
 def run(
-    names: Annotated[
-        list[str] | None,
-        typer.Argument(
-            metavar="[NAME or SPEC]...", help="Presets or spec files. With none: the frozen sample, offline."
-        ),
-    ] = None,
+    names: Annotated[list[str] | None, typer.Argument(metavar="SPEC", hidden=True)] = None,
     home: HomeOption = None,
     as_of: AsOfOption = None,
     data: DataOption = None,
 ) -> None:
-    """The monthly run: ingest, validate, estimate, forecast and publish."""
+    """The monthly run: ingest, check, estimate, forecast, publish.
+
+    Each SPEC is a preset's name or a spec file. With none: the frozen sample, offline.
+    """
     from fci_assets.cli.calls import as_of_date, check_before_any_work, require_index
     from fci_assets.cli.terminal import err
     from fci_assets.spec.load import load_spec
@@ -65,7 +63,10 @@ def backfill(
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
 ) -> None:
-    """One release for each month, as of its last day. Run it again to go on after an interruption."""
+    """One release for each month, as of its last day.
+
+    SPEC is a preset's name or a spec file. Run it again to go on after an interruption.
+    """
     from fci_assets.cli.calls import check_before_any_work, month_end, require_index
     from fci_assets.spec.load import load_spec
 

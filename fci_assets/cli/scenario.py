@@ -60,6 +60,8 @@ def scenario(
 ) -> None:
     """What follows a shock or a path, against the baseline.
 
+    SPEC is a preset's name or a spec file.
+
     For "the index rises by 2 for six months": fci scenario sample --change index=2 --months 6
     """
     from fci_assets.spec.load import load_spec

@@ -12,10 +12,11 @@ from fci_assets.errors import StoreError, UsageError
 MOST_ROWS_ON_A_TERMINAL = 200
 
 
-def sql(
-    query: Annotated[str, typer.Argument(help="For example: FROM index_values")], home: HomeOption = None
-) -> None:
-    """Read-only SQL on the published tables: a table on a terminal, CSV in a pipe."""
+def sql(query: Annotated[str, typer.Argument(metavar="QUERY", hidden=True)], home: HomeOption = None) -> None:
+    """Read-only SQL on the published tables.
+
+    It prints a table on a terminal, and CSV in a pipe. For example: fci sql "FROM index_values"
+    """
     import duckdb
 
     from fci_assets.store.home import Home

@@ -21,16 +21,18 @@ if TYPE_CHECKING:
 
 def study(
     name: SpecArgument,
-    studies: Annotated[
-        list[str] | None, typer.Argument(metavar="[STUDY]...", help="With none: all that the spec declares.")
-    ] = None,
+    studies: Annotated[list[str] | None, typer.Argument(metavar="STUDY", hidden=True)] = None,
     home: HomeOption = None,
     as_of: AsOfOption = None,
     data: DataOption = None,
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
 ) -> None:
-    """The slower analyses that a spec declares. Those with nothing new to go on are not run again."""
+    """The slower analyses that a spec declares.
+
+    SPEC is a preset's name or a spec file. With no STUDY, all of its studies run, except those with nothing
+    new to go on.
+    """
     from fci_assets.spec.load import load_spec
 
     spec = load_spec(name)

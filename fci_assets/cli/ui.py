@@ -18,7 +18,10 @@ def ui(
     home: HomeOption = None,
     port: Annotated[int, typer.Option(min=1, max=65535, help="The port on this machine.")] = 3000,
 ) -> None:
-    """Dagster's UI and scheduler, with the home's run history and every index that has been run there."""
+    """Dagster's UI and scheduler.
+
+    It has the home's run history, and every index that has been run there.
+    """
     from fci_assets.assets.instance import prepare_instance
     from fci_assets.store.home import Home
 
