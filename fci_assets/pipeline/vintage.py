@@ -18,7 +18,7 @@ from fci_assets.periods import (
     period_ends,
     period_label,
 )
-from fci_assets.spec.index import SeriesOptions
+from fci_assets.spec.index import DEFAULT_LAG, SeriesOptions
 from fci_assets.spec.model import Spec
 from fci_assets.store.history import Intervals, Listing, Load, intervals, listings
 
@@ -129,7 +129,7 @@ def stored_series(db: DuckDBPyConnection, spec: Spec, batch: int) -> dict[str, L
 def options_of(spec: Spec, name: str, label: str | None) -> SeriesOptions:
     """A series' options, given the label of the source that last had it.
 
-    If that no longer tells which source it is, the series is private or optional if any candidate is.
+    If that no longer tells which source it is, the most cautious of the candidates' options hold.
     """
     if declared := spec.declared_source(name):
         return spec.options(name, declared)
@@ -137,4 +137,6 @@ def options_of(spec: Spec, name: str, label: str | None) -> SeriesOptions:
     candidates = [source for source in listing if source.label == label] or listing
     if not candidates:
         return spec.options(name, None)
-    return spec.options(name, max(candidates, key=lambda source: (source.private, source.optional)))
+    slowest = max(candidates, key=lambda source: DEFAULT_LAG if source.lag is None else source.lag)
+    flags = {flag: any(getattr(source, flag) for source in candidates) for flag in ("private", "optional")}
+    return spec.options(name, slowest.model_copy(update=flags))

@@ -39,6 +39,12 @@ class Found:
         return self.series.provider in VINTAGE_FILE_PROVIDERS
 
     @property
+    def source_label(self) -> str:
+        """What it is stored under. The spec knows a declared series' source, so its own file is named."""
+        is_declared = self.source.file and self.name in self.source.series
+        return self.file if is_declared and not self.is_vintage_file else self.source.label
+
+    @property
     def origin(self) -> str:
         """The vintages of one database count as one origin. Any other file is its own."""
         is_one_of_many = self.is_vintage_file and (self.series.vintage or "current" in self.file)

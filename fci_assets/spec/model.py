@@ -4,20 +4,20 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Annotated, Self
 
-from pydantic import Field, PlainValidator, PrivateAttr
+from pydantic import AfterValidator, Field, PlainValidator, PrivateAttr
 
 from fci_assets.spec.base import Section
 from fci_assets.spec.fields import Formula, ParsedFormula
 from fci_assets.spec.forecast import Forecast
 from fci_assets.spec.index import Block, Index, SeriesOptions
 from fci_assets.spec.operations import Monitor, Notify, Schedule
-from fci_assets.spec.source import Source
+from fci_assets.spec.source import Source, tell_apart
 from fci_assets.spec.studies import Study, parse_studies
 
 
 class Spec(Section):
     index: Index
-    sources: tuple[Source, ...] = Field(min_length=1)
+    sources: Annotated[tuple[Source, ...], Field(min_length=1), AfterValidator(tell_apart)]
     series: dict[str, SeriesOptions] = Field(default_factory=dict)
     blocks: dict[str, Block] = Field(default_factory=dict)
     forecast: Forecast = Forecast()

@@ -1,11 +1,12 @@
 """A `[[sources]]` table: where series come from, and how a file is to be read."""
 
 import re
+from collections import defaultdict
 from pathlib import PurePath
 from typing import Literal, Self, TypeAlias
 from urllib.parse import urlsplit
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, PrivateAttr, field_validator, model_validator
 
 from fci_assets.periods import Frequency
 from fci_assets.spec.base import Section
@@ -97,6 +98,8 @@ class Source(ReadOptions):
     optional: bool = False
     private: bool = False
 
+    _has_namesake_with_another_lag: bool = PrivateAttr(default=False)
+
     @field_validator("url", "base_url")
     @classmethod
     def _is_a_web_address(cls, url: str | None) -> str | None:
@@ -133,4 +136,16 @@ class Source(ReadOptions):
         else:
             name = PurePath(self.file or self.database or str(self.provider)).name
         part = f", table {self.table}" if self.table else f", sheet {self.sheet}" if self.sheet else ""
-        return name + part
+        lag = f", lag {self.lag}" if self._has_namesake_with_another_lag and self.lag is not None else ""
+        return name + part + lag
+
+
+def tell_apart(sources: tuple[Source, ...]) -> tuple[Source, ...]:
+    """Sources with one label, such as a/*.csv and b/*.csv, must not lend each other's series their lag."""
+    lags = defaultdict(set)
+    for source in sources:
+        if source.lists_its_series:
+            lags[source.label].add(source.lag)
+    for source in sources:
+        source._has_namesake_with_another_lag |= len(lags[source.label]) > 1
+    return sources

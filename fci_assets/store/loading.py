@@ -105,7 +105,7 @@ def _additions(
                 known_from=layer.known_from,
                 seen_on=layer.seen_on,
                 as_of=file.series.vintage or max(as_of, undated_from),
-                source=file.source.label,
+                source=file.source_label,
                 found_as=file.series.key,
                 first_period=layer.periods[0].item(),
                 last_period=layer.periods[-1].item(),

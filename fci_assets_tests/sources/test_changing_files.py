@@ -110,3 +110,18 @@ def test_two_sheets_of_one_workbook_keep_their_own_lags(ingest, spec, panel):
     spec.write_text(SPEC.replace('*.csv"', sources))
     series = ingest(spec, JANUARY)[0].vintage.series
     assert (series["spread"].options.lag_days, series["loans"].options.lag_days) == (1, 90)
+
+
+def test_namesake_files_of_two_sources_keep_their_own_lags(ingest, spec, panel, two_folders):
+    sources = 'old/rates.csv"\n[[sources]]\nfile = "new/rates.csv"\nlag = 90'
+    spec.write_text(SPEC.replace('*.csv"', sources))
+    panel[["spread"]].to_csv(two_folders[0])
+    panel[["loans"]].to_csv(two_folders[1])
+    series = ingest(spec, JANUARY)[0].vintage.series
+    assert (series["spread"].options.lag_days, series["loans"].options.lag_days) == (1, 90)
+
+
+def test_a_declared_series_is_credited_to_the_file_that_held_it(ingest, spec, panel):
+    spec.write_text(SPEC.replace('*.csv"', '*.csv"\nseries = { spread = "spread" }'))
+    panel.to_csv(spec.with_name("rates.csv"))
+    assert ingest(spec, JANUARY)[0].vintage.series["spread"].source == "rates.csv"
