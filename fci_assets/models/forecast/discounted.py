@@ -109,7 +109,8 @@ def _prior(group: Regressions, has: Floats) -> tuple[Floats, Floats]:
         norms = np.sqrt(np.where(matrix.diagonal() > 0, matrix.diagonal(), 1.0))
         scales = (has / norms)[:, :, None] * (has / norms)[:, None, :]
         inverse: Floats = np.linalg.pinv(matrix * scales, rtol=COLLINEAR, hermitian=True) * scales
-        return inverse
+        # The updates never touch an asymmetry left by rounding, but each discount would enlarge it.
+        return (inverse + inverse.mT) / 2
 
     x, y = group.design[:, : group.training], group.y[: group.training]
     residuals = y - inverses(x @ x.T) @ (x @ y) @ x

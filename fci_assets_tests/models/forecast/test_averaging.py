@@ -185,6 +185,7 @@ def test_an_outcome_is_not_used_before_it_is_known(horizon, subsets):
     [
         (500, 18, {}),
         (500, 4, {"subsets": "all", "horizon": 12}),
+        (500, 4, {"subsets": "all", "discounts": [0.9]}),  # which enlarges any rounding 1e22 times
         (60, 9, {"subsets": "all", "discounts": [0.95, 1], "g": 50}),
         (151, 4, {"subsets": "all", "horizon": 3, "forgetting": 0.97, "variance_discount": 0.95}),
         (27, 3, {"horizon": 3}),
