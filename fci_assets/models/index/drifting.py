@@ -59,9 +59,10 @@ def drifting_loadings(indicators: Floats, factors: Floats, forgetting: float, de
         errors = data[t] - loadings @ factor  # B.18
         expected = variances + rates[t] * (errors * errors - variances)  # B.20
         moves = covariances @ factor
-        gains = moves * (seen[t] / (expected + moves @ factor))[:, None]  # B.22
-        loadings += gains * errors[:, None]
-        covariances -= gains[:, :, None] * moves[:, None, :]
+        precisions = seen[t] / (expected + moves @ factor)
+        loadings += moves * (precisions * errors)[:, None]  # B.22
+        # Symmetric to the last bit, since forgetting would enlarge any difference month after month.
+        covariances -= moves[:, :, None] * moves[:, None, :] * precisions[:, None, None]
         errors = data[t] - loadings @ factor
         variances = np.maximum(variances + rates[t] * (errors * errors - variances), LEAST_VARIANCE)  # B.24
         path.coefficients[t], path.variances[t] = loadings, variances

@@ -80,6 +80,13 @@ def test_the_parameters_follow_the_papers_equations_written_out():
     np.testing.assert_allclose(var.variances[-1], noise, atol=1e-5)
 
 
+def test_quick_forgetting_over_fifty_years_does_not_enlarge_rounding_errors():
+    rng = np.random.default_rng(2)
+    factors, truth = rng.normal(size=(600, 3)), rng.normal(size=(4, 3))
+    path = drifting_loadings(factors @ truth.T + 0.1 * rng.normal(size=(600, 4)), factors, 0.9, 0.96)
+    assert abs(path.coefficients[200:] - truth).max() < 0.15
+
+
 def test_without_forgetting_every_smoothed_loading_is_the_last_one():
     path = drifting_loadings(*small_model(), 1.0, 0.96)
     smoothed = path.smoothed(0.96)
