@@ -24,6 +24,12 @@ def counted(count: object, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
+def standing(share_below: float, above: str, below: str) -> str:
+    """Such as "looser than 88% of", for a value that exceeds 12% of the others."""
+    side, share = (above, share_below) if share_below >= 0.5 else (below, 1 - share_below)
+    return f"{side} than {'all' if share == 1 else f'{min(share, 0.99):.0%} of'}"
+
+
 def spoken(name: object) -> str:
     """A name from a spec, without its underscores."""
     return str(name).replace("_", " ")

@@ -59,7 +59,7 @@ def _dropped(situation: Situation) -> Iterator[Alert]:
             subject, last = f"{indicator.block}.{indicator.name}", panel.months[~np.isnan(values)][-1]
             message = (
                 f"{subject}, made from {listed(indicator.formula.series)}, has dropped out of its block "
-                f"after {month_label(last)}. If a series has ended for good, give its `end`."
+                f"after {month_label(last)}. The spec can give the end of a series that has stopped."
             )
             yield Alert("warning", "dropped", subject, message)
 

@@ -8,7 +8,7 @@ from fci_assets.report.reading import Reading
 from fci_assets.spec.forecast import INDEX_TARGET
 from fci_assets.spec.operations import DataRule
 from fci_assets.store import tables
-from fci_assets.wording import listed, spoken
+from fci_assets.wording import listed, spoken, standing
 
 NEGLIGIBLE = 0.005
 GROWTH = "production|output|gdp|growth|activity"
@@ -27,12 +27,10 @@ def all_answers(reading: Reading) -> dict[str, str]:
 
 
 def level(reading: Reading) -> str:
-    values, below = reading.index["value"], reading.percentile
-    side, share = ("tighter", below) if below >= 0.5 else ("looser", 1 - below)
-    rank = "all" if share == 1 else f"{min(share, 0.99):.0%} of"
+    values, rank = reading.index["value"], standing(reading.percentile, "tighter", "looser")
     provisional = reading.index["provisional"].iloc[-1]
     return (
-        f"In {values.index[-1]:%B %Y} the index stood at {values.iloc[-1]:+.2f}, {side} than {rank} the "
+        f"In {values.index[-1]:%B %Y} the index stood at {values.iloc[-1]:+.2f}, {rank} the "
         f"months since {values.index[0]:%B %Y}.{' The reading is provisional.' if provisional else ''}"
     )
 

@@ -83,7 +83,10 @@ def _page(db: DuckDBPyConnection, index_id: str, has_index: bool) -> str:
 
 def _heading(db: DuckDBPyConnection, index_id: str, reading: Reading | None) -> dict[str, Any]:
     if reading:
-        latest, dateline = reading.release, f"As of {reading.vintage}, release {reading.release.release_id}."
+        latest, dateline = (
+            reading.release,
+            f"As of {reading.vintage} (release ID {reading.release.release_id}).",
+        )
     else:
         latest = max(studies_of(db, index_id), key=lambda study: study.vintage)
         dateline = f"As of {latest.vintage}."
@@ -98,6 +101,8 @@ def _card(db: DuckDBPyConnection, index_id: str, has_index: bool) -> dict[str, A
         values = reading.index["value"]
         picture = thumbnail(values.set_axis(month_numbers(values.index.to_numpy())))
     if studies := studies_of(db, index_id):
+        if not reading:
+            sentences.append(sections_of(studies[0])[0].finding)
         sentences.append(f"Studies: {', '.join(study.name for study in studies)}.")
     return _heading(db, index_id, reading) | {"sentences": sentences, "picture": picture}
 

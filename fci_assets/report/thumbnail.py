@@ -19,7 +19,8 @@ def thumbnail(index: pd.Series) -> str:
 
     every = 60 if len(months) > 150 else 12
     parts = [f'<rect width="{WIDTH}" height="{HEIGHT}" fill="white"/>']
-    for level in range(low, high + 1, 1 + (high - low) // 10):
+    step = 1 + (high - low) // 10
+    for level in range(low + -low % step, high + 1, step):
         parts.append(
             f'<path d="M{MARGIN} {y(level):.0f}H{x(months[-1]):.0f}" stroke="#{"ddd" if level else "888"}"/>'
         )

@@ -8,6 +8,7 @@ from fci_assets.report.sections import Chart, Listing, Panels, Section
 from fci_assets.report.studies import PublishedStudy
 from fci_assets.report.studies._wording import LEVEL
 from fci_assets.store.tables.studies import coincident as tables
+from fci_assets.wording import listed, spoken, standing
 
 _MONTHS_BEFORE_THE_FAN = 24
 
@@ -29,12 +30,13 @@ def _cycle(study: PublishedStudy) -> Section:
     if len(contributions := study.rows(tables.CONTRIBUTIONS)):
         recent = contributions.pivot(index="month", columns="variable", values="contribution").tail(36)
         parts.append(Chart("What moved it", figures.bars(recent, DEVIATIONS, total=index.tail(36))))
+    rank = standing((index.iloc[:-1] < index.iloc[-1]).mean(), "stronger", "weaker")
     return Section(
         "The business cycle",
         parts,
-        f"In {index.index[-1]:%B %Y} the coincident index stood at {index.iloc[-1]:+.2f}, stronger than "
-        f"{(index < index.iloc[-1]).mean():.0%} of the months since {index.index[0]:%B %Y}. Its correlation "
-        f"with the reference is {summary['correlation']:.2f}, in sample.",
+        f"In {index.index[-1]:%B %Y} the coincident index stood at {index.iloc[-1]:+.2f}, {rank} the months "
+        f"since {index.index[0]:%B %Y}. Its correlation with the reference is "
+        f"{summary['correlation']:.2f}, in sample.",
         "Higher is stronger growth, and zero is the average. It shows the cycle, not the rate of growth.",
     )
 
@@ -69,15 +71,15 @@ def _timing(study: PublishedStudy) -> Section:
     chart = figures.heat_map(grid[by_lead], "Correlation", limits=(-1, 1), x_title="Quarters ahead")
     shown = rows[["candidate", "role", "weight", "timing", "lead", "correlation"]]
     members = rows.dropna(subset="weight").sort_values("weight", ascending=False)
-    weights = ", ".join(
-        f"{row.candidate} ({row.weight:.0%}{', inverted' if row.inverted else ''})"
+    weights = [
+        f"{spoken(row.candidate)} ({row.weight:.0%}{', inverted' if row.inverted else ''})"
         for row in members.itertuples()
-    )
-    incomplete = ", ".join(rows["candidate"][rows["role"] == "incomplete"])
+    ]
+    incomplete = listed([spoken(name) for name in rows["candidate"][rows["role"] == "incomplete"]])
     return Section(
         "What leads the cycle",
         [Chart("Correlations with the reference", chart), Listing("The candidates", _headed(shown))],
-        f"The index is made of {weights}."
+        f"The index is made of {listed(weights)}."
         + (f" These do not cover the sample: {incomplete}." * bool(incomplete)),
         "A candidate is timed by the lead at which its correlation is largest in size.",
     )
@@ -93,14 +95,14 @@ def _search(study: PublishedStudy) -> Section:
         "The index's RMSFE on the hold-out is {:.3f}, and its AR's {:.3f}.".format(*pooled.loc["hold_out"]),
         "On months that no choice saw they are {:.3f} and {:.3f}.".format(*pooled.loc["backtest"])
         if "backtest" in pooled.index
-        else "Those months made the choices, so they flatter it. Set backtests for a fair test.",
+        else 'Those months made the choices, so they flatter it. The key "backtests" gives a fair test.',
     ]
     formats = {"RMSFE": ".3f", "AR's RMSFE": ".3f"}
     parts: list[Chart | Listing] = [Listing("Forecast errors", _headed(errors), formats)]
     if len(search) > 1:
         sentences[:0] = [
             f"Of {len(search):,} choices of leaders, {(search['rmsfe'] < benchmark).sum():,} beat "
-            f"autoregressions on the hold-out. The best is {search['leaders'][0]}."
+            f"autoregressions on the hold-out. The best is {spoken(search['leaders'][0])}."
         ]
         scores = search["rmsfe"].set_axis(search["rank"]).to_frame("RMSFE")
         chart = figures.ruled(figures.lines(scores, DEVIATIONS, x_title="Rank"), benchmark)
@@ -167,4 +169,7 @@ def _standard(values: pd.Series) -> pd.Series:
 def _headed(rows: pd.DataFrame) -> pd.DataFrame:
     special = {"rmsfe": "RMSFE", "ar_rmsfe": "AR's RMSFE", "p_value": "p-value", "sd": "SD"}
     special["bootstrap_p_value"] = "Bootstrap p-value"
-    return rows.rename(columns=lambda name: special.get(name, name[0].upper() + name[1:].replace("_", " ")))
+    worded = rows.map(lambda cell: spoken(cell) if isinstance(cell, str) else cell)
+    return worded.astype(rows.dtypes).rename(
+        columns=lambda name: special.get(name, name[0].upper() + spoken(name[1:]))
+    )

@@ -61,10 +61,10 @@ def _verdict(main: pd.DataFrame, forecasts: pd.DataFrame) -> Section:
     ]
     better, countries = headline[headline["theil_u"] < 1], list(headline["country"].unique())
     finding = (
-        f"For {listed(countries)}, against {main['base'].iloc[0]}, the RMSE of model "
-        f"averaging with varying coefficients over the random walk's is {listed(ranges)}. It is below 1 in "
-        f"{len(better)} of {len(headline)} cases, and significantly so in "
-        f"{(better['robust_p_value'] <= LEVEL).sum()}, at 5% and allowing for the search over predictors."
+        f"Model averaging with varying coefficients beats the random walk in {len(better)} of "
+        f"{len(headline)} cases. In {(better['robust_p_value'] <= LEVEL).sum()} the gain is significant at "
+        f"5%, allowing for the search over predictors. For {listed(countries)}, against "
+        f"{main['base'].iloc[0]}, its RMSE over the random walk's is {listed(ranges)}."
     )
     parts: list[Listing | Panels] = []
     for horizon, rows in pooled.groupby("horizon"):

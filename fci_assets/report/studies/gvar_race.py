@@ -10,6 +10,8 @@ from fci_assets.report.studies._database import name_of, title_of
 from fci_assets.spec.countries import unit_name
 from fci_assets.store.tables.studies import gvar_race as tables
 
+_BENCHMARKS = {"rw": "the random walk", "ar": "the AR(1)", "vecx": "the country's own model"}
+
 
 def sections(study: PublishedStudy) -> list[Section]:
     forecasts, scores, tests = (
@@ -22,11 +24,11 @@ def sections(study: PublishedStudy) -> list[Section]:
     finding = f"Forecasts made from {span(forecasts['origin'].min(), forecasts['origin'].max())}."
     for name, table in errors.items():
         near, far = table.iloc[0].idxmin(), table.iloc[-1].idxmin()
-        finding += f' For {name_of(name)}, the best is "{near}" one quarter ahead'
-        finding += f' and "{far}" {table.index[-1]} quarters ahead.'
+        finding += f" For {name_of(name)}, {_worded(near)} is best one quarter ahead,"
+        finding += f" and {_worded(far)} at {table.index[-1]} quarters."
     finding += f" Of {len(tests)} differences, {(tests['p_value'] <= 0.1).sum()} are significant at 10%."
     for model, origins in forecasts[~forecasts["stable"]].groupby("model")["origin"].nunique().items():
-        finding += f' "{model}" had a root above one at {origins} of the origins.'
+        finding += f" At {origins} of the origins, {_worded(model)} had a root above one."
     charts = {
         title_of(name): lines(table, "The data's units, times 100", x_title="Quarters ahead")
         for name, table in errors.items()
@@ -44,6 +46,10 @@ def sections(study: PublishedStudy) -> list[Section]:
             "today's, as revised.",
         )
     ]
+
+
+def _worded(model: object) -> str:
+    return _BENCHMARKS.get(str(model), f"the global VAR “{model}”")
 
 
 def _comparisons(variable: str, tests: pd.DataFrame) -> Listing:

@@ -59,6 +59,7 @@ def test_the_command_publishes_tables_that_agree_with_each_other(fci, home, spec
     done = fci("study", spec_with("leaders = 1\nbacktests = 2"), "--as-of", "2020-01-20", "--workers", 1)
     assert done.status == 0
     assert "The best is orders." in " ".join(done.out.split())
+    assert "the coincident index stood at" in home.report("index").read_text(encoding="utf-8")
     assert "On months that no choice saw" in home.report("acme").read_text(encoding="utf-8")
     with duckdb.connect(home.published, read_only=True) as db:
         rows = {table: db.execute(f"FROM {table.name}").df() for table in tables.TABLES}
