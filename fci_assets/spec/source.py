@@ -70,6 +70,8 @@ class ReadOptions(Section):
     @classmethod
     def _has_a_year(cls, date_format: str | None) -> str | None:
         fields = re.findall("%(.)", date_format or "%Y")
+        if set(fields) & set("UWV"):
+            raise ValueError("a date format cannot number weeks. Write them like 2024-W05, which needs none")
         if not {"y", "Y"} & set(fields) or len(set(fields)) < len(fields):
             raise ValueError('a date format has a year and names each part once, as in "%d/%m/%Y"')
         return date_format

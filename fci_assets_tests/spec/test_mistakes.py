@@ -29,6 +29,7 @@ from fci_assets.spec.load import load_spec, preset_names
             "acme.toml, forecast.horizons[1]: this must be greater than or equal to 1, not 0.",
         ),
         ('"rw"', '"rww"', 'forecast.models[1]: "rww" is not a choice. Did you mean "rw"?'),
+        ("[[sources]]", '[[sources]]\ndate_format = "%Y %W"', "date_format: a date format cannot number"),
         ("[[sources]]", "[sources]", "acme.toml, sources: write each as [[sources]]."),
         ("[forecast]", "[forecast", "acme.toml, line 19, column 10: this is not valid TOML"),
         ("[forecast]", '[schedule]\ntimezone = "Europe/Berlim"\n[forecast]', 'Did you mean "Europe/Berlin"?'),
