@@ -4,6 +4,7 @@ import hashlib
 import json
 import re
 import tomllib
+import unicodedata
 from collections.abc import Iterator, Sequence
 from glob import escape
 from pathlib import Path
@@ -80,7 +81,8 @@ def _read(path: Path) -> Table:
     try:
         content = path.read_bytes()
         text = content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-        return tomllib.loads(re.sub(r"\r\n?", "\n", text))
+        text = re.sub(r"\r\n?", "\n", text)
+        return tomllib.loads(text)
     except OSError as error:
         raise UsageError(f"{path}: {error.strerror}.") from None
     except UnicodeDecodeError as error:
@@ -91,7 +93,18 @@ def _read(path: Path) -> Table:
     except tomllib.TOMLDecodeError as error:
         cause, _, place = str(error).removesuffix(")").partition(" (at ")
         hint = " Write paths with / or in single quotes." if "\\" in cause or "hex" in cause else ""
+        hint = hint or _odd_character(text, place)
         raise UsageError(f"{path.name}, {place}: this is not valid TOML ({cause}).{hint}") from None
+
+
+def _odd_character(text: str, place: str) -> str:
+    """Pasted text brings spaces and quotes that look like the plain ones."""
+    if not (at := re.fullmatch(r"line (\d+), column (\d+)", place)):
+        return ""
+    character = text.split("\n")[int(at[1]) - 1][int(at[2]) - 1 :][:1]
+    if character.isascii() or character.isalpha():
+        return ""
+    return f" The character there is {unicodedata.name(character, 'invisible').lower()}. Type it afresh."
 
 
 def _with_absolute_paths(table: Table, folder: Path) -> Table:

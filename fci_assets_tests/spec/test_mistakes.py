@@ -30,6 +30,8 @@ from fci_assets.spec.load import load_spec, preset_names
         ),
         ('"rw"', '"rww"', 'forecast.models[1]: "rww" is not a choice. Did you mean "rw"?'),
         ("[[sources]]", '[[sources]]\ndate_format = "%Y %W"', "date_format: a date format cannot number"),
+        ("id = ", "id =\u00a0", "The character there is no-break space."),
+        ('"acme"', "“acme”", "The character there is left double quotation mark."),
         ("[[sources]]", "[sources]", "acme.toml, sources: write each as [[sources]]."),
         ("[forecast]", "[forecast", "acme.toml, line 19, column 10: this is not valid TOML"),
         ("[forecast]", '[schedule]\ntimezone = "Europe/Berlim"\n[forecast]', 'Did you mean "Europe/Berlin"?'),
