@@ -8,6 +8,7 @@ import socket
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import duckdb
@@ -108,7 +109,8 @@ def ui(sample):
         port = free.getsockname()[1]
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     command, url = [*FCI, "ui", "--home", sample.path, "--port", str(port)], f"http://127.0.0.1:{port}"
-    with subprocess.Popen(command, start_new_session=True, **quiet) as server:
+    as_in_the_background = ["sh", "-c", 'trap "" INT; exec "$@"', "sh", *command]
+    with subprocess.Popen(as_in_the_background, start_new_session=True, **quiet) as server:
         try:
             for _ in range(600):
                 assert server.poll() is None
@@ -117,18 +119,23 @@ def ui(sample):
                     break
                 except httpx.TransportError:
                     time.sleep(0.5)
-            yield url
+            yield server, url
         finally:
-            os.killpg(server.pid, signal.SIGKILL)
+            with suppress(ProcessLookupError):
+                os.killpg(server.pid, signal.SIGKILL)
 
 
-def test_the_asset_graph_and_the_finished_run_are_seen_in_the_ui(ui, browser):
+def test_the_ui_shows_the_assets_and_the_finished_run_and_stops_when_told(ui, browser):
+    server, url = ui
     page = browser.new_page(viewport={"width": 1600, "height": 1000})
     page.set_default_timeout(120_000)
-    page.route(lambda url: not url.startswith(ui), lambda route: route.abort())
-    page.goto(f"{ui}/locations/fci_assets/asset-groups/sample")
+    page.route(lambda asked: not asked.startswith(url), lambda route: route.abort())
+    page.goto(f"{url}/locations/fci_assets/asset-groups/sample")
     page.get_by_text("index_values", exact=True).first.wait_for()
     assert "forecast_scores" in page.inner_text("body")
-    page.goto(f"{ui}/runs")
+    page.goto(f"{url}/runs")
     page.get_by_text("Success", exact=True).first.wait_for()
     assert "sample_monthly" in page.inner_text("body")
+    page.close()
+    server.terminate()
+    assert server.wait(timeout=120) == 0

@@ -1,6 +1,7 @@
 """fci ui."""
 
 import os
+import signal
 import socket
 import sys
 from pathlib import Path
@@ -44,4 +45,6 @@ def ui(
     os.chdir(where.dagster)
     workspace = Path(__file__).parent.parent / "assets" / "workspace.yaml"
     options = ["--workspace", str(workspace), "--host", LOOPBACK, "--port", str(port), "--log-level", "error"]
+    # A script's background job ignores SIGINT. Dagster treats SIGTERM alike, so `kill` would not stop it.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
     os.execve(sys.executable, [sys.executable, "-m", "dagster", "dev", *options], environment)
