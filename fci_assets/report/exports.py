@@ -7,9 +7,10 @@ from duckdb import DuckDBPyConnection
 
 from fci_assets.report.reading import Reading
 from fci_assets.report.workbook import write_workbook
+from fci_assets.sql import literal
 from fci_assets.store import tables
 from fci_assets.store.database import scalar
-from fci_assets.store.declaration import Column, Table, literal
+from fci_assets.store.declaration import Column, Table
 from fci_assets.store.home import Home, replacing
 from fci_assets.store.published import open_published
 

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from fci_assets.sql import literal
+
 
 @dataclass(frozen=True)
 class Column:
@@ -44,12 +46,3 @@ class Macro:
             f"CREATE MACRO {self.name}({self.parameters}) AS TABLE {self.query};"
             f"COMMENT ON MACRO TABLE {self.name} IS {literal(self.meaning)}"
         )
-
-
-def literal(text: object) -> str:
-    """A quoted string, for the statements that take no parameters."""
-    return "'" + str(text).replace("'", "''") + "'"
-
-
-def quoted(names: list[str] | tuple[str, ...]) -> str:
-    return ", ".join(f'"{name}"' for name in names)

@@ -10,8 +10,8 @@ from duckdb import DuckDBPyConnection
 
 from fci_assets.models.arrays import Flags, Floats
 from fci_assets.periods import Days, Frequency
+from fci_assets.sql import quoted
 from fci_assets.store.database import scalar
-from fci_assets.store.declaration import quoted
 
 # The one definition of when a value was known, for the pipeline and the published table alike. It reads a
 # relation `wanted(series_id, lag_days, batch)`. A value without a vintage is known no sooner than its lag

@@ -8,9 +8,10 @@ import duckdb
 from duckdb import DuckDBPyConnection
 
 from fci_assets.errors import StoreError
+from fci_assets.sql import literal, quoted
 from fci_assets.store import tables
 from fci_assets.store.database import scalar
-from fci_assets.store.declaration import Table, literal, quoted
+from fci_assets.store.declaration import Table
 from fci_assets.store.history import INTERVALS
 from fci_assets.store.home import Home, replacing
 from fci_assets.store.releases import STANDING

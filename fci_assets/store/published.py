@@ -10,8 +10,8 @@ import duckdb
 from duckdb import DuckDBPyConnection
 
 from fci_assets.errors import StoreError
+from fci_assets.sql import literal
 from fci_assets.store import tables
-from fci_assets.store.declaration import literal
 from fci_assets.store.home import Home
 
 

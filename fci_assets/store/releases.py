@@ -7,9 +7,10 @@ from datetime import date, datetime
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
+from fci_assets.sql import quoted
 from fci_assets.store import schema
 from fci_assets.store.database import append, scalar
-from fci_assets.store.declaration import Table, quoted
+from fci_assets.store.declaration import Table
 
 # The releases that count: of two for one vintage, the later.
 STANDING = """

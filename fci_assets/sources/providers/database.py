@@ -10,6 +10,7 @@ from fci_assets.sources.providers.answers import Answer, read_reply
 from fci_assets.sources.read import load
 from fci_assets.sources.series import RawFile
 from fci_assets.spec.source import Source
+from fci_assets.sql import literal
 
 _OFFLINE: dict[str, str | bool | int | float | list[str]] = {"autoinstall_known_extensions": False}
 
@@ -23,10 +24,10 @@ def fetch(source: Source) -> Answer:
         result = Path(folder, "result.parquet")
         try:
             # Attaching, unlike connecting, sees the new file when the database has been replaced.
-            connection.execute(f"ATTACH {_literal(database)} AS fci_source (READ_ONLY, TYPE duckdb)")
+            connection.execute(f"ATTACH {literal(database)} AS fci_source (READ_ONLY, TYPE duckdb)")
             connection.execute("USE fci_source")
             connection.execute("SET TimeZone = 'UTC'")
-            connection.execute(f"SET allowed_paths = [{_literal(result)}]")
+            connection.execute(f"SET allowed_paths = [{literal(result)}]")
             connection.execute("SET enable_external_access = false")
             _relation(connection, source).write_parquet(str(result), use_tmp_file=False)
         except duckdb.Error as error:
@@ -44,7 +45,3 @@ def _relation(connection: duckdb.DuckDBPyConnection, source: Source) -> duckdb.D
     if [statement.type for statement in statements] != [duckdb.StatementType.SELECT]:
         raise DataError("the query must be one SELECT statement.")
     return connection.sql(source.query)
-
-
-def _literal(path: Path) -> str:
-    return "'" + str(path).replace("'", "''") + "'"
