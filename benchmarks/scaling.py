@@ -8,7 +8,9 @@ import pandas as pd
 from measure import FCI, report, run_measured
 
 BLOCKS = 5
-START_UP = "from fci_assets.pipeline.garbage import *; collect_rarely(); import fci_assets.assets.launch"
+START_UP = (
+    "from fci_assets.pipeline.gc_thresholds import *; collect_rarely(); import fci_assets.assets.launch"
+)
 
 
 def write_spec(folder: Path, name: str, series: int) -> Path:

@@ -1,3 +1,3 @@
-from fci_assets.pipeline.garbage import collect_rarely
+from fci_assets.pipeline.gc_thresholds import collect_rarely
 
 collect_rarely()

@@ -11,7 +11,7 @@ from hypothesis import settings
 from fci_assets.assets.instance import prepare_instance
 from fci_assets.assets.study_run import StudyRun
 from fci_assets.cli import main
-from fci_assets.pipeline.garbage import collect_rarely
+from fci_assets.pipeline.gc_thresholds import collect_rarely
 from fci_assets.report.studies import NOT_DRAWN
 from fci_assets.spec.load import load_spec
 from fci_assets.store.home import Home

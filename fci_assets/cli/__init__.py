@@ -8,7 +8,7 @@ import typer
 
 from fci_assets.cli import init, read, run, scenario, sql, status, study, ui
 from fci_assets.errors import FciError
-from fci_assets.pipeline.garbage import collect_rarely
+from fci_assets.pipeline.gc_thresholds import collect_rarely
 
 app = typer.Typer(
     help="Monitor financial conditions: build an index from a spec, forecast, and publish.",

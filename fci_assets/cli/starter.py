@@ -13,9 +13,9 @@ import numpy as np
 from fci_assets.errors import DataError
 from fci_assets.models.arrays import Floats, Integers
 from fci_assets.periods import MONTHS_IN, Frequency, month_number, month_numbers, period_ends
-from fci_assets.pipeline.monthly import LONGEST_HOLE_MONTHS, by_month
+from fci_assets.pipeline.frequencies import LONGEST_HOLE_MONTHS, by_month
 from fci_assets.pipeline.panel import FEWEST_INDEX_MONTHS, FEWEST_INDICATOR_MONTHS
-from fci_assets.sources.reading import Reading
+from fci_assets.sources.attempt import Attempt
 from fci_assets.sources.series import Series
 from fci_assets.sources.tables.headings import folded
 from fci_assets.wording import some
@@ -122,7 +122,7 @@ def plan(held: Mapping[Path, list[Series]], frequency: Frequency | None = None) 
 
     blocks: dict[str, list[Candidate]] = {}
     for members in _grouped(chosen, held):
-        stem = Reading(members[0].path.name).stem if members[0].path == members[-1].path else "all"
+        stem = Attempt(members[0].path.name).stem if members[0].path == members[-1].path else "all"
         anchor = max(members, key=lambda c: (not c.grows, len(c.months_in(sample))))
         blocks[identifier(stem, blocks, "block")] = [anchor, *(c for c in members if c is not anchor)]
     return Starter(list(held), blocks, {c: faults[c] for c in candidates if c not in chosen}, sample.start)
@@ -139,7 +139,7 @@ def _candidates(held: Mapping[Path, list[Series]]) -> Iterator[Candidate]:
             key, shared = series.key, spellings[series.key.casefold()] > 1
             label = key.casefold()
             if shared or label != identifier(key, (), "series"):
-                label = identifier(f"{Reading(path.name).stem} {key}" if shared else key, taken, "series")
+                label = identifier(f"{Attempt(path.name).stem} {key}" if shared else key, taken, "series")
             taken.add(label)
             yield Candidate(path, series, label, shared or "`" in key, today)
 

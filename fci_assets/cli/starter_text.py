@@ -12,7 +12,7 @@ import numpy as np
 
 from fci_assets.cli.starter import Candidate, Starter, identifier
 from fci_assets.periods import month_label, period_label
-from fci_assets.sources.reading import Reading, quoted
+from fci_assets.sources.attempt import Attempt, quoted
 from fci_assets.spec.load import preset_names
 from fci_assets.spec.source import ReadOptions
 
@@ -29,7 +29,7 @@ _OPENING = """\
 
 def spec_text(starter: Starter, options: ReadOptions, output: Path | None) -> str:
     """Paths are relative to `output`. Without one they are absolute, so the text can be saved anywhere."""
-    stem = output.stem if output else Reading(starter.paths[0].name).stem
+    stem = output.stem if output else Attempt(starter.paths[0].name).stem
     used = [candidate for members in starter.blocks.values() for candidate in members]
     lines = [
         _OPENING,

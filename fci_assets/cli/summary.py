@@ -5,7 +5,7 @@ from datetime import date
 
 from fci_assets.cli.terminal import say, show_alerts, show_table
 from fci_assets.report import answers
-from fci_assets.report.reading import Reading
+from fci_assets.report.published_index import PublishedIndex
 from fci_assets.report.studies import sections_of, studies_of
 from fci_assets.spec.model import Spec
 from fci_assets.store.database import scalar
@@ -27,11 +27,11 @@ def summarise(home: Home, release: Release, added: int) -> None:
     else:
         say(f"Published {added} releases, up to the vintage of {release.vintage}.")
     with open_published(home) as db:
-        reading = Reading(db, release.index_id)
-        if reading.vintage > release.vintage:
-            _show_earlier_vintage(reading, release)
+        published = PublishedIndex(db, release.index_id)
+        if published.vintage > release.vintage:
+            _show_earlier_vintage(published, release)
         else:
-            _show(reading)
+            _show(published)
     _show_files(home, release.index_id)
 
 
@@ -65,45 +65,45 @@ def _show_files(home: Home, index_id: str) -> None:
     say(f"Exports: {home.exports(index_id)}")
 
 
-def _show_earlier_vintage(reading: Reading, release: Release) -> None:
+def _show_earlier_vintage(published: PublishedIndex, release: Release) -> None:
     query = "SELECT arg_max(value, month) FROM index_as_of(?, ?)"
-    value = scalar(reading.db, query, release.index_id, release.vintage)
+    value = scalar(published.db, query, release.index_id, release.vintage)
     say(f"That vintage reads {value:+.2f} for {release.last_month:%B %Y}.")
-    say(f"The newest vintage is that of {reading.vintage}:")
-    _show(reading)
+    say(f"The newest vintage is that of {published.vintage}:")
+    _show(published)
 
 
-def _show(reading: Reading) -> None:
+def _show(published: PublishedIndex) -> None:
     say()
     for sentence in filter(
         None,
         (
-            answers.level(reading),
-            answers.move(reading),
-            answers.revision(reading),
-            *answers.block_changes(reading),
+            answers.level(published),
+            answers.move(published),
+            answers.revision(published),
+            *answers.block_changes(published),
         ),
     ):
         say(sentence)
     say()
-    now, moves = reading.by_block.iloc[-1].sort_values(ascending=False), reading.by_block.diff().iloc[-1]
+    now, moves = published.by_block.iloc[-1].sort_values(ascending=False), published.by_block.diff().iloc[-1]
     blocks = ([spoken(block), f"{value:+.2f}", f"{moves[str(block)]:+.2f}"] for block, value in now.items())
     show_table(["Block", "Contribution", "On the month"], blocks, [False, True, True])
     say()
-    horizons = sorted(set(reading.outlook["horizon"]))
+    horizons = sorted(set(published.outlook["horizon"]))
     targets = (
         [
             spoken(target)
-            + ("" if target == "index" else ", % change" if target in reading.in_per_cent else ", change"),
+            + ("" if target == "index" else ", % change" if target in published.in_per_cent else ", change"),
             rows["model"].iloc[0],
             *rows.set_index("horizon")["mean"].map("{:+.2f}".format).reindex(horizons, fill_value=""),
         ]
-        for target, rows in reading.outlook.groupby("target", sort=False)
+        for target, rows in published.outlook.groupby("target", sort=False)
     )
     show_table(
         ["Forecast", "Model", *(f"{h} mo" for h in horizons)], targets, [False, False, *map(bool, horizons)]
     )
-    if at_risk := answers.growth_at_risk(reading):
+    if at_risk := answers.growth_at_risk(published):
         say(at_risk)
     say()
-    show_alerts(reading.alerts)
+    show_alerts(published.alerts)

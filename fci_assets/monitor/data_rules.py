@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from fci_assets.monitor.evidence import Evidence
 from fci_assets.monitor.gaps import unexplained_gaps
-from fci_assets.monitor.situation import Situation
 from fci_assets.periods import month_number, month_numbers, period_label
 from fci_assets.pipeline.alert import Alert
 from fci_assets.pipeline.ingest import vanished
@@ -18,33 +18,33 @@ FEWEST_CHANGES = 24
 TEN_YEARS = np.timedelta64(3653, "D")
 
 
-def data_alerts(situation: Situation) -> Iterator[Alert]:
-    missing = list(_missing_from_the_newest_vintage(situation))
+def data_alerts(evidence: Evidence) -> Iterator[Alert]:
+    missing = list(_missing_from_the_newest_vintage(evidence))
     yield from missing
-    yield from _late(situation, {alert.subject for alert in missing})
-    for name, series in situation.edition.vintage.series.items():
-        before = situation.past.vintage.series.get(name) if situation.past else None
+    yield from _late(evidence, {alert.subject for alert in missing})
+    for name, series in evidence.edition.vintage.series.items():
+        before = evidence.past.vintage.series.get(name) if evidence.past else None
         is_dummy = np.array_equal(np.unique(series.values), [0, 1])  # which only stands still or jumps
         for rule in (_renamed, _gap) if is_dummy else (_frozen, _renamed, _rebased, _jump, _gap):
-            yield from rule(situation, series, before)
+            yield from rule(evidence, series, before)
 
 
-def _late(situation: Situation, explained: set[str]) -> Iterator[Alert]:
+def _late(evidence: Evidence, explained: set[str]) -> Iterator[Alert]:
     """Series of one source that stopped together share an alert."""
-    vintage, stopped = situation.edition.vintage, defaultdict(list)
+    vintage, stopped = evidence.edition.vintage, defaultdict(list)
     for name, series in vintage.series.items():
-        if name not in explained and series.overdue_days(vintage.as_of) > situation.limits.late_days:
+        if name not in explained and series.overdue_days(vintage.as_of) > evidence.limits.late_days:
             stopped[series.source, series.last_label].append(name)
     for (source, last), names in stopped.items():
         message = (
             f"{source} has nothing after {last} for {listed(names)}, and the next value is more than "
-            f"{situation.limits.late_days} days overdue."
+            f"{evidence.limits.late_days} days overdue."
         )
         yield Alert("warning", "late", ", ".join(names), message)
 
 
-def _missing_from_the_newest_vintage(situation: Situation) -> Iterator[Alert]:
-    vintage = situation.edition.vintage
+def _missing_from_the_newest_vintage(evidence: Evidence) -> Iterator[Alert]:
+    vintage = evidence.edition.vintage
     dated = [series for series in vintage.series.values() if series.loads[-1].vintage_file]
     for series in dated:
         newest = max(other.loads[-1].as_of for other in dated if other.source == series.source)
@@ -52,19 +52,19 @@ def _missing_from_the_newest_vintage(situation: Situation) -> Iterator[Alert]:
             yield vanished(series.name, series.loads[-1].found_as, series.source)
 
 
-def _frozen(situation: Situation, series: KnownSeries, before: KnownSeries | None) -> Iterator[Alert]:
+def _frozen(evidence: Evidence, series: KnownSeries, before: KnownSeries | None) -> Iterator[Alert]:
     """The latest values repeat for longer than the series has ever stood still."""
     moves = np.flatnonzero(np.diff(series.values, prepend=np.nan, append=np.nan) != 0)
     *earlier, repeats = np.diff(moves)
     since, last = month_numbers(series.periods[[-repeats, -1]])
-    long_enough = last - since + 1 >= situation.limits.frozen_months and repeats >= 4
+    long_enough = last - since + 1 >= evidence.limits.frozen_months and repeats >= 4
     if long_enough and repeats > max(earlier, default=0) and not series.options.end:
         label = period_label(series.periods[-repeats], series.frequency)
         message = f"{series.name} has not changed since {label}, the longest that it has ever stood still."
         yield Alert("warning", "frozen", series.name, message)
 
 
-def _renamed(situation: Situation, series: KnownSeries, before: KnownSeries | None) -> Iterator[Alert]:
+def _renamed(evidence: Evidence, series: KnownSeries, before: KnownSeries | None) -> Iterator[Alert]:
     earlier = before.loads[-1:] if before else series.loads[-2:-1]
     if earlier and earlier[0].found_as != series.loads[-1].found_as:
         message = (
@@ -73,7 +73,7 @@ def _renamed(situation: Situation, series: KnownSeries, before: KnownSeries | No
         yield Alert("info", "renamed", series.name, message)
 
 
-def _rebased(situation: Situation, series: KnownSeries, before: KnownSeries | None) -> Iterator[Alert]:
+def _rebased(evidence: Evidence, series: KnownSeries, before: KnownSeries | None) -> Iterator[Alert]:
     told = before.loads if before else series.loads[:-1]
     if chained := [load for load in series.loads if load.link != 1 and load not in told]:
         message = (
@@ -94,7 +94,7 @@ def _rebased(situation: Situation, series: KnownSeries, before: KnownSeries | No
             yield Alert("info", "rebased", series.name, message)
 
 
-def _jump(situation: Situation, series: KnownSeries, before: KnownSeries | None) -> Iterator[Alert]:
+def _jump(evidence: Evidence, series: KnownSeries, before: KnownSeries | None) -> Iterator[Alert]:
     """The largest of the new changes, against those of the ten years before.
 
     A positive series must jump both in its own units and in proportion, so that neither a growing level nor
@@ -116,7 +116,7 @@ def _jump(situation: Situation, series: KnownSeries, before: KnownSeries | None)
     sizes = np.abs(changes[:, known:] / usual) * ~is_spliced
     at = int(sizes[-1].argmax())
     label = period_label(series.periods[first + at], series.frequency)
-    if len(scales) == 2 and sizes[1, at] > situation.limits.jump:
+    if len(scales) == 2 and sizes[1, at] > evidence.limits.jump:
         factor = float(np.exp(changes[1, known + at]))
         if _is_a_power_of_ten(factor) and np.abs(changes[1, :known]).max() < np.log(2):
             power = 10.0 ** round(np.log10(factor))
@@ -124,7 +124,7 @@ def _jump(situation: Situation, series: KnownSeries, before: KnownSeries | None)
             yield Alert("critical", "unit_change", series.name, message)
             return
     at = int(sizes.min(axis=0).argmax())
-    if sizes[:, at].min() > situation.limits.jump:
+    if sizes[:, at].min() > evidence.limits.jump:
         label = period_label(series.periods[first + at], series.frequency)
         message = (
             f"{series.name} {'rose' if changes[0, known + at] > 0 else 'fell'} in {label} by "
@@ -134,8 +134,8 @@ def _jump(situation: Situation, series: KnownSeries, before: KnownSeries | None)
         yield Alert("warning", "jump", series.name, message)
 
 
-def _gap(situation: Situation, series: KnownSeries, before: KnownSeries | None) -> Iterator[Alert]:
-    spec = situation.edition.spec
+def _gap(evidence: Evidence, series: KnownSeries, before: KnownSeries | None) -> Iterator[Alert]:
+    spec = evidence.edition.spec
     gaps = unexplained_gaps(spec, series)
     told = set(unexplained_gaps(spec, before)) if gaps and before else set()
     if new := [gap for gap in gaps if gap not in told]:

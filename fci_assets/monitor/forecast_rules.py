@@ -7,7 +7,7 @@ import pandas as pd
 
 from fci_assets.models.arrays import Flags, Floats
 from fci_assets.models.forecast.backtest import COMBINED
-from fci_assets.monitor.situation import Situation
+from fci_assets.monitor.evidence import Evidence
 from fci_assets.pipeline.alert import Alert
 from fci_assets.spec.operations import Monitor
 from fci_assets.wording import listed
@@ -17,11 +17,11 @@ FEWEST_OUTCOMES = 12
 QUIET_MONTHS = 12
 
 
-def forecast_alerts(situation: Situation) -> Iterator[Alert]:
-    for (target, model), why in situation.edition.forecasts.failures.items():
+def forecast_alerts(evidence: Evidence) -> Iterator[Alert]:
+    for (target, model), why in evidence.edition.forecasts.failures.items():
         message = f"{model} has no forecast of {target}: {why}."
         yield Alert("warning", "model_failed", f"{target}.{model}", message)
-    yield from poor_records(situation.record, situation.edition.spec.forecast.horizons[0], situation.limits)
+    yield from poor_records(evidence.record, evidence.edition.spec.forecast.horizons[0], evidence.limits)
 
 
 def poor_records(record: pd.DataFrame, horizon: int, limits: Monitor) -> Iterator[Alert]:

@@ -6,19 +6,19 @@ from itertools import compress
 import numpy as np
 import pandas as pd
 
-from fci_assets.monitor.situation import Situation
+from fci_assets.monitor.evidence import Evidence
 from fci_assets.periods import month_label
 from fci_assets.pipeline import index_rows
 from fci_assets.pipeline.alert import Alert
+from fci_assets.pipeline.evaluator import EDGE
 from fci_assets.pipeline.panel import FEWEST_INDEX_MONTHS, Indicator
-from fci_assets.pipeline.signal import EDGE
 from fci_assets.wording import listed
 
 RECENT_MONTHS = 12
 CLEAR_LOADING = 0.2
 
 
-def index_alerts(situation: Situation) -> Iterator[Alert]:
+def index_alerts(evidence: Evidence) -> Iterator[Alert]:
     for rule in (
         _stale,
         _dropped,
@@ -30,11 +30,11 @@ def index_alerts(situation: Situation) -> Iterator[Alert]:
         _loadings,
         _benchmarks,
     ):
-        yield from rule(situation)
+        yield from rule(evidence)
 
 
-def _stale(situation: Situation) -> Iterator[Alert]:
-    edition, months = situation.edition, situation.limits.stale_months
+def _stale(evidence: Evidence) -> Iterator[Alert]:
+    edition, months = evidence.edition, evidence.limits.stale_months
     if edition.vintage.last_month - edition.panel.end >= months:
         message = (
             f"The index ends in {month_label(edition.panel.end)}, at least {months} months behind the as-of "
@@ -43,19 +43,19 @@ def _stale(situation: Situation) -> Iterator[Alert]:
         yield Alert("warning", "stale", edition.spec.id, message)
 
 
-def _has_ended(situation: Situation, indicator: Indicator) -> bool:
-    ends = (situation.edition.vintage.series[name].options.end for name in indicator.formula.series)
-    return any(end and end < month_label(situation.edition.panel.end) for end in ends)
+def _has_ended(evidence: Evidence, indicator: Indicator) -> bool:
+    ends = (evidence.edition.vintage.series[name].options.end for name in indicator.formula.series)
+    return any(end and end < month_label(evidence.edition.panel.end) for end in ends)
 
 
-def _dropped(situation: Situation) -> Iterator[Alert]:
-    panel = situation.edition.panel
+def _dropped(evidence: Evidence) -> Iterator[Alert]:
+    panel = evidence.edition.panel
     for indicator, why in panel.left_out.items():
-        if not _has_ended(situation, indicator):
+        if not _has_ended(evidence, indicator):
             subject = f"{indicator.block}.{indicator.name}"
             yield Alert("warning", "dropped", subject, f"{subject} is left out of the index: it {why}.")
     for indicator, values in zip(panel.indicators, panel.values.T, strict=True):
-        if np.isnan(values[-1]) and not _has_ended(situation, indicator):
+        if np.isnan(values[-1]) and not _has_ended(evidence, indicator):
             subject, last = f"{indicator.block}.{indicator.name}", panel.months[~np.isnan(values)][-1]
             message = (
                 f"{subject}, made from {listed(indicator.formula.series)}, has dropped out of its block "
@@ -64,13 +64,13 @@ def _dropped(situation: Situation) -> Iterator[Alert]:
             yield Alert("warning", "dropped", subject, message)
 
 
-def _coverage(situation: Situation) -> Iterator[Alert]:
-    edition = situation.edition
+def _coverage(evidence: Evidence) -> Iterator[Alert]:
+    edition = evidence.edition
     panel = edition.panel
-    expected = np.array([not _has_ended(situation, indicator) for indicator in panel.indicators])
+    expected = np.array([not _has_ended(evidence, indicator) for indicator in panel.indicators])
     present = ~np.isnan(panel.values[-1])
     real, month = int((present & (panel.state[-1] != EDGE)).sum()), month_label(panel.end)
-    if real < situation.limits.coverage * expected.sum():
+    if real < evidence.limits.coverage * expected.sum():
         message = f"Only {real} of {expected.sum()} indicators have real data for {month}."
         yield Alert("warning", "coverage", edition.spec.id, message)
     live = {indicator.block for indicator, there in zip(panel.indicators, present, strict=True) if there}
@@ -80,9 +80,9 @@ def _coverage(situation: Situation) -> Iterator[Alert]:
             yield Alert("critical", "coverage", block, message)
 
 
-def _block_changes(situation: Situation) -> Iterator[Alert]:
+def _block_changes(evidence: Evidence) -> Iterator[Alert]:
     """A block's entry moves the reading without any market having moved."""
-    edition = situation.edition
+    edition = evidence.edition
     last, before = (
         set(compress(edition.panel.indicators, ~np.isnan(row))) for row in edition.panel.values[:-3:-1]
     )
@@ -93,8 +93,8 @@ def _block_changes(situation: Situation) -> Iterator[Alert]:
         yield Alert("info", "coverage", block, message)
 
 
-def _regime(situation: Situation) -> Iterator[Alert]:
-    edition, limits = situation.edition, situation.limits
+def _regime(evidence: Evidence) -> Iterator[Alert]:
+    edition, limits = evidence.edition, evidence.limits
     reading = edition.composite.index.iloc[-1]
     said = f"in {month_label(edition.panel.end)}: the index is {reading:+.2f}, above"
     if reading >= limits.very_tight:
@@ -104,45 +104,45 @@ def _regime(situation: Situation) -> Iterator[Alert]:
         yield Alert("warning", "tight", edition.spec.id, f"Conditions are tight {said} {limits.tight:g}.")
 
 
-def _sharp_move(situation: Situation) -> Iterator[Alert]:
-    edition = situation.edition
+def _sharp_move(evidence: Evidence) -> Iterator[Alert]:
+    edition = evidence.edition
     move = edition.composite.index.diff().iloc[-1]
-    if abs(move) >= situation.limits.sharp_move:
+    if abs(move) >= evidence.limits.sharp_move:
         verb = "rose" if move > 0 else "fell"
         message = f"The index {verb} by {abs(move):.2f} in {month_label(edition.panel.end)}."
         yield Alert("warning", "sharp_move", edition.spec.id, message)
 
 
-def _large_revision(situation: Situation) -> Iterator[Alert]:
-    if situation.past is None:
+def _large_revision(evidence: Evidence) -> Iterator[Alert]:
+    if evidence.past is None:
         return
-    revisions = (situation.edition.composite.index - situation.past.index).dropna().iloc[-RECENT_MONTHS:]
-    if revisions.abs().max() >= situation.limits.large_revision:
+    revisions = (evidence.edition.composite.index - evidence.past.index).dropna().iloc[-RECENT_MONTHS:]
+    if revisions.abs().max() >= evidence.limits.large_revision:
         month = revisions.index[int(revisions.abs().argmax())]
         message = (
             f"The reading for {month_label(month)} was revised by {revisions[month]:+.2f} since the vintage "
-            f"of {situation.past.vintage.as_of}. The revisions table says why."
+            f"of {evidence.past.vintage.as_of}. The revisions table says why."
         )
-        yield Alert("warning", "large_revision", situation.edition.spec.id, message)
+        yield Alert("warning", "large_revision", evidence.edition.spec.id, message)
 
 
-def _loadings(situation: Situation) -> Iterator[Alert]:
+def _loadings(evidence: Evidence) -> Iterator[Alert]:
     """A change of sign since the last vintage; or a year's drift, when it first passes the limit."""
-    if situation.past is None:
+    if evidence.past is None:
         return
     frames = (
-        index_rows.loadings(situation.edition),
-        situation.past.loadings,
-        situation.past.loadings_a_year_ago,
+        index_rows.loadings(evidence.edition),
+        evidence.past.loadings,
+        evidence.past.loadings_a_year_ago,
     )
     now, last, old = ({(r.block, r.indicator): r.loading for r in frame.to_records()} for frame in frames)
-    for block in situation.edition.spec.blocks:
+    for block in evidence.edition.spec.blocks:
         flipped, drifted = [], []
         for key in (key for key in now if key[0] == block and key in last):
             origin = old.get(key, last[key])
             if now[key] * last[key] < 0 and abs(now[key] - last[key]) > CLEAR_LOADING:
                 flipped.append(f"{key[1]} ({last[key]:+.2f} to {now[key]:+.2f})")
-            elif abs(now[key] - origin) >= situation.limits.loading_drift > abs(last[key] - origin):
+            elif abs(now[key] - origin) >= evidence.limits.loading_drift > abs(last[key] - origin):
                 drifted.append(f"{key[1]} ({origin:+.2f} to {now[key]:+.2f})")
         if flipped:
             message = f"In {block}, the loading changed sign for {listed(flipped)}."
@@ -152,9 +152,9 @@ def _loadings(situation: Situation) -> Iterator[Alert]:
             yield Alert("info", "loading_drift", block, message)
 
 
-def _benchmarks(situation: Situation) -> Iterator[Alert]:
+def _benchmarks(evidence: Evidence) -> Iterator[Alert]:
     """Both are standardised over the months that they share, and compared over the last three of them."""
-    edition = situation.edition
+    edition = evidence.edition
     for name, formula in edition.spec.benchmarks.items():
         if not edition.inputs.has(formula):
             continue
@@ -162,7 +162,7 @@ def _benchmarks(situation: Situation) -> Iterator[Alert]:
         both = pd.concat([edition.composite.index, theirs], axis=1).dropna().sort_index()
         if len(both) >= FEWEST_INDEX_MONTHS:
             ours, others = ((both - both.mean()) / both.std(ddof=0)).iloc[-3:].mean()
-            if abs(ours - others) >= situation.limits.benchmark_drift:
+            if abs(ours - others) >= evidence.limits.benchmark_drift:
                 side = "above" if ours > others else "below"
                 message = (
                     f"In the three months to {month_label(both.index[-1])} the index stood "

@@ -8,9 +8,9 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from fci_assets.monitor.data_rules import data_alerts
+from fci_assets.monitor.evidence import Evidence, Past
 from fci_assets.monitor.forecast_rules import WINDOW_MONTHS, forecast_alerts
 from fci_assets.monitor.index_rules import index_alerts
-from fci_assets.monitor.situation import Past, Situation
 from fci_assets.periods import first_day, month_numbers
 from fci_assets.pipeline.alert import SEVERITIES, Alert
 from fci_assets.pipeline.edition import Edition
@@ -27,8 +27,8 @@ def review(
 ) -> list[Alert]:
     """The edition's alerts, the gravest first, as the spec's `ignore` and `critical` would have them."""
     record = track_record(db, edition, since=first_day(edition.panel.end - 2 * WINDOW_MONTHS))
-    situation = Situation(edition, _past(db, edition, edition_of), record)
-    found = [*from_sources, *data_alerts(situation), *index_alerts(situation), *forecast_alerts(situation)]
+    evidence = Evidence(edition, _past(db, edition, edition_of), record)
+    found = [*from_sources, *data_alerts(evidence), *index_alerts(evidence), *forecast_alerts(evidence)]
     limits = edition.spec.monitor
     alerts = {
         (alert.rule, alert.subject): replace(alert, severity="critical")

@@ -7,7 +7,7 @@ import numpy as np
 
 from fci_assets.models.arrays import Floats
 from fci_assets.models.index.factor import first_factor, standardise
-from fci_assets.pipeline.monthly import Fill, Regular
+from fci_assets.pipeline.frequencies import Fill, Regular
 from fci_assets.spec.index import FillName
 
 FEWEST_FACTOR_CHANGES = 24

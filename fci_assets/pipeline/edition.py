@@ -7,10 +7,10 @@ import pandas as pd
 
 from fci_assets.models.forecast import ForecastTable, forecast_each
 from fci_assets.models.index import Composite
+from fci_assets.pipeline.evaluator import EDGE, Evaluator
 from fci_assets.pipeline.forecasts import Target, evaluate_targets, forecasters, histories
 from fci_assets.pipeline.inputs import Inputs, prepare_inputs
 from fci_assets.pipeline.panel import Indicator, Panel, build_panel, estimate_index
-from fci_assets.pipeline.signal import EDGE, Evaluator
 from fci_assets.pipeline.vintage import Vintage
 from fci_assets.spec.fields import ParsedFormula
 from fci_assets.spec.model import Spec
@@ -52,6 +52,6 @@ class Edition:
 
     def observed(self, formula: ParsedFormula, key: str) -> pd.Series:
         """A formula of the spec by month number, without any filled edge."""
-        signal = self.evaluator.evaluate(formula.tree, f"{self.spec.path.name}, {key}")
-        months = pd.RangeIndex(self.inputs.first, self.inputs.first + len(signal.values))
-        return pd.Series(signal.values, months).mask(signal.state == EDGE)
+        flagged = self.evaluator.evaluate(formula.tree, f"{self.spec.path.name}, {key}")
+        months = pd.RangeIndex(self.inputs.first, self.inputs.first + len(flagged.values))
+        return pd.Series(flagged.values, months).mask(flagged.state == EDGE)

@@ -17,7 +17,7 @@ from threadpoolctl import threadpool_limits
 
 from fci_assets.errors import FciError, UsageError
 from fci_assets.models.parallel import usable_cores
-from fci_assets.pipeline.garbage import collect_rarely
+from fci_assets.pipeline.gc_thresholds import collect_rarely
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

@@ -12,9 +12,9 @@ from fci_assets.models import forecast
 from fci_assets.models.arrays import Floats
 from fci_assets.models.forecast import Averaging, Ensemble, Forecaster, History, forecast_each
 from fci_assets.models.index import Composite
+from fci_assets.pipeline.evaluator import EDGE, REAL, Evaluator, Flagged
 from fci_assets.pipeline.inputs import Inputs
 from fci_assets.pipeline.panel import build_panel, estimate_index
-from fci_assets.pipeline.signal import EDGE, REAL, Evaluator, Signal
 from fci_assets.spec.forecast import INDEX_TARGET
 from fci_assets.spec.formula import walk
 from fci_assets.spec.model import Spec
@@ -54,7 +54,7 @@ def forecasters(spec: Spec) -> Ensemble:
 
 
 @dataclass
-class Target(Signal):
+class Target(Flagged):
     step: int
     """Months between the values of its slowest series. What lies between them is interpolated, and so
     already knows the next one: no model may see it."""
@@ -64,16 +64,16 @@ def evaluate_targets(spec: Spec, inputs: Inputs, evaluator: Evaluator) -> dict[s
     targets = {}
     for name, formula in spec.forecast.targets.items():
         if inputs.has(formula):
-            signal = evaluator.evaluate(formula.tree, f"{spec.path.name}, forecast.targets.{name}")
+            flagged = evaluator.evaluate(formula.tree, f"{spec.path.name}, forecast.targets.{name}")
             steps = [inputs.leaves[node].step for node in walk(formula.tree) if node in inputs.leaves]
-            targets[name] = Target(signal.values, signal.state, max(steps, default=1))
+            targets[name] = Target(flagged.values, flagged.state, max(steps, default=1))
     return targets
 
 
 def histories(
     composite: Composite, targets: dict[str, Target], first: int
 ) -> Iterator[tuple[str, int, History]]:
-    """Each target with its origin. A target's signal starts in month `first`."""
+    """Each target with its origin. A target's values start in month `first`."""
     index, subindices = composite.index.to_numpy(), composite.subindices.to_numpy()
     start, end = int(composite.index.index[0]), int(composite.index.index[-1])
 
@@ -89,20 +89,24 @@ def histories(
 
     blocks, named = blocks_until(end - start)
     yield INDEX_TARGET, end, History(index, blocks, blocks, change=False, names=named)
-    for name, signal in targets.items():
-        real = np.flatnonzero(~np.isnan(signal.values) & (signal.state != EDGE))
+    for name, flagged in targets.items():
+        real = np.flatnonzero(~np.isnan(flagged.values) & (flagged.state != EDGE))
         origin = first + int(real[-1]) if len(real) else first - 1
         # A target that runs on past the index is paired with the index of as many months before.
         row = min(origin, end) - start
         if row < 0:
-            yield name, origin, History(np.empty(0), np.empty((0, 1)), np.empty((0, 1)), step=signal.step)
+            yield name, origin, History(np.empty(0), np.empty((0, 1)), np.empty((0, 1)), step=flagged.step)
             continue
-        level = signal.values[: origin - first + 1][-row - 1 :]
+        level = flagged.values[: origin - first + 1][-row - 1 :]
         unbroken = int(np.isnan(np.append(level[::-1], np.nan)).argmax())
         blocks, named = blocks_until(row)
-        rows = slice(-1 - (unbroken - 1) // signal.step * signal.step, None, signal.step)
+        rows = slice(-1 - (unbroken - 1) // flagged.step * flagged.step, None, flagged.step)
         predictors, named = np.column_stack([index[: row + 1], blocks])[rows], (INDEX_TARGET, *named)
-        yield name, origin, History(level[rows], predictors[:, :1], predictors, names=named, step=signal.step)
+        yield (
+            name,
+            origin,
+            History(level[rows], predictors[:, :1], predictors, names=named, step=flagged.step),
+        )
 
 
 def backtest(
@@ -150,8 +154,8 @@ def with_outcomes(
 ) -> pd.DataFrame:
     """Add each forecast's outcome: a reading of the index, or a target's change between two real months."""
     outcomes = readings.astype(float).where(table["target"] == INDEX_TARGET)
-    for name, signal in targets.items():
-        level = pd.Series(signal.values, first + np.arange(len(signal.values)))[signal.state == REAL]
+    for name, flagged in targets.items():
+        level = pd.Series(flagged.values, first + np.arange(len(flagged.values)))[flagged.state == REAL]
         change = (table["origin"] + table["horizon"]).map(level) - table["origin"].map(level)
         outcomes = outcomes.mask(table["target"] == name, change)
     return table.assign(outcome=outcomes)

@@ -6,7 +6,7 @@ import pandas as pd
 from fci_assets.periods import first_days
 from fci_assets.pipeline import comparisons, episodes, variants
 from fci_assets.pipeline.edition import Edition
-from fci_assets.pipeline.signal import REAL
+from fci_assets.pipeline.evaluator import REAL
 from fci_assets.store.declaration import Table
 from fci_assets.store.tables import index as tables
 from fci_assets.store.tables.columns import PRIVATE_INDICATORS

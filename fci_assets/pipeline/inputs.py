@@ -13,17 +13,17 @@ import numpy as np
 from fci_assets.models.index import splice
 from fci_assets.periods import MONTHS_IN, first_day, month_label, month_number, month_numbers, period_starts
 from fci_assets.pipeline.edge import fills
-from fci_assets.pipeline.monthly import Regular, by_month
-from fci_assets.pipeline.signal import (
+from fci_assets.pipeline.evaluator import (
     OVER_DAYS,
     POINTWISE,
     Evaluator,
-    Signal,
+    Flagged,
     correlation,
     moments,
     months_looked_back,
     series_in_logs,
 )
+from fci_assets.pipeline.frequencies import Regular, by_month
 from fci_assets.pipeline.vintage import KnownSeries, Vintage
 from fci_assets.spec.fields import ParsedFormula
 from fci_assets.spec.formula import Call, Name, Node, series_in, walk
@@ -54,10 +54,10 @@ class Inputs:
         """For the months up to `last`. With an origin, as that month's release could have seen them."""
         sample_from = self.sample_start - self.first
         return Evaluator(
-            self.signals(self.first, last, origin), last - self.first + 1, self.label, sample_from
+            self.leaves_on(self.first, last, origin), last - self.first + 1, self.label, sample_from
         )
 
-    def signals(self, first: int, last: int, origin: int | None = None) -> dict[Node, Signal]:
+    def leaves_on(self, first: int, last: int, origin: int | None = None) -> dict[Node, Flagged]:
         informative = (self.leaves[leaf] for leaf in self.of_indicators)
         fill = fills([self.fill], informative, self.sample_start, last, origin)
         return {
@@ -147,8 +147,8 @@ def _from_days(call: Call, vintage: Vintage, first: int, place: str) -> Regular:
     inputs = [spliced(vintage.series[name]) for name in series_in(call)]
     days = reduce(lambda a, b: np.intersect1d(a, b, assume_unique=True), (s.periods for s in inputs))
     days = days[days >= np.datetime64(first_day(first))]
-    leaves: dict[Node, Signal] = {
-        Name(s.name): Signal.real(s.values[np.searchsorted(s.periods, days)]) for s in inputs
+    leaves: dict[Node, Flagged] = {
+        Name(s.name): Flagged.real(s.values[np.searchsorted(s.periods, days)]) for s in inputs
     }
     daily = Evaluator(leaves, len(days), lambda at: str(days[at]))
     arguments = [daily.evaluate(argument, place).values for argument in call.arguments]
@@ -158,7 +158,7 @@ def _from_days(call: Call, vintage: Vintage, first: int, place: str) -> Regular:
     calendar = np.arange(months[0], months[-1] + 1) if len(months) else months
     spaced = np.full((len(calendar), len(terms)), np.nan)
     spaced[np.searchsorted(calendar, months)] = sums
-    windows = [Signal.real(each).summed(call.months or 1).values for each in spaced.T]
+    windows = [Flagged.real(each).summed(call.months or 1).values for each in spaced.T]
     if is_volatility:
         return Regular.of(calendar, windows[0], inputs, logs=True, limits=(0, np.inf))
     return Regular.of(calendar, correlation(*windows), inputs, limits=(-1, 1))

@@ -12,8 +12,8 @@ from fci_assets.errors import DataError
 from fci_assets.models.arrays import Flags, Floats
 from fci_assets.models.index import Block, Composite, IndexMethods
 from fci_assets.periods import month_label
+from fci_assets.pipeline.evaluator import EDGE, Evaluator, Flagged
 from fci_assets.pipeline.inputs import Inputs
-from fci_assets.pipeline.signal import EDGE, Evaluator, Signal
 from fci_assets.spec.fields import ParsedFormula
 from fci_assets.spec.model import Spec
 
@@ -43,7 +43,7 @@ class Panel:
     state: NDArray[np.int8]
     left_out: dict[Indicator, str]
     """Indicators that have data but cannot be used, and why."""
-    macro: Signal | None = None
+    macro: Flagged | None = None
     """Months by the variables of [index.purge], for a method that is purged of them."""
 
     @property
@@ -56,7 +56,7 @@ class Panel:
 
     @property
     def provisional(self) -> Flags:
-        inputs = [Signal(self.values, self.state), *filter(None, [self.macro])]
+        inputs = [Flagged(self.values, self.state), *filter(None, [self.macro])]
         return np.asarray(np.hstack([(x.state == EDGE) & ~np.isnan(x.values) for x in inputs]).any(axis=1))
 
 
@@ -68,9 +68,9 @@ def build_panel(spec: Spec, inputs: Inputs, evaluator: Evaluator) -> Panel:
         if inputs.has(formula)
     ]
     file = spec.path.name
-    signals = [evaluator.evaluate(i.formula.tree, f"{file}, {i.key}") for i in indicators]
-    values = np.array([signal.values for signal in signals]).reshape(len(signals), evaluator.length).T
-    state = np.array([signal.state for signal in signals], np.int8).reshape(values.T.shape).T
+    evaluated = [evaluator.evaluate(i.formula.tree, f"{file}, {i.key}") for i in indicators]
+    values = np.array([flagged.values for flagged in evaluated]).reshape(len(evaluated), evaluator.length).T
+    state = np.array([flagged.state for flagged in evaluated], np.int8).reshape(values.T.shape).T
     blocks = list(spec.blocks)
     rows = _sample(
         spec, inputs, values, state, np.eye(len(blocks))[[blocks.index(i.block) for i in indicators]]
@@ -98,27 +98,27 @@ def build_panel(spec: Spec, inputs: Inputs, evaluator: Evaluator) -> Panel:
 
 def with_macro(spec: Spec, inputs: Inputs, evaluator: Evaluator, panel: Panel) -> Panel:
     """An index that cannot be purged of each variable is not published as if it had been."""
-    rows, signals = panel.months - inputs.first, []
+    rows, evaluated = panel.months - inputs.first, []
     for name, formula in spec.index.purge.items():
         place = f"{spec.path.name}, index.purge.{name}"
         if not inputs.has(formula):
             unknown = " or ".join(series for series in formula.series if series not in inputs.known)
             raise DataError(f"{place}: nothing of {unknown} is known, so the index cannot be purged of it.")
-        signals.append(evaluator.evaluate(formula.tree, place))
-        if np.count_nonzero(~np.isnan(signals[-1].values[rows])) < FEWEST_INDICATOR_MONTHS:
+        evaluated.append(evaluator.evaluate(formula.tree, place))
+        if np.count_nonzero(~np.isnan(evaluated[-1].values[rows])) < FEWEST_INDICATOR_MONTHS:
             raise DataError(f"{place}: it has fewer than {FEWEST_INDICATOR_MONTHS} months in the sample.")
     values, state = (
-        np.array([s.values[rows] for s in signals]).T,
-        np.array([s.state[rows] for s in signals]).T,
+        np.array([s.values[rows] for s in evaluated]).T,
+        np.array([s.state[rows] for s in evaluated]).T,
     )
-    return replace(panel, macro=Signal(values, state))
+    return replace(panel, macro=Flagged(values, state))
 
 
 def first_months(spec: Spec, panel: Panel, count: int) -> Panel:
     """The panel's beginning, without the indicators that it cannot use yet."""
     left_out = _unusable(spec, panel.indicators, panel.values[:count])
     used = [indicator not in left_out for indicator in panel.indicators]
-    macro = panel.macro and Signal(panel.macro.values[:count], panel.macro.state[:count])
+    macro = panel.macro and Flagged(panel.macro.values[:count], panel.macro.state[:count])
     indicators = list(compress(panel.indicators, used))
     return Panel(
         panel.start, indicators, panel.values[:count, used], panel.state[:count, used], left_out, macro

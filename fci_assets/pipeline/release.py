@@ -12,8 +12,8 @@ from fci_assets.periods import first_day, month_numbers, utc_now
 from fci_assets.pipeline import forecast_rows, index_rows
 from fci_assets.pipeline.alert import Alert
 from fci_assets.pipeline.edition import Edition
+from fci_assets.pipeline.evaluator import hundred_times
 from fci_assets.pipeline.forecasts import with_outcomes
-from fci_assets.pipeline.signal import hundred_times
 from fci_assets.pipeline.vintage import Vintage
 from fci_assets.spec.formula import Call, Node
 from fci_assets.spec.model import Spec

@@ -18,8 +18,8 @@ from fci_assets.errors import DataError
 from fci_assets.models.arrays import Floats
 from fci_assets.periods import first_days
 from fci_assets.pipeline.edition import Edition
+from fci_assets.pipeline.evaluator import Flagged
 from fci_assets.pipeline.inputs import Inputs, prepare_inputs
-from fci_assets.pipeline.signal import Signal
 from fci_assets.pipeline.vintage import KnownSeries, Vintage
 from fci_assets.spec.formula import Node, series_in
 from fci_assets.store import tables
@@ -69,15 +69,15 @@ def explain_revisions(
 
 def data_effects(old: Edition, new: Edition) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The effects of new and of revised data on each of the old index's months: in all, and by series."""
-    revised = _signals(old, _with_later_values(old, new.vintage))
-    latest = _signals(old, new.inputs)
+    revised = _changed_leaves(old, _with_later_values(old, new.vintage))
+    latest = _changed_leaves(old, new.inputs)
     months = pd.Index(first_days(old.panel.months), name="month")
     made_from = {leaf: (None, *series_in(leaf)) for leaf in revised | latest}
 
     def effects(series: str | None) -> tuple[Floats, Floats]:
         of_revisions, of_both = (
-            _effect(old, {leaf: signals[leaf] for leaf in signals if series in made_from[leaf]})
-            for signals in (revised, latest)
+            _effect(old, {leaf: evaluated[leaf] for leaf in evaluated if series in made_from[leaf]})
+            for evaluated in (revised, latest)
         )
         return of_both - of_revisions, of_revisions
 
@@ -115,23 +115,23 @@ def _begins_with(now: KnownSeries, then: KnownSeries) -> bool:
     )
 
 
-def _signals(old: Edition, inputs: Inputs) -> dict[Node, Signal]:
+def _changed_leaves(old: Edition, inputs: Inputs) -> dict[Node, Flagged]:
     """Other inputs on the old edition's calendar, where they differ from its own."""
-    signals = inputs.signals(old.inputs.first, old.vintage.last_month)
+    evaluated = inputs.leaves_on(old.inputs.first, old.vintage.last_month)
     return {
-        leaf: signals[leaf]
+        leaf: evaluated[leaf]
         for leaf, before in old.evaluator.leaves.items()
-        if leaf in signals and not np.array_equal(signals[leaf].values, before.values, equal_nan=True)
+        if leaf in evaluated and not np.array_equal(evaluated[leaf].values, before.values, equal_nan=True)
     }
 
 
-def _effect(old: Edition, signals: dict[Node, Signal]) -> Floats:
-    """What the old index does when it is given these signals in place of its own."""
+def _effect(old: Edition, evaluated: dict[Node, Flagged]) -> Floats:
+    """What the old index does when it is given these leaves in place of its own."""
     panel = old.panel
-    if not signals:
+    if not evaluated:
         return np.zeros(len(panel.values))
-    touched = {name for leaf in signals for name in series_in(leaf)}
-    evaluator = replace(old.evaluator, leaves={**old.evaluator.leaves, **signals})
+    touched = {name for leaf in evaluated for name in series_in(leaf)}
+    evaluator = replace(old.evaluator, leaves={**old.evaluator.leaves, **evaluated})
     formulas, before = [(i.key, i.formula) for i in panel.indicators], [*panel.values.T]
     if panel.macro:
         formulas += [(f"index.purge.{name}", formula) for name, formula in old.spec.index.purge.items()]

@@ -4,7 +4,7 @@ from typing import get_args
 
 import pandas as pd
 
-from fci_assets.report.reading import Reading
+from fci_assets.report.published_index import PublishedIndex
 from fci_assets.spec.forecast import INDEX_TARGET
 from fci_assets.spec.operations import DataRule
 from fci_assets.store import tables
@@ -15,53 +15,53 @@ GROWTH = "production|output|gdp|growth|activity"
 CAUSES = {"new_data": "new data", "revised_data": "revised data", "reestimation": "re-estimation"}
 
 
-def all_answers(reading: Reading) -> dict[str, str]:
+def all_answers(published: PublishedIndex) -> dict[str, str]:
     answers = {
-        "How tight?": level(reading),
-        "What moved?": move(reading),
-        "Revisions": revision(reading) or "This is the first release, so nothing has been revised.",
-        "Outlook": f"{outlook(reading)} {growth_at_risk(reading)}".strip(),
-        "Data in doubt?": doubts(reading),
+        "How tight?": level(published),
+        "What moved?": move(published),
+        "Revisions": revision(published) or "This is the first release, so nothing has been revised.",
+        "Outlook": f"{outlook(published)} {growth_at_risk(published)}".strip(),
+        "Data in doubt?": doubts(published),
     }
     return {question: answer for question, answer in answers.items() if answer}
 
 
-def level(reading: Reading) -> str:
-    values, rank = reading.index["value"], standing(reading.percentile, "tighter", "looser")
-    provisional = reading.index["provisional"].iloc[-1]
+def level(published: PublishedIndex) -> str:
+    values, rank = published.index["value"], standing(published.percentile, "tighter", "looser")
+    provisional = published.index["provisional"].iloc[-1]
     return (
         f"In {values.index[-1]:%B %Y} the index stood at {values.iloc[-1]:+.2f}, {rank} the "
-        f"months since {values.index[0]:%B %Y}.{' The reading is provisional.' if provisional else ''}"
+        f"months since {values.index[0]:%B %Y}.{' The published is provisional.' if provisional else ''}"
     )
 
 
-def move(reading: Reading) -> str:
-    moves = reading.by_block.diff().iloc[-1]
+def move(published: PublishedIndex) -> str:
+    moves = published.by_block.diff().iloc[-1]
     total, largest = moves.sum(), moves[moves.abs().nlargest(2).index]
     change = f"{'tightened' if total > 0 else 'loosened'} by {abs(total):.2f}"
     opening = f"Conditions {change if abs(total) >= NEGLIGIBLE else 'were unchanged'} on the month."
     blocks = [f"{spoken(block)} ({part:+.2f})" for block, part in largest.items() if abs(part) >= NEGLIGIBLE]
     if not blocks:
         return opening
-    top = reading.latest_moves.iloc[0]
+    top = published.latest_moves.iloc[0]
     return (
         f"{opening} Among the blocks, {listed(blocks)} moved it most; among the indicators, "
         f"{spoken(top['indicator'])} ({top['move']:+.2f})."
     )
 
 
-def block_changes(reading: Reading) -> list[str]:
+def block_changes(published: PublishedIndex) -> list[str]:
     """The latest three entries and exits of blocks, each with the step that it made."""
     return [
         f"The block {spoken(row['block'])} {'joined' if row['change'] == 'joins' else 'left'} in "
         f"{row['month']:%B %Y}, which moved the reading by {row['effect']:+.2f}."
-        for row in reading.rows(tables.BLOCK_CHANGES).dropna(subset="effect").tail(3).to_dict("records")
+        for row in published.rows(tables.BLOCK_CHANGES).dropna(subset="effect").tail(3).to_dict("records")
     ]
 
 
-def revision(reading: Reading) -> str:
+def revision(published: PublishedIndex) -> str:
     """Of the previous vintage's last month, if there was a previous vintage."""
-    revisions = reading.rows(tables.REVISIONS)
+    revisions = published.rows(tables.REVISIONS)
     if revisions.empty:
         return ""
     last = revisions.iloc[-1]
@@ -71,7 +71,7 @@ def revision(reading: Reading) -> str:
     ]
     if not parts:
         return f"The reading for {last['month']:%B %Y} has moved by less than 0.01 {since}."
-    series = reading.rows(tables.REVISION_SERIES)
+    series = published.rows(tables.REVISION_SERIES)
     series = series[series["month"] == last["month"]]
     effects = (series["new_data"] + series["revised_data"]).set_axis(series["series"]).abs()
     named = f" The series most responsible is {effects.idxmax()}." if effects.max() >= NEGLIGIBLE else ""
@@ -85,45 +85,47 @@ def at_quoted_horizon(forecasts: pd.DataFrame) -> pd.DataFrame:
     return forecasts[horizons == min(horizons, key=lambda months: abs(months - 3), default=None)]
 
 
-def outlook(reading: Reading) -> str:
+def outlook(published: PublishedIndex) -> str:
     """Of the index and the first few targets."""
-    rows = at_quoted_horizon(reading.outlook)
+    rows = at_quoted_horizon(published.outlook)
     sentences = [
         f"The index is expected at {row['mean']:+.2f} in {row['month']:%B %Y}, with a 90% interval from "
         f"{row['q05']:+.2f} to {row['q95']:+.2f}."
         for row in rows[rows["target"] == INDEX_TARGET].to_dict("records")
     ]
     others = rows[rows["target"] != INDEX_TARGET].head(4).to_dict("records")
-    if changes := [f"{spoken(row['target'])} {reading.change(row['target'], row['mean'])}" for row in others]:
+    if changes := [
+        f"{spoken(row['target'])} {published.change(row['target'], row['mean'])}" for row in others
+    ]:
         sentences.append(f"Expected {others[0]['horizon']}-month changes: {listed(changes)}.")
     return " ".join(sentences)
 
 
-def growth_quantiles(reading: Reading) -> pd.DataFrame:
+def growth_quantiles(published: PublishedIndex) -> pd.DataFrame:
     """The quantile model's forecasts of production, or of whichever target's name says that it is output."""
-    rows = reading.rows(tables.FORECASTS).query("model == 'quantile'")
+    rows = published.rows(tables.FORECASTS).query("model == 'quantile'")
     named = rows.loc[rows["target"].str.contains(GROWTH, case=False), "target"]
     return rows[rows["target"].isin(named.head(1))]
 
 
-def growth_at_risk(reading: Reading) -> str:
-    rows = growth_quantiles(reading)
+def growth_at_risk(published: PublishedIndex) -> str:
+    rows = growth_quantiles(published)
     if rows.empty:
         return ""
     row = at_quoted_horizon(rows).iloc[0]
     return (
         f"The chance that {spoken(row['target'])} is lower by {row['month']:%B %Y} is "
         f"{row['probability_of_fall']:.0%}, and there is a 5% chance of "
-        f"{reading.change(row['target'], row['q05'])} or worse."
+        f"{published.change(row['target'], row['q05'])} or worse."
     )
 
 
-def doubts(reading: Reading) -> str:
-    alerts, checks = reading.alerts, reading.rows(tables.CHECKS)
+def doubts(published: PublishedIndex) -> str:
+    alerts, checks = published.alerts, published.rows(tables.CHECKS)
     about_data = alerts["rule"].isin([*get_args(DataRule), "stale", "dropped", "coverage"])
     rules = list(dict.fromkeys(alerts.loc[about_data & (alerts["severity"] != "info"), "rule"].map(spoken)))
     passed = f"{checks['passed'].sum()} of {len(checks)} checks passed"
-    filled = reading.latest_moves["filled"].dropna()
+    filled = published.latest_moves["filled"].dropna()
     verdict = f"There are alerts on the data ({', '.join(rules)})" if rules else "No input raises an alert"
     estimated = f" In the latest month, estimates stand in for {filled.sum()} of {len(filled)} indicators."
     return f"{verdict}, and {passed}.{estimated if filled.any() else ''}"

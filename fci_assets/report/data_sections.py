@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from fci_assets.periods import period_label
-from fci_assets.report.reading import Reading
+from fci_assets.report.published_index import PublishedIndex
 from fci_assets.report.sections import Listing, Section
 from fci_assets.store import tables
 from fci_assets.wording import listed, spoken
@@ -17,9 +17,9 @@ METHOD = (
 ASSUMED = " Some series have no vintages, so their history counts as known a stated lag after each period."
 
 
-def data_sections(reading: Reading) -> Iterator[Section]:
-    series, checks = reading.shareable(tables.SERIES), reading.rows(tables.CHECKS)
-    overdue = reading.rows(tables.SERIES)["overdue_days"]
+def data_sections(published: PublishedIndex) -> Iterator[Section]:
+    series, checks = published.shareable(tables.SERIES), published.rows(tables.CHECKS)
+    overdue = published.rows(tables.SERIES)["overdue_days"]
     sources = sorted(set(series["source"])) + ["private series"] * (len(series) < len(overdue))
     series = series.sort_values("overdue_days", ascending=False, kind="stable")
     freshness = pd.DataFrame(
@@ -44,10 +44,10 @@ def data_sections(reading: Reading) -> Iterator[Section]:
         [Listing("Series", freshness, {"Days overdue": ".0f"}), Listing("Checks", verdicts)],
         f"{(overdue == 0).sum()} of {len(overdue)} series were up to date at the release.",
     )
-    how = " ".join(reading.rows(tables.INDEX_METHODS).query("headline")["description"])
+    how = " ".join(published.rows(tables.INDEX_METHODS).query("headline")["description"])
     yield Section(
         "Sources and method",
-        finding=reading.release.note or f"Sources: {listed(sources)}.",
+        finding=published.release.note or f"Sources: {listed(sources)}.",
         text=f"The index is {how[:1].lower()}{how[1:]} {METHOD}"
-        + ASSUMED * bool(reading.release.assumed_lags),
+        + ASSUMED * bool(published.release.assumed_lags),
     )

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
-from fci_assets.report.reading import Reading
+from fci_assets.report.published_index import PublishedIndex
 from fci_assets.report.workbook import write_workbook
 from fci_assets.sql import literal
 from fci_assets.store import tables
@@ -21,13 +21,13 @@ MAY_NAME_PRIVATE_SERIES = (tables.SERIES, tables.ALERTS)
 
 def export_release(home: Home, index_id: str) -> Path:
     with open_published(home, writes_files=True) as db:
-        reading = Reading(db, index_id)
+        published = PublishedIndex(db, index_id)
         for table in MAY_NAME_PRIVATE_SERIES:
-            db.register(f"shareable_{table.name}", reading.shareable(table))
+            db.register(f"shareable_{table.name}", published.shareable(table))
         exported = [table for table in tables.PUBLISHED if table not in NOT_EXPORTED]
-        _export(db, exported, home.exports(index_id), index_id, f"vintage = {literal(reading.vintage)}")
+        _export(db, exported, home.exports(index_id), index_id, f"vintage = {literal(published.vintage)}")
         with replacing(home.exports(index_id) / f"{index_id}.xlsx") as draft:
-            write_workbook(reading, draft)
+            write_workbook(published, draft)
     return home.exports(index_id)
 
 

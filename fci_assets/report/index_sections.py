@@ -7,7 +7,7 @@ import pandas as pd
 from fci_assets.report import figures
 from fci_assets.report.answers import CAUSES, NEGLIGIBLE, block_changes, move
 from fci_assets.report.figures import DEVIATIONS
-from fci_assets.report.reading import Reading
+from fci_assets.report.published_index import PublishedIndex
 from fci_assets.report.sections import Chart, Listing, Panels, Section, headed
 from fci_assets.store import tables
 from fci_assets.wording import spoken
@@ -18,17 +18,17 @@ MOST_INDICATORS_DRAWN = 60
 MOST_MOVES_DRAWN = 8
 
 
-def index_sections(reading: Reading) -> Iterator[Section]:
-    yield _history(reading)
-    yield _move(reading)
-    yield _make_up(reading)
-    if not reading.rows(tables.REVISIONS).empty:
-        yield _revisions(reading)
+def index_sections(published: PublishedIndex) -> Iterator[Section]:
+    yield _history(published)
+    yield _move(published)
+    yield _make_up(published)
+    if not published.rows(tables.REVISIONS).empty:
+        yield _revisions(published)
 
 
-def _history(reading: Reading) -> Section:
-    index, blocks = reading.index["value"].rename("index"), reading.by_block
-    episodes = reading.rows(tables.EPISODES)
+def _history(published: PublishedIndex) -> Section:
+    index, blocks = published.index["value"].rename("index"), published.by_block
+    episodes = published.rows(tables.EPISODES)
     whole = figures.shaded(figures.bars(blocks, DEVIATIONS, total=index), spans(episodes))
     recent = figures.bars(blocks.iloc[-RECENT_MONTHS:], DEVIATIONS, total=index.iloc[-RECENT_MONTHS:])
     headings = {"first_month": "From", "last_month": "To", "peak_month": "Tightest", "peak": "Peak"}
@@ -44,7 +44,7 @@ def _history(reading: Reading) -> Section:
             Chart("The last three years", recent),
             Listing("Episodes of tight conditions", table, {"Peak": "+.2f"}),
         ],
-        " ".join([extremes, *block_changes(reading)]),
+        " ".join([extremes, *block_changes(published)]),
         "Above zero is tighter than average. The blocks' contributions add up to the index.",
     )
 
@@ -55,8 +55,8 @@ def spans(rows: pd.DataFrame) -> list[tuple[pd.Timestamp, pd.Timestamp]]:
     return list(zip(rows["first_month"] - half, rows["last_month"] + half, strict=True))
 
 
-def _move(reading: Reading) -> Section:
-    moves = reading.latest_moves.merge(reading.rows(tables.LOADINGS), "left", ["block", "indicator"])
+def _move(published: PublishedIndex) -> Section:
+    moves = published.latest_moves.merge(published.rows(tables.LOADINGS), "left", ["block", "indicator"])
     moves = moves.assign(block=moves["block"].map(spoken), indicator=moves["indicator"].map(spoken))
     largest = moves.head(MOST_MOVES_DRAWN)
     shared = largest["indicator"].duplicated(keep=False)
@@ -64,7 +64,7 @@ def _move(reading: Reading) -> Section:
     charts = {
         title: figures.ranked(values.sort_values(ascending=False), DEVIATIONS, signed=True)
         for title, values in (
-            ("By block", reading.by_block.diff().iloc[-1].rename(spoken)),
+            ("By block", published.by_block.diff().iloc[-1].rename(spoken)),
             ("The indicators that moved it most", largest["move"].set_axis(names)),
         )
     }
@@ -73,7 +73,9 @@ def _move(reading: Reading) -> Section:
         "What moved it",
         [
             Panels(
-                f"The change in {reading.index.index[-1]:%B %Y}", charts, "Orange tightens and blue loosens."
+                f"The change in {published.index.index[-1]:%B %Y}",
+                charts,
+                "Orange tightens and blue loosens.",
             ),
             Listing(
                 "Each indicator",
@@ -82,14 +84,14 @@ def _move(reading: Reading) -> Section:
                 "A loading is the indicator's correlation with its block. The moves add up to the index's.",
             ),
         ],
-        move(reading),
+        move(published),
     )
 
 
-def _make_up(reading: Reading) -> Section:
-    weights = reading.rows(tables.SUBINDICES).pivot(index="month", columns="block", values="weight")
+def _make_up(published: PublishedIndex) -> Section:
+    weights = published.rows(tables.SUBINDICES).pivot(index="month", columns="block", values="weight")
     shares = 100 * weights.fillna(0).div(weights.sum(axis=1), axis=0)
-    now = reading.by_block.iloc[-1].rename(spoken)
+    now = published.by_block.iloc[-1].rename(spoken)
     sides = [
         f"{block} ({part:+.2f}) does most to keep conditions {side}"
         for side, block, part in (("tight", now.idxmax(), now.max()), ("loose", now.idxmin(), now.min()))
@@ -97,19 +99,19 @@ def _make_up(reading: Reading) -> Section:
     ]
     return Section(
         "What it is made of",
-        [*_heat_map(reading), Chart("The blocks' weights", figures.areas(shares, "Per cent of the total"))],
+        [*_heat_map(published), Chart("The blocks' weights", figures.areas(shares, "Per cent of the total"))],
         f"Among the blocks, {', and '.join(sides)}." if sides and len(now) > 1 else "",
     )
 
 
-def _heat_map(reading: Reading) -> Iterator[Chart]:
+def _heat_map(published: PublishedIndex) -> Iterator[Chart]:
     """Each indicator standardised over the whole sample, and turned so that higher is tighter."""
-    rows = reading.query(
+    rows = published.query(
         """SELECT "month", block, indicator,
             sign(loading) * ("value" - avg("value") OVER own) / stddev_pop("value") OVER own AS score
         FROM indicators JOIN (FROM loadings WHERE vintage = $vintage) USING (index_id, block, indicator)
         WHERE index_id = $index_id WINDOW own AS (PARTITION BY block, indicator)""",
-        vintage=reading.vintage,
+        vintage=published.vintage,
     )
     if rows.empty:
         return
@@ -123,15 +125,17 @@ def _heat_map(reading: Reading) -> Iterator[Chart]:
     )
 
 
-def _revisions(reading: Reading) -> Section:
-    readings = reading.query(
+def _revisions(published: PublishedIndex) -> Section:
+    readings = published.query(
         """WITH ends AS (
             SELECT vintage, max("month") AS "month", arg_max("value", "month") AS "value"
             FROM index_vintages WHERE index_id = $index_id GROUP BY vintage)
         SELECT "month", arg_min("value", vintage) AS first FROM ends GROUP BY 1 ORDER BY 1"""
     ).set_index("month")["first"]
-    both = pd.DataFrame({"first release": readings, "today": reading.index["value"]}).loc[readings.index[0] :]
-    latest = reading.rows(tables.REVISIONS).set_index("month").iloc[-RECENT_MONTHS:]
+    both = pd.DataFrame({"first release": readings, "today": published.index["value"]}).loc[
+        readings.index[0] :
+    ]
+    latest = published.rows(tables.REVISIONS).set_index("month").iloc[-RECENT_MONTHS:]
     causes = latest[list(CAUSES)].rename(columns=CAUSES)
     parts = [
         Chart(

@@ -15,7 +15,7 @@ from fci_assets.report.data_sections import data_sections
 from fci_assets.report.index_sections import index_sections
 from fci_assets.report.legend import legend
 from fci_assets.report.outlook_sections import outlook_sections
-from fci_assets.report.reading import Reading, published_ids
+from fci_assets.report.published_index import PublishedIndex, published_ids
 from fci_assets.report.record_sections import record_sections
 from fci_assets.report.sections import Figure, Section
 from fci_assets.report.studies import PublishedStudy, sections_of, studies_of
@@ -43,20 +43,20 @@ def write_report(home: Home, index_id: str) -> Path:
 
 
 def _page(db: DuckDBPyConnection, index_id: str, has_index: bool) -> str:
-    reading = Reading(db, index_id) if has_index else None
-    heading = _heading(db, index_id, reading)
+    published = PublishedIndex(db, index_id) if has_index else None
+    heading = _heading(db, index_id, published)
     sections: list[tuple[PublishedStudy | None, Section]] = [
         (study, section) for study in studies_of(db, index_id) for section in sections_of(study)
     ]
-    if reading:
+    if published:
         opening = (
-            *index_sections(reading),
-            *outlook_sections(reading),
-            *record_sections(reading),
-            *variant_sections(reading),
+            *index_sections(published),
+            *outlook_sections(published),
+            *record_sections(published),
+            *variant_sections(published),
         )
         sections[:0] = [(None, section) for section in opening]
-        sections += [(None, section) for section in data_sections(reading)]
+        sections += [(None, section) for section in data_sections(published)]
     figures: list[Figure] = []
 
     def numbered(figure: Figure) -> int:
@@ -68,9 +68,9 @@ def _page(db: DuckDBPyConnection, index_id: str, has_index: bool) -> str:
         title=heading["title"],
         dateline=heading["dateline"],
         about=heading["note"],
-        reading=reading,
-        answers=reading and answers.all_answers(reading),
-        alerts=reading and reading.shareable(tables.ALERTS),
+        published=published,
+        answers=published and answers.all_answers(published),
+        alerts=published and published.shareable(tables.ALERTS),
         sections=sections,
         figures=figures,
         numbered=numbered,
@@ -81,11 +81,11 @@ def _page(db: DuckDBPyConnection, index_id: str, has_index: bool) -> str:
     )
 
 
-def _heading(db: DuckDBPyConnection, index_id: str, reading: Reading | None) -> dict[str, Any]:
-    if reading:
+def _heading(db: DuckDBPyConnection, index_id: str, published: PublishedIndex | None) -> dict[str, Any]:
+    if published:
         latest, dateline = (
-            reading.release,
-            f"As of {reading.vintage} (release ID {reading.release.release_id}).",
+            published.release,
+            f"As of {published.vintage} (release ID {published.release.release_id}).",
         )
     else:
         latest = max(studies_of(db, index_id), key=lambda study: study.vintage)
@@ -94,17 +94,17 @@ def _heading(db: DuckDBPyConnection, index_id: str, reading: Reading | None) -> 
 
 
 def _card(db: DuckDBPyConnection, index_id: str, has_index: bool) -> dict[str, Any]:
-    reading = Reading(db, index_id) if has_index else None
+    published = PublishedIndex(db, index_id) if has_index else None
     sentences, picture = [], ""
-    if reading:
-        sentences = [answers.level(reading), answers.move(reading), answers.doubts(reading)]
-        values = reading.index["value"]
+    if published:
+        sentences = [answers.level(published), answers.move(published), answers.doubts(published)]
+        values = published.index["value"]
         picture = thumbnail(values.set_axis(month_numbers(values.index.to_numpy())))
     if studies := studies_of(db, index_id):
-        if not reading:
+        if not published:
             sentences.append(sections_of(studies[0])[0].finding)
         sentences.append(f"Studies: {', '.join(study.name for study in studies)}.")
-    return _heading(db, index_id, reading) | {"sentences": sentences, "picture": picture}
+    return _heading(db, index_id, published) | {"sentences": sentences, "picture": picture}
 
 
 @cache

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from fci_assets.report import figures
 from fci_assets.report.answers import at_quoted_horizon
-from fci_assets.report.reading import Reading
+from fci_assets.report.published_index import PublishedIndex
 from fci_assets.report.sections import Listing, Panels, Section, headed
 from fci_assets.store import tables
 from fci_assets.wording import spoken
@@ -12,11 +12,11 @@ from fci_assets.wording import spoken
 RATIO = "RMSE over AR's"
 
 
-def record_sections(reading: Reading) -> Iterator[Section]:
-    if reading.outlook.empty:
+def record_sections(published: PublishedIndex) -> Iterator[Section]:
+    if published.outlook.empty:
         return
-    model, calm = reading.outlook["model"].iloc[0], reading.rows(tables.FORECAST_SCORES_WITHOUT_2020)
-    own = reading.scores[reading.scores["model"] == model]
+    model, calm = published.outlook["model"].iloc[0], published.rows(tables.FORECAST_SCORES_WITHOUT_2020)
+    own = published.scores[published.scores["model"] == model]
     own = own.merge(calm, "left", list(tables.FORECAST_SCORES.key), suffixes=("", "_calm"))
     table = headed(
         own.assign(target=own["target"].map(spoken)),
@@ -35,12 +35,12 @@ def record_sections(reading: Reading) -> Iterator[Section]:
             f"horizon. It beat an autoregression in {(own['theil_u'] < 1).sum()} of {len(own)} cases."
         )
     listing = Listing(f"The record of “{model}”", table, {"Inside the 90% interval": ".0%"})
-    parts: list[Panels | Listing] = [*_against_the_ar(reading), listing, *_inclusion(reading)]
-    yield Section("The forecasts' record", parts, finding, f"The record is {reading.record}.")
+    parts: list[Panels | Listing] = [*_against_the_ar(published), listing, *_inclusion(published)]
+    yield Section("The forecasts' record", parts, finding, f"The record is {published.record}.")
 
 
-def _against_the_ar(reading: Reading) -> Iterator[Panels]:
-    scores = reading.scores[~reading.scores["model"].isin(["ar", "rw"])].dropna(subset="theil_u")
+def _against_the_ar(published: PublishedIndex) -> Iterator[Panels]:
+    scores = published.scores[~published.scores["model"].isin(["ar", "rw"])].dropna(subset="theil_u")
     charts = {}
     for target, rows in scores.groupby("target"):
         ratios = rows.pivot(index="horizon", columns="model", values="theil_u")
@@ -49,9 +49,9 @@ def _against_the_ar(reading: Reading) -> Iterator[Panels]:
         yield Panels("Each model against an autoregression", charts, "Below 1 beats it.")
 
 
-def _inclusion(reading: Reading) -> Iterator[Panels]:
-    horizon = at_quoted_horizon(reading.outlook)["horizon"].iloc[0]
-    rows = reading.query(
+def _inclusion(published: PublishedIndex) -> Iterator[Panels]:
+    horizon = at_quoted_horizon(published.outlook)["horizon"].iloc[0]
+    rows = published.query(
         "FROM bma_predictors WHERE index_id = $index_id AND horizon = $horizon AND NOT forced",
         horizon=int(horizon),
     )

@@ -7,7 +7,7 @@ import pandas as pd
 from fci_assets.report import figures
 from fci_assets.report.figures import DEVIATIONS
 from fci_assets.report.index_sections import spans
-from fci_assets.report.reading import Reading
+from fci_assets.report.published_index import PublishedIndex
 from fci_assets.report.sections import Listing, Panels, Section
 from fci_assets.store import tables
 from fci_assets.wording import listed, spoken
@@ -19,15 +19,15 @@ def _written(name: object) -> str:
     return " ".join(word.upper() if word in ACRONYMS else word for word in spoken(name).split(" "))
 
 
-def variant_sections(reading: Reading) -> Iterator[Section]:
-    methods, recessions = reading.rows(tables.INDEX_METHODS), spans(reading.rows(tables.RECESSIONS))
+def variant_sections(published: PublishedIndex) -> Iterator[Section]:
+    methods, recessions = published.rows(tables.INDEX_METHODS), spans(published.rows(tables.RECESSIONS))
     others = methods[~methods["headline"]].dropna(subset="correlation")
-    variants, benchmarks = reading.rows(tables.INDEX_VARIANTS), reading.rows(tables.BENCHMARK_VALUES)
+    variants, benchmarks = published.rows(tables.INDEX_VARIANTS), published.rows(tables.BENCHMARK_VALUES)
 
     def beside_the_index(title: str, rows: pd.DataFrame, by: str, value: str) -> Iterator[Panels]:
         charts = {}
         for name, part in rows.groupby(by):
-            both = pd.DataFrame({"index": reading.index["value"], by: part.set_index("month")[value]})
+            both = pd.DataFrame({"index": published.index["value"], by: part.set_index("month")[value]})
             charts[_written(name)] = figures.shaded(figures.lines(both, DEVIATIONS, bold="index"), recessions)
         if charts:
             yield Panels(title, charts, "Grey marks recessions." if recessions else "")
@@ -40,14 +40,14 @@ def variant_sections(reading: Reading) -> Iterator[Section]:
     ]
     if drawn:
         yield Section(
-            "Variants and benchmarks", [*drawn, _comparison(reading, methods)], _finding(reading, others)
+            "Variants and benchmarks", [*drawn, _comparison(published, methods)], _finding(published, others)
         )
 
 
-def _comparison(reading: Reading, methods: pd.DataFrame) -> Listing:
+def _comparison(published: PublishedIndex, methods: pd.DataFrame) -> Listing:
     methods = methods.set_index("method").sort_values(["headline", "correlation"], ascending=False)
-    correlations = reading.rows(tables.BENCHMARK_CORRELATIONS)
-    scores = reading.rows(tables.RECESSION_SCORES).query("kind == 'method' and horizon == 0")
+    correlations = published.rows(tables.BENCHMARK_CORRELATIONS)
+    scores = published.rows(tables.RECESSION_SCORES).query("kind == 'method' and horizon == 0")
     failures = methods["failure"].map(lambda why: f" It failed: {why}" if isinstance(why, str) else "")
     columns = {
         "With the index": methods["correlation"],
@@ -67,8 +67,8 @@ def _comparison(reading: Reading, methods: pd.DataFrame) -> Listing:
     )
 
 
-def _finding(reading: Reading, others: pd.DataFrame) -> str:
-    ours = reading.query(
+def _finding(published: PublishedIndex, others: pd.DataFrame) -> str:
+    ours = published.query(
         """SELECT benchmark, b.correlation FROM benchmark_correlations b
         JOIN index_methods USING (index_id, method) WHERE index_id = $index_id AND headline ORDER BY 1"""
     )

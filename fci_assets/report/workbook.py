@@ -9,7 +9,7 @@ import pandas as pd
 import xlsxwriter
 
 from fci_assets.report import answers
-from fci_assets.report.reading import Reading
+from fci_assets.report.published_index import PublishedIndex
 from fci_assets.store import tables
 from fci_assets.store.declaration import Table
 
@@ -17,31 +17,31 @@ MOST_COLUMNS = 16_384
 LISTED = (tables.FORECASTS, tables.FORECAST_SCORES, tables.REVISIONS, tables.ALERTS, tables.SERIES)
 
 
-def write_workbook(reading: Reading, path: Path) -> None:
+def write_workbook(published: PublishedIndex, path: Path) -> None:
     content = BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        for name, rows in _sheets(reading):
+        for name, rows in _sheets(published):
             _add_sheet(book, name, rows.iloc[:, :MOST_COLUMNS])
     path.write_bytes(content.getvalue())
 
 
-def _sheets(reading: Reading) -> Iterator[tuple[str, pd.DataFrame]]:
-    release = reading.release
-    about = {"Index": release.title, "As of": str(reading.vintage), "Release": str(release.release_id)}
+def _sheets(published: PublishedIndex) -> Iterator[tuple[str, pd.DataFrame]]:
+    release = published.release
+    about = {"Index": release.title, "As of": str(published.vintage), "Release": str(release.release_id)}
     about |= {"Note": release.note, "Unit": "Standard deviations. Higher is tighter."}
-    yield "about", pd.DataFrame((about | answers.all_answers(reading)).items(), columns=["item", "text"])
-    yield "index", reading.index[["value", "provisional"]].reset_index()
-    yield "blocks", reading.by_block.reset_index(allow_duplicates=True)
-    yield "subindices", _across(reading, tables.SUBINDICES, "value")
-    yield "weights", _across(reading, tables.SUBINDICES, "weight")
-    yield "indicators", _across(reading, tables.INDICATORS, "value")
-    yield "contributions", _across(reading, tables.CONTRIBUTIONS, "contribution")
+    yield "about", pd.DataFrame((about | answers.all_answers(published)).items(), columns=["item", "text"])
+    yield "index", published.index[["value", "provisional"]].reset_index()
+    yield "blocks", published.by_block.reset_index(allow_duplicates=True)
+    yield "subindices", _across(published, tables.SUBINDICES, "value")
+    yield "weights", _across(published, tables.SUBINDICES, "weight")
+    yield "indicators", _across(published, tables.INDICATORS, "value")
+    yield "contributions", _across(published, tables.CONTRIBUTIONS, "contribution")
     for table in LISTED:
-        yield table.name, reading.shareable(table).drop(columns="index_id")
+        yield table.name, published.shareable(table).drop(columns="index_id")
 
 
-def _across(reading: Reading, table: Table, value: str) -> pd.DataFrame:
-    rows = reading.rows(table)
+def _across(published: PublishedIndex, table: Table, value: str) -> pd.DataFrame:
+    rows = published.rows(table)
     names = rows["block"] + "." + rows["indicator"] if "indicator" in rows and len(rows) else rows["block"]
     return rows.groupby(["month", names])[value].sum().unstack().reset_index(allow_duplicates=True)
 

@@ -10,10 +10,10 @@ from glob import glob
 from pathlib import Path, PurePath
 
 from fci_assets.errors import DataError, UsageError, suggestion
+from fci_assets.sources.attempt import Assumption
 from fci_assets.sources.locate import VINTAGE_FILE_PROVIDERS, Found, choose, match, wanted_from
 from fci_assets.sources.providers import download
 from fci_assets.sources.read import SUFFIXES, load, read_series, unpack
-from fci_assets.sources.reading import Assumption
 from fci_assets.sources.series import RawFile, Series
 from fci_assets.spec.model import Spec
 from fci_assets.spec.source import ReadOptions, Source
@@ -33,7 +33,7 @@ class Collected:
     assumptions: dict[str, str] = field(default_factory=dict)
     """By file, what its reader assumed or passed over that may bear on the values."""
     readings: dict[str, tuple[str, date]] = field(default_factory=dict)
-    """The provider and vintage of each vintage file that was parsed, by `Collector.reading`."""
+    """The provider and vintage of each vintage file that was parsed, by a hash of it and the request."""
 
 
 @dataclass
@@ -84,16 +84,16 @@ class Collector:
             self.progress(done, len(names))
             try:
                 for raw in unpack(replace(load(path), name=name, origin=str(path))):
-                    reading = hashlib.sha256(f"{request} {raw.name} {raw.sha256}".encode()).hexdigest()
-                    provider, vintage = self.loaded.get(reading, ("", None))
+                    fingerprint = hashlib.sha256(f"{request} {raw.name} {raw.sha256}".encode()).hexdigest()
+                    provider, vintage = self.loaded.get(fingerprint, ("", None))
                     if vintage is None or vintage == newest[provider]:
-                        self._read(raw, sources, reading, searching)
+                        self._read(raw, sources, fingerprint, searching)
             except DataError as error:
                 if not searching:
                     raise
                 self.result.unreadable[path] = str(error)
 
-    def _read(self, raw: RawFile, sources: list[Source], reading: str, searching: bool) -> None:
+    def _read(self, raw: RawFile, sources: list[Source], fingerprint: str, searching: bool) -> None:
         """Sources that read alike share one parse. A file fails only if none of them can read it."""
         alike: dict[str, list[Source]] = {}
         for source in sources:
@@ -110,7 +110,7 @@ class Collector:
             if any([self._take(source, raw, offered, notes) for source in group]):  # noqa: C419
                 self.keep(raw)
             if offered and offered[0].vintage and offered[0].provider in VINTAGE_FILE_PROVIDERS:
-                self.result.readings[reading] = (str(offered[0].provider), offered[0].vintage)
+                self.result.readings[fingerprint] = (str(offered[0].provider), offered[0].vintage)
         if failures and len(failures) == len(alike):
             raise failures[0]
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from fci_assets.errors import DataError
 from fci_assets.sources import archives, limits
+from fci_assets.sources.attempt import Attempt
 from fci_assets.sources.formats import faults
 from fci_assets.sources.formats.delimited import DelimitedGrid
 from fci_assets.sources.formats.json_files import is_json, read_json
@@ -13,7 +14,6 @@ from fci_assets.sources.formats.parquet import ParquetGrid
 from fci_assets.sources.formats.sdmx_xml import read_sdmx_xml
 from fci_assets.sources.formats.text import as_utf8
 from fci_assets.sources.formats.workbook import XLS_MARK, read_workbook
-from fci_assets.sources.reading import Reading
 from fci_assets.sources.series import RawFile, Series
 from fci_assets.sources.tables.read import read_grid
 from fci_assets.spec.source import ReadOptions
@@ -29,7 +29,7 @@ def load(path: Path) -> RawFile:
     """A file from disk. One that is too large is refused before it is read."""
     try:
         if path.stat().st_size > limits.FILE_BYTES:
-            raise Reading(path.name).refusal(limits.too_large("the file"))
+            raise Attempt(path.name).refusal(limits.too_large("the file"))
         return RawFile(path.name, str(path.resolve()), path.read_bytes())
     except OSError as error:
         raise DataError(f"{path}: the file cannot be opened ({error.strerror}).") from error
@@ -37,7 +37,7 @@ def load(path: Path) -> RawFile:
 
 def unpack(raw: RawFile) -> Iterator[RawFile]:
     """The data members of a zip archive, one at a time, or the file itself."""
-    if archives.is_archive(raw.content, Reading(raw.name)):
+    if archives.is_archive(raw.content, Attempt(raw.name)):
         yield from archives.members(raw, SUFFIXES)
     else:
         yield raw
@@ -47,30 +47,30 @@ def read_series(
     raw: RawFile, options: ReadOptions | None = None, *, notes: list[str] | None = None
 ) -> list[Series]:
     """Every series in a file, or a DataError. What was passed over or assumed is added to `notes`."""
-    reading = Reading(raw.name, options or ReadOptions(), [] if notes is None else notes)
-    content = archives.decompressed(raw.content, reading)
-    if archives.is_archive(content, reading):
-        raise reading.refusal("this is an archive inside an archive. Unpack it first")
+    attempt = Attempt(raw.name, options or ReadOptions(), [] if notes is None else notes)
+    content = archives.decompressed(raw.content, attempt)
+    if archives.is_archive(content, attempt):
+        raise attempt.refusal("this is an archive inside an archive. Unpack it first")
     if archives.is_zip(content) or content.startswith(XLS_MARK):
-        return read_workbook(content, reading)
+        return read_workbook(content, attempt)
     if content.startswith(b"PAR1\x15") or (content.startswith(b"PAR1") and content.endswith(b"PAR1")):
-        return read_grid(ParquetGrid(content, reading), reading)
+        return read_grid(ParquetGrid(content, attempt), attempt)
     if content.startswith(b"%PDF"):
-        raise reading.refusal("this is a PDF. Save the table as CSV or as a workbook")
+        raise attempt.refusal("this is a PDF. Save the table as CSV or as a workbook")
     if content[8:12] == b"DUCK":
-        raise reading.refusal(
+        raise attempt.refusal(
             'this is a DuckDB database. Name it in a source with provider = "duckdb", database and table'
         )
 
-    content = as_utf8(content, reading)
+    content = as_utf8(content, attempt)
     if not re.search(rb"\S", content):
-        raise reading.refusal("it is empty")
+        raise attempt.refusal("it is empty")
     if faults.is_web_page(content):
-        raise reading.refusal(
+        raise attempt.refusal(
             f"this is a web page (HTML), not data: {faults.complaint(content) or 'no text'}"
         )
     if is_json(content):
-        return read_json(content, reading)
+        return read_json(content, attempt)
     if re.match(rb"\s*<(\?xml|!|[\w:]+\s+xmlns)", content[:1000]):
-        return read_sdmx_xml(content, reading)
-    return read_grid(DelimitedGrid(content, reading), reading)
+        return read_sdmx_xml(content, attempt)
+    return read_grid(DelimitedGrid(content, attempt), attempt)

@@ -9,8 +9,8 @@ from fci_assets.errors import DataError
 from fci_assets.models.index import adjust_by_stl
 from fci_assets.periods import month_number
 from fci_assets.pipeline.edge import FILLS
+from fci_assets.pipeline.evaluator import EDGE, HOLE, REAL
 from fci_assets.pipeline.inputs import inputs_of
-from fci_assets.pipeline.signal import EDGE, HOLE, REAL
 from fci_assets.pipeline.vintage import KnownSeries, Vintage
 from fci_assets.spec.fields import ParsedFormula
 from fci_assets.spec.formula import parse, series_in
@@ -56,8 +56,8 @@ def walk(count=120, seed=0):
 )
 def test_formulas_equal_pandas(text, expected):
     x, y = walk(), walk(seed=1)
-    signal = evaluate(text, x=series(x), y=series(y))
-    np.testing.assert_allclose(signal.values, expected(pd.Series(x), pd.Series(y)), atol=1e-8)
+    flagged = evaluate(text, x=series(x), y=series(y))
+    np.testing.assert_allclose(flagged.values, expected(pd.Series(x), pd.Series(y)), atol=1e-8)
 
 
 @pytest.mark.parametrize(
@@ -77,23 +77,23 @@ def test_days_become_a_month(text, options, expected):
 
 def test_a_quarter_sits_in_its_month_and_those_between_lie_on_the_curve():
     months = np.arange(1, 119, 3)
-    signal = evaluate("x", x=series(months**2, "quarterly", quarter_month=2))
-    np.testing.assert_allclose(signal.values[1:119], np.arange(1, 119) ** 2)
-    assert list(signal.state[117:]) == [REAL, REAL, EDGE]
+    flagged = evaluate("x", x=series(months**2, "quarterly", quarter_month=2))
+    np.testing.assert_allclose(flagged.values[1:119], np.arange(1, 119) ** 2)
+    assert list(flagged.state[117:]) == [REAL, REAL, EDGE]
 
 
 def test_a_short_hole_is_interpolated_and_flagged_and_a_long_one_stays_empty():
     values = np.arange(120.0)
     values[[10, 11, *range(50, 57)]] = np.nan
-    signal = evaluate("diff(x)", x=series(values))
-    assert list(signal.values[9:14]) == [1] * 5
-    assert list(signal.state[9:14]) == [REAL, HOLE, HOLE, HOLE, REAL]
-    assert np.isnan(signal.values[50:58]).all()
+    flagged = evaluate("diff(x)", x=series(values))
+    assert list(flagged.values[9:14]) == [1] * 5
+    assert list(flagged.state[9:14]) == [REAL, HOLE, HOLE, HOLE, REAL]
+    assert np.isnan(flagged.values[50:58]).all()
 
 
 def test_the_edge_is_filled_inside_the_bounds_until_the_series_is_six_months_overdue():
-    signal = evaluate("x", x=series(np.arange(100.0), max=102))
-    np.testing.assert_allclose(signal.values[99:107], [99, 100, 101, 102, 102, 102, 102, np.nan])
+    flagged = evaluate("x", x=series(np.arange(100.0), max=102))
+    np.testing.assert_allclose(flagged.values[99:107], [99, 100, 101, 102, 102, 102, 102, np.nan])
 
 
 @pytest.mark.parametrize("fill", FILLS)
@@ -140,10 +140,12 @@ def test_a_declared_break_leaves_no_trace_in_growth(frequency, count, at):
 def test_seasonal_adjustment_at_an_origin_uses_no_later_month_and_fills_its_edge_without_seasons():
     raw = walk() / 10 + 5 * (np.arange(120) % 12 == 11)
     month = START + 84
-    signal = inputs("stl(x)", x=series(raw, lag=45)).evaluator(month, month).evaluate(parse("stl(x)"), "here")
-    np.testing.assert_allclose(signal.values[:84], adjust_by_stl(raw[:84]))
-    assert signal.state[84] == EDGE
-    assert abs(signal.values[84] - signal.values[83]) < 0.3
+    flagged = (
+        inputs("stl(x)", x=series(raw, lag=45)).evaluator(month, month).evaluate(parse("stl(x)"), "here")
+    )
+    np.testing.assert_allclose(flagged.values[:84], adjust_by_stl(raw[:84]))
+    assert flagged.state[84] == EDGE
+    assert abs(flagged.values[84] - flagged.values[83]) < 0.3
 
 
 @pytest.mark.parametrize(

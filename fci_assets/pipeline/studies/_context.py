@@ -15,9 +15,9 @@ from fci_assets.errors import DataError
 from fci_assets.models.parallel import Mapper
 from fci_assets.periods import first_days, month_number
 from fci_assets.pipeline.edition import Edition
+from fci_assets.pipeline.evaluator import EDGE
 from fci_assets.pipeline.executor import Workers
 from fci_assets.pipeline.inputs import inputs_of
-from fci_assets.pipeline.signal import EDGE
 from fci_assets.pipeline.vintage import KnownSeries, Vintage
 from fci_assets.spec.fields import ParsedFormula
 from fci_assets.spec.index import SeriesOptions
@@ -103,8 +103,8 @@ class Context:
         wanted = {self.place(under, key): formula for key, formula in formulas.items()}
         inputs = inputs_of(wanted, vintage, month_number(start) if start else None)
         evaluator = inputs.evaluator(vintage.last_month)
-        signals = (evaluator.evaluate(formula.tree, place) for place, formula in wanted.items())
-        columns = (np.where(signal.state == EDGE, np.nan, signal.values) for signal in signals)
+        evaluated = (evaluator.evaluate(formula.tree, place) for place, formula in wanted.items())
+        columns = (np.where(flagged.state == EDGE, np.nan, flagged.values) for flagged in evaluated)
         months = pd.RangeIndex(inputs.first, vintage.last_month + 1)
         return pd.DataFrame(dict(zip(formulas, columns, strict=True)), months).loc[inputs.start :]
 

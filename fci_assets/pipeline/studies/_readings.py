@@ -8,9 +8,9 @@ import pandas as pd
 from fci_assets.errors import DataError
 from fci_assets.models.index import Composite
 from fci_assets.periods import MONTHS_IN
+from fci_assets.pipeline.evaluator import EDGE
 from fci_assets.pipeline.inputs import inputs_of
 from fci_assets.pipeline.panel import Panel, build_panel, estimate_index
-from fci_assets.pipeline.signal import EDGE
 from fci_assets.pipeline.studies._context import Context
 from fci_assets.spec.fields import ParsedFormula
 from fci_assets.spec.studies import THE_INDEX
@@ -59,9 +59,9 @@ def last_published(context: Context, formula: ParsedFormula, place: str, months:
     inputs = inputs_of({place: formula}, context.vintage, None)
     newest = {}
     for month in range(max(months.start, inputs.first + 1), months.stop):
-        signal = inputs.evaluator(month - 1, origin=month - 1).evaluate(formula.tree, place)
-        real = signal.values[(signal.state != EDGE) & ~np.isnan(signal.values)]
-        if len(real) and not np.isnan(signal.values[-1]):  # an overdue series is not carried on for ever
+        flagged = inputs.evaluator(month - 1, origin=month - 1).evaluate(formula.tree, place)
+        real = flagged.values[(flagged.state != EDGE) & ~np.isnan(flagged.values)]
+        if len(real) and not np.isnan(flagged.values[-1]):  # an overdue series is not carried on for ever
             newest[month] = real[-1]
     return pd.Series(newest, dtype=float)
 

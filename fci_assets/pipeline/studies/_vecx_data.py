@@ -8,8 +8,8 @@ import pandas as pd
 from fci_assets.errors import DataError, UsageError
 from fci_assets.models.var.gvar import World
 from fci_assets.periods import MONTHS_IN
+from fci_assets.pipeline.evaluator import MONTHS, Evaluator, Flagged
 from fci_assets.pipeline.inputs import spliced
-from fci_assets.pipeline.signal import MONTHS, Evaluator, Signal
 from fci_assets.pipeline.studies._common_sample import common_sample
 from fci_assets.pipeline.studies._context import Context
 from fci_assets.pipeline.studies._notes import Notes
@@ -75,7 +75,9 @@ def _quarterly(
     if table.empty:
         raise DataError(f"{context.place()}: no quarter up to {settings.end or 'now'} has data.")
     quarters = pd.period_range(table.index.min(), table.index.max())
-    leaves: dict[Node, Signal] = {Name(n): Signal.real(table[n].reindex(quarters).to_numpy()) for n in names}
+    leaves: dict[Node, Flagged] = {
+        Name(n): Flagged.real(table[n].reindex(quarters).to_numpy()) for n in names
+    }
     first = int((quarters < pd.Period(settings.start, "Q")).sum()) if settings.start else 0
     evaluator = Evaluator(leaves, len(quarters), lambda at: str(quarters[at]), first)
     values = {key: evaluator.evaluate(tree, context.place(key)).values for key, tree in trees.items()}

@@ -10,9 +10,9 @@ from fci_assets.errors import UsageError, suggestion
 from fci_assets.periods import first_days
 from fci_assets.pipeline.edge import FILLS, fills
 from fci_assets.pipeline.edition import Edition
-from fci_assets.pipeline.monthly import Regular
+from fci_assets.pipeline.evaluator import EDGE
+from fci_assets.pipeline.frequencies import Regular
 from fci_assets.pipeline.panel import build_panel, estimate_index
-from fci_assets.pipeline.signal import EDGE
 from fci_assets.pipeline.studies._context import Context
 from fci_assets.spec.formula import Name, Node
 from fci_assets.spec.studies.ragged_edge import Settings

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import pandas as pd
 
-from fci_assets.pipeline.signal import hundred_times
+from fci_assets.pipeline.evaluator import hundred_times
 from fci_assets.report.figures import DEVIATIONS
 from fci_assets.report.sections import Listing
 from fci_assets.report.studies import PublishedStudy

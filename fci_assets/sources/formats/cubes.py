@@ -5,8 +5,8 @@ from collections import defaultdict
 from itertools import product
 from typing import Any, TypeAlias
 
+from fci_assets.sources.attempt import Attempt, NoSeriesError
 from fci_assets.sources.formats.observations import Listing, read_observations
-from fci_assets.sources.reading import NoSeriesError, Reading
 from fci_assets.sources.series import Series
 from fci_assets.sources.tables import headings, sdmx
 from fci_assets.sources.tables.headings import folded
@@ -16,7 +16,7 @@ from fci_assets.wording import listed
 Json: TypeAlias = dict[str, Any]
 
 
-def read_sdmx_json(message: Json, reading: Reading) -> list[Series]:
+def read_sdmx_json(message: Json, attempt: Attempt) -> list[Series]:
     """Versions 1 and 2, with observations listed under their series or each with a full key."""
     structures = message.get("structures") or [message["structure"]]
     listing: Listing = defaultdict(list)
@@ -31,7 +31,7 @@ def read_sdmx_json(message: Json, reading: Reading) -> list[Series]:
         dimensions = [d for level in ("dataSet", "series", "observation") for d in levels.get(level, [])]
         ids = [dimension["id"] for dimension in dimensions]
         if "TIME_PERIOD" not in ids:
-            raise reading.refusal("the reply has no TIME_PERIOD dimension", kind=NoSeriesError)
+            raise attempt.refusal("the reply has no TIME_PERIOD dimension", kind=NoSeriesError)
         time = ids.index("TIME_PERIOD")
         order = sorted(set(range(len(ids))) - {time}, key=lambda d: dimensions[d].get("keyPosition", d))
         codes = [[value.get("id", value.get("value")) for value in d["values"]] for d in dimensions]
@@ -41,20 +41,20 @@ def read_sdmx_json(message: Json, reading: Reading) -> list[Series]:
                 indices = fixed + f"{series_key}:{observation_key}".lstrip(":").split(":")
                 parts = [values[int(index)] for values, index in zip(codes, indices, strict=True)]
                 listing[sdmx.names(".".join(parts[d] for d in order), flow)].append((parts[time], value))
-    return read_observations(listing, reading, provider)
+    return read_observations(listing, attempt, provider)
 
 
-def read_json_stat(dataset: Json, reading: Reading) -> list[Series]:
+def read_json_stat(dataset: Json, attempt: Attempt) -> list[Series]:
     """A series' key is its codes joined by points, and its alias is the labels that tell it from others."""
     frame = dataset if "id" in dataset else dataset["dimension"]
     ids: list[str] = frame["id"]
     categories = [dataset["dimension"][name]["category"] for name in ids]
     codes = [_codes(category) for category in categories]
-    reading.check_size(cells := math.prod(map(len, codes)), 1)
+    attempt.check_size(cells := math.prod(map(len, codes)), 1)
     values = dataset["value"]
     if isinstance(values, list) and len(values) != cells:
-        raise reading.refusal(f"its dimensions span {cells:,} cells, but it lists {len(values):,} values")
-    time = _time_dimension(ids, codes, (frame.get("role") or {}).get("time", []), reading)
+        raise attempt.refusal(f"its dimensions span {cells:,} cells, but it lists {len(values):,} values")
+    time = _time_dimension(ids, codes, (frame.get("role") or {}).get("time", []), attempt)
     labels = [category.get("label", {}) for category in categories]
     periods = {code: code if spelling(code) else labels[time].get(code, code) for code in codes[time]}
     others = [d for d in range(len(ids)) if d != time]
@@ -63,11 +63,11 @@ def read_json_stat(dataset: Json, reading: Reading) -> list[Series]:
 
     listing: Listing = defaultdict(list)
     for position, parts in enumerate(product(*codes)):
-        key = ".".join(parts[d] for d in others) or reading.stem
+        key = ".".join(parts[d] for d in others) or attempt.stem
         label = ", ".join(labels[d].get(parts[d], parts[d]) for d in varying)
         value = values[position] if isinstance(values, list) else values.get(str(position))
         listing[(*sdmx.names(key, flow), label or key)].append((periods[parts[time]], value))
-    return read_observations(listing, reading, "eurostat" if dataset.get("source") == "ESTAT" else None)
+    return read_observations(listing, attempt, "eurostat" if dataset.get("source") == "ESTAT" else None)
 
 
 def _codes(category: Json) -> list[str]:
@@ -75,25 +75,25 @@ def _codes(category: Json) -> list[str]:
     return list(index) if isinstance(index, list) else sorted(index, key=index.get)
 
 
-def _time_dimension(ids: list[str], codes: list[list[str]], declared: list[str], reading: Reading) -> int:
+def _time_dimension(ids: list[str], codes: list[list[str]], declared: list[str], attempt: Attempt) -> int:
     named = [d for d, name in enumerate(ids) if name in declared or folded(name) in headings.PERIOD]
     spelled = [d for d in range(len(ids)) if codes[d] and all(map(spelling, codes[d]))]
     for candidates in (named, spelled):
         if len(candidates) == 1:
             return candidates[0]
-    raise reading.refusal(f"no single dimension among {listed(ids)} holds the periods", kind=NoSeriesError)
+    raise attempt.refusal(f"no single dimension among {listed(ids)} holds the periods", kind=NoSeriesError)
 
 
-def read_pxweb_json(reply: Json, reading: Reading) -> list[Series]:
+def read_pxweb_json(reply: Json, attempt: Attempt) -> list[Series]:
     dimensions = [column for column in reply["columns"] if column.get("type") != "c"]
     contents = [column["code"] for column in reply["columns"] if column.get("type") == "c"]
     ids = [dimension["code"] for dimension in dimensions]
     codes = [list({row["key"][d] for row in reply["data"]}) for d in range(len(ids))]
-    time = _time_dimension(ids, codes, [d["code"] for d in dimensions if d.get("type") == "t"], reading)
+    time = _time_dimension(ids, codes, [d["code"] for d in dimensions if d.get("type") == "t"], attempt)
     listing: Listing = defaultdict(list)
     for row in reply["data"]:
         parts = [part for d, part in enumerate(row["key"]) if d != time]
         for content, value in zip(contents, row["values"], strict=True):
             key = ".".join([*parts, content] if len(contents) > 1 or not parts else parts)
             listing[key,].append((row["key"][time], value))
-    return read_observations(listing, reading, None)
+    return read_observations(listing, attempt, None)

@@ -10,7 +10,7 @@ from itertools import chain, islice, product
 
 import pandas as pd
 
-from fci_assets.sources.reading import Reading
+from fci_assets.sources.attempt import Attempt
 from fci_assets.sources.tables.grid import HEAD_ROWS, Cells, Column, columns_of, head_of
 from fci_assets.sources.tables.numbers import MISSING, is_number, meanings
 from fci_assets.sources.tables.spellings import spelling
@@ -24,15 +24,15 @@ warnings.filterwarnings("ignore", category=pd.errors.DtypeWarning, module=__name
 
 
 class DelimitedGrid:
-    def __init__(self, content: bytes, reading: Reading) -> None:
+    def __init__(self, content: bytes, attempt: Attempt) -> None:
         self._content = content
-        self._reading = reading
-        self._separator = reading.options.separator or _separator(content)
+        self._reading = attempt
+        self._separator = attempt.options.separator or _separator(content)
         self._ends = [0]
         """Where each row of the head begins, in bytes."""
-        rows = list(islice(self._rows(0, 0, self._ends), HEAD_ROWS + (reading.options.header_row or 0)))
+        rows = list(islice(self._rows(0, 0, self._ends), HEAD_ROWS + (attempt.options.header_row or 0)))
         self._widths = [len(row) for row in rows]
-        self.head = head_of(rows, reading)
+        self.head = head_of(rows, attempt)
         self.point_may_group = self._separator != ","
 
     def columns(self, start: int, numeric: Collection[int]) -> list[Column]:

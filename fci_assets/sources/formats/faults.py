@@ -4,7 +4,7 @@ import html
 import json
 import re
 
-from fci_assets.sources.reading import quoted
+from fci_assets.sources.attempt import quoted
 
 _MESSAGE_FIELDS = ("error_message", "detail", "message", "error", "errors", "label", "title")
 _WIDTH = 200

@@ -3,24 +3,24 @@
 from dataclasses import replace
 from typing import Any
 
+from fci_assets.sources.attempt import Attempt, NoSeriesError
 from fci_assets.sources.formats.observations import NO_OBSERVATIONS
-from fci_assets.sources.reading import NoSeriesError, Reading
 from fci_assets.sources.series import Series
 from fci_assets.sources.tables.read import read_rows
 
 _BY_VINTAGE, _CHANGES_BY_VINTAGE, _FIRST_RELEASES = 2, 3, 4
 
 
-def read_fred(reply: dict[str, Any], key: str, reading: Reading) -> list[Series]:
+def read_fred(reply: dict[str, Any], key: str, attempt: Attempt) -> list[Series]:
     """The reply does not name its series, so `key` does. A window of one day says nothing of vintages."""
     records = reply["observations"]
     if not records:
-        raise reading.refusal(NO_OBSERVATIONS, kind=NoSeriesError)
+        raise attempt.refusal(NO_OBSERVATIONS, kind=NoSeriesError)
     if reply.get("count", 0) > len(records):
-        raise reading.refusal(f"this is one page, with {len(records):,} of {reply['count']:,} observations")
+        raise attempt.refusal(f"this is one page, with {len(records):,} of {reply['count']:,} observations")
     output_type = reply.get("output_type")
     if output_type == _CHANGES_BY_VINTAGE:
-        raise reading.refusal("output_type=3 lists changes only. Ask FRED for output_type=1")
+        raise attempt.refusal("output_type=3 lists changes only. Ask FRED for output_type=1")
 
     fields = ["date", "value"]
     if output_type == _BY_VINTAGE:
@@ -29,7 +29,7 @@ def read_fred(reply: dict[str, Any], key: str, reading: Reading) -> list[Series]
         # A first release stays the first release when it is revised.
         fields += ["realtime_start"] if output_type == _FIRST_RELEASES else ["realtime_start", "realtime_end"]
     rows = [fields, *([record.get(field) for field in fields] for record in records)]
-    found = read_rows(rows, reading)
+    found = read_rows(rows, attempt)
     if output_type == _BY_VINTAGE:
         return found
     return [replace(series, key=key, aliases=(), provider="fred") for series in found]

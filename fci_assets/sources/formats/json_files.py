@@ -8,9 +8,9 @@ from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
+from fci_assets.sources.attempt import Attempt, NoSeriesError, quoted
 from fci_assets.sources.formats import cubes, faults, fred_json
 from fci_assets.sources.formats.observations import NO_OBSERVATIONS, Listing, read_observations
-from fci_assets.sources.reading import NoSeriesError, Reading, quoted
 from fci_assets.sources.series import Series
 from fci_assets.sources.tables import headings
 from fci_assets.sources.tables.headings import folded
@@ -25,7 +25,7 @@ def is_json(content: bytes) -> bool:
     return bool(re.match(rb'\s*(\{\s*["}]|\[\s*([\[\]{"]|$))', content[:1000]))
 
 
-def parsed(content: bytes, reading: Reading) -> Any:
+def parsed(content: bytes, attempt: Attempt) -> Any:
     """One document, or a list of the documents that stand one on each line."""
     try:
         try:
@@ -36,87 +36,87 @@ def parsed(content: bytes, reading: Reading) -> Any:
         return json.loads(b"[" + b",\n".join(line for line in content.splitlines() if line.strip()) + b"]")
     except json.JSONDecodeError as error:
         cause = f"this is not valid JSON, or is cut short ({error.msg})"
-        raise reading.refusal(cause, f"line {error.lineno}, character {error.colno}") from error
+        raise attempt.refusal(cause, f"line {error.lineno}, character {error.colno}") from error
     except (ValueError, RecursionError) as error:
-        raise reading.refusal("this is not valid JSON, or is nested too deeply") from error
+        raise attempt.refusal("this is not valid JSON, or is nested too deeply") from error
 
 
-def read_json(content: bytes, reading: Reading) -> list[Series]:
-    document = parsed(content, reading)
+def read_json(content: bytes, attempt: Attempt) -> list[Series]:
+    document = parsed(content, attempt)
     try:
         return (
-            _read_list(document, reading) if isinstance(document, list) else _read_object(document, reading)
+            _read_list(document, attempt) if isinstance(document, list) else _read_object(document, attempt)
         )
     except MALFORMED as error:
-        raise reading.refusal(f"this JSON lacks a part that its format requires ({error})") from error
+        raise attempt.refusal(f"this JSON lacks a part that its format requires ({error})") from error
 
 
-def _read_object(document: dict[str, Any], reading: Reading) -> list[Series]:
+def _read_object(document: dict[str, Any], attempt: Attempt) -> list[Series]:
     inner = next((document[k] for k in ("data", "dataset") if isinstance(document.get(k), dict)), document)
     if "dataSets" in inner:
-        return cubes.read_sdmx_json(inner, reading)
+        return cubes.read_sdmx_json(inner, attempt)
     if "dimension" in inner and "value" in inner:
-        return cubes.read_json_stat(inner, reading)
+        return cubes.read_json_stat(inner, attempt)
     if "observations" in document and "realtime_start" in document:
-        return fred_json.read_fred(document, reading.stem, reading)
+        return fred_json.read_fred(document, attempt.stem, attempt)
     if described := fred_json.describe_without_data(document):
-        raise reading.refusal(described, kind=NoSeriesError)
+        raise attempt.refusal(described, kind=NoSeriesError)
     is_error = {"error", "errors", "error_code", "status"} & set(document) and not document.get("data")
     if is_error and (message := faults.json_message(document)):
-        raise reading.refusal(f"this is an error reply, not data: {quoted(message, 200)}")
+        raise attempt.refusal(f"this is an error reply, not data: {quoted(message, 200)}")
     if "columns" in document and "data" in document:
         if isinstance(document["columns"][0], dict):
-            return cubes.read_pxweb_json(document, reading)
+            return cubes.read_pxweb_json(document, attempt)
         index = document.get("index", range(len(document["data"])))
         rows = [[label, *row] for label, row in zip(_labels(index), document["data"], strict=True)]
-        return _read_dated([["", *document["columns"]], *rows], reading)
-    return _read_columns(inner, reading)
+        return _read_dated([["", *document["columns"]], *rows], attempt)
+    return _read_columns(inner, attempt)
 
 
-def _read_columns(document: dict[str, Any], reading: Reading) -> list[Series]:
+def _read_columns(document: dict[str, Any], attempt: Attempt) -> list[Series]:
     """An object that wraps one list of records, or has a list or an object for each column."""
     tables = [v for v in document.values() if isinstance(v, list) and v and isinstance(v[0], dict | list)]
     if len(tables) == 1:
-        return _read_list(tables[0], reading)
+        return _read_list(tables[0], attempt)
     if document and not tables:
         if all(isinstance(column, list) for column in document.values()):
             if len(set(map(len, document.values()))) > 1:
-                raise reading.refusal("its lists differ in length, so values cannot be matched with periods")
-            return _read_dated([list(document), *map(list, zip(*document.values(), strict=True))], reading)
+                raise attempt.refusal("its lists differ in length, so values cannot be matched with periods")
+            return _read_dated([list(document), *map(list, zip(*document.values(), strict=True))], attempt)
         if all(isinstance(column, dict) for column in document.values()):
             labels = dict.fromkeys(label for column in document.values() for label in column)
             shown = zip(labels, _labels(labels), strict=True)
             rows = [[label, *(column.get(key) for column in document.values())] for key, label in shown]
-            return _read_dated([["", *document], *rows], reading)
+            return _read_dated([["", *document], *rows], attempt)
     fields = some([quoted(field) for field in document]) or "none"
-    raise reading.refusal(f"this JSON holds no single table; its fields are {fields}", kind=NoSeriesError)
+    raise attempt.refusal(f"this JSON holds no single table; its fields are {fields}", kind=NoSeriesError)
 
 
-def _read_list(records: list[Any], reading: Reading) -> list[Series]:
+def _read_list(records: list[Any], attempt: Attempt) -> list[Series]:
     if not records:
-        raise reading.refusal(NO_OBSERVATIONS, kind=NoSeriesError)
+        raise attempt.refusal(NO_OBSERVATIONS, kind=NoSeriesError)
     if all(isinstance(record, list) for record in records):
-        return _read_dated(records, reading)
+        return _read_dated(records, attempt)
     if not all(isinstance(record, dict) for record in records):
-        raise reading.refusal("this JSON list holds neither records nor rows", kind=NoSeriesError)
+        raise attempt.refusal("this JSON list holds neither records nor rows", kind=NoSeriesError)
     if {"Period", "Timeseries", "Value"} <= set(records[0]):
         listing: Listing = defaultdict(list)
         for record in records:
             listing[str(record["Timeseries"]),].append((record["Period"], record["Value"]))
-        found = read_observations(listing, reading, "sarb")
+        found = read_observations(listing, attempt, "sarb")
         # The Reserve Bank's reply has a title and no code, so the file's name may stand for the code.
-        return [replace(found[0], aliases=(reading.stem,))] if len(found) == 1 else found
+        return [replace(found[0], aliases=(attempt.stem,))] if len(found) == 1 else found
     fields = list(dict.fromkeys(field for record in records for field in record))
-    reading.check_size(len(records), len(fields))
-    return _read_dated([fields, *([record.get(field) for field in fields] for record in records)], reading)
+    attempt.check_size(len(records), len(fields))
+    return _read_dated([fields, *([record.get(field) for field in fields] for record in records)], attempt)
 
 
-def _read_dated(rows: list[list[Any]], reading: Reading) -> list[Series]:
+def _read_dated(rows: list[list[Any]], attempt: Attempt) -> list[Series]:
     timed = {position for position, name in enumerate(rows[0]) if folded(str(name)) in headings.PERIOD}
     rows = [
         [_dated(cell) if position in timed else cell for position, cell in enumerate(row)] for row in rows
     ]
-    return read_rows(rows, reading)
+    return read_rows(rows, attempt)
 
 
 def _labels(index: Collection[object]) -> list[object]:

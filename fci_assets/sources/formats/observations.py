@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from fci_assets.sources.reading import NoSeriesError, Reading
+from fci_assets.sources.attempt import Attempt, NoSeriesError
 from fci_assets.sources.series import Series
 from fci_assets.sources.tables.assemble import assemble
 from fci_assets.sources.tables.grid import Cells, Table, as_cell
@@ -19,10 +19,10 @@ Listing: TypeAlias = defaultdict[tuple[str, ...], list[tuple[object, object]]]
 NO_OBSERVATIONS = "the reply holds no observations. Check the key's codes and their order"
 
 
-def read_observations(listing: Listing, reading: Reading, provider: str | None) -> list[Series]:
+def read_observations(listing: Listing, attempt: Attempt, provider: str | None) -> list[Series]:
     listed = {names: pairs for names, pairs in listing.items() if pairs}
     if not listed:
-        raise reading.refusal(NO_OBSERVATIONS, kind=NoSeriesError)
+        raise attempt.refusal(NO_OBSERVATIONS, kind=NoSeriesError)
     periods, values = (
         Cells.of([as_cell(p[side]) for pairs in listed.values() for p in pairs]) for side in (0, 1)
     )
@@ -38,5 +38,5 @@ def read_observations(listing: Listing, reading: Reading, provider: str | None) 
         )
 
     table = Table(periods, "period", ["value"], [values], place)
-    found = assemble(table, Roles(values=[("value", values)]), groups, reading)
+    found = assemble(table, Roles(values=[("value", values)]), groups, attempt)
     return [replace(series, provider=provider) for series in found]

@@ -3,28 +3,28 @@
 from collections import defaultdict
 from xml.etree import ElementTree
 
+from fci_assets.sources.attempt import Attempt, NoSeriesError, quoted
 from fci_assets.sources.formats import faults
 from fci_assets.sources.formats.observations import Listing, read_observations
-from fci_assets.sources.reading import NoSeriesError, Reading, quoted
 from fci_assets.sources.series import Series
 from fci_assets.sources.tables import sdmx
 
 
-def read_sdmx_xml(content: bytes, reading: Reading) -> list[Series]:
+def read_sdmx_xml(content: bytes, attempt: Attempt) -> list[Series]:
     if b"<!ENTITY" in content:
-        raise reading.refusal("this XML declares entities, which SDMX never does")
+        raise attempt.refusal("this XML declares entities, which SDMX never does")
     try:
         root = ElementTree.fromstring(content.decode().strip())
     except ElementTree.ParseError as error:
-        raise reading.refusal(f"this is not valid XML, or is cut short ({error})") from error
+        raise attempt.refusal(f"this is not valid XML, or is cut short ({error})") from error
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
     if root.tag in ("Error", "Fault", "Envelope") or (
         root.find(".//Obs") is None and root.find("Footer") is not None
     ):
-        raise reading.refusal(f"this is an error reply, not data: {faults.complaint(content)}")
+        raise attempt.refusal(f"this is an error reply, not data: {faults.complaint(content)}")
     if not root.tag.endswith("Data") and root.find("DataSet") is None:
-        raise reading.refusal(f"this XML is {quoted(root.tag)}, not SDMX data", kind=NoSeriesError)
+        raise attempt.refusal(f"this XML is {quoted(root.tag)}, not SDMX data", kind=NoSeriesError)
 
     structure = root.find("Header/Structure")
     provider, flow = sdmx.dataflow("" if structure is None else structure.get("namespace", ""))
@@ -33,9 +33,9 @@ def read_sdmx_xml(content: bytes, reading: Reading) -> list[Series]:
         for observation in parent.findall("Obs"):
             fields = _fields(parent if parent.tag == "Series" else observation)
             period = fields.pop("TIME_PERIOD", None) or _part(observation, "TIME_PERIOD", "ObsDimension")
-            key = ".".join(fields.values()) or reading.stem
+            key = ".".join(fields.values()) or attempt.stem
             listing[sdmx.names(key, flow)].append((period, _part(observation, "OBS_VALUE", "ObsValue")))
-    return read_observations(listing, reading, provider)
+    return read_observations(listing, attempt, provider)
 
 
 def _fields(element: ElementTree.Element) -> dict[str, str]:

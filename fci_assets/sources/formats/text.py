@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from fci_assets.sources.reading import Reading
+from fci_assets.sources.attempt import Attempt
 
 # The UTF-32 marks begin with the UTF-16 ones, so they come first.
 _MARKS = (
@@ -16,15 +16,15 @@ _MARKS = (
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 
 
-def as_utf8(content: bytes, reading: Reading) -> bytes:
+def as_utf8(content: bytes, attempt: Attempt) -> bytes:
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    encoding = marked or reading.options.encoding or _unmarked_utf16(content)
+    encoding = marked or attempt.options.encoding or _unmarked_utf16(content)
     if encoding or not content.isascii():
-        content = _decoded(content, encoding, reading).replace("\ufeff", "").encode(errors="replace")
+        content = _decoded(content, encoding, attempt).replace("\ufeff", "").encode(errors="replace")
     if b"\r" in content:
         content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if b"\0" in content:
-        raise reading.refusal(
+        raise attempt.refusal(
             "this is not text, a workbook, Parquet or an archive; it holds zero bytes (NUL)"
         )
     return content.removesuffix(b"\x1a")
@@ -38,19 +38,19 @@ def _unmarked_utf16(content: bytes) -> str | None:
     return "utf-16-be" if even.count(0) > 0.7 * len(even) and 0 not in odd else None
 
 
-def _decoded(content: bytes, encoding: str | None, reading: Reading) -> str:
+def _decoded(content: bytes, encoding: str | None, attempt: Attempt) -> str:
     try:
         return content.decode(encoding or "utf-8")
     except UnicodeError as error:
         if encoding:
             cause = f"it is not valid {encoding} ({error}). Set encoding, or save it as UTF-8"
-            raise reading.refusal(cause) from error
+            raise attempt.refusal(cause) from error
     text = content.decode(errors="surrogateescape")
     if 2 * len(_STRAY_BYTE.findall(text)) < len(re.findall(r"[^\0-\x7f]", text)):
-        reading.note("it is UTF-8 but for a few bytes, which were read as Windows-1252")
+        attempt.note("it is UTF-8 but for a few bytes, which were read as Windows-1252")
         return _STRAY_BYTE.sub(lambda stray: _western(stray[0].encode(errors="surrogateescape")), text)
     # Digits and dates are the same in every legacy code page, so only names are at stake.
-    reading.note("it is not UTF-8, and was read as Windows-1252. If names look wrong, set encoding")
+    attempt.note("it is not UTF-8, and was read as Windows-1252. If names look wrong, set encoding")
     return _western(content)
 
 

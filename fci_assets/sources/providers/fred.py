@@ -3,6 +3,7 @@
 from typing import Any
 
 from fci_assets.errors import DataError
+from fci_assets.sources.attempt import Attempt
 from fci_assets.sources.formats import faults
 from fci_assets.sources.formats.fred_json import read_fred
 from fci_assets.sources.formats.json_files import MALFORMED, is_json, parsed
@@ -10,7 +11,6 @@ from fci_assets.sources.providers.answers import Answer, read_reply, refuse_web_
 from fci_assets.sources.providers.credentials import secret
 from fci_assets.sources.providers.services import FRED_WEBSITE, base_url
 from fci_assets.sources.providers.web import RequestError, Web
-from fci_assets.sources.reading import Reading
 from fci_assets.sources.series import RawFile
 from fci_assets.spec.source import Source
 
@@ -49,8 +49,8 @@ class _Api:
 
     def answer(self) -> Answer:
         reply = self._with_vintages() if self._source.vintages else self._observations({})
-        reading = Reading(f"{self._key}.json", self._source)
-        return Answer(self._files, read_fred(reply, self._key, reading), reading.notes)
+        attempt = Attempt(f"{self._key}.json", self._source)
+        return Answer(self._files, read_fred(reply, self._key, attempt), attempt.notes)
 
     def _with_vintages(self) -> dict[str, Any]:
         try:
@@ -82,7 +82,7 @@ class _Api:
             name = f"{self._key}.json" if not self._files else f"{self._key}.{len(self._files) + 1}.json"
             raw = self._web.fetch(name, url, params={**self._params, **window, "offset": len(items)})
             refuse_web_page(raw)
-            page: dict[str, Any] = parsed(raw.content, Reading(name)) if is_json(raw.content) else {}
+            page: dict[str, Any] = parsed(raw.content, Attempt(name)) if is_json(raw.content) else {}
             if field not in page:
                 raise DataError(
                     f"FRED sent something else in place of data: {faults.complaint(raw.content)}."

@@ -4,11 +4,11 @@ from typing import Any
 from urllib.parse import unquote
 
 from fci_assets.errors import DataError, suggestion
+from fci_assets.sources.attempt import Attempt, quoted
 from fci_assets.sources.formats.json_files import MALFORMED, parsed
 from fci_assets.sources.providers.answers import Answer, read_reply, refuse_web_page
 from fci_assets.sources.providers.services import base_url
 from fci_assets.sources.providers.web import Web
-from fci_assets.sources.reading import Reading, quoted
 from fci_assets.sources.tables.spellings import spelling
 from fci_assets.spec.source import Source
 from fci_assets.wording import listed
@@ -24,7 +24,7 @@ def fetch(web: Web, source: Source, key: str) -> Answer:
     }
     chosen.pop("", None)
     try:
-        query = _query(parsed(description.content, Reading(description.name))["variables"], chosen)
+        query = _query(parsed(description.content, Attempt(description.name))["variables"], chosen)
     except MALFORMED:
         raise DataError("the reply lists no variables. A key starts with the path of a .px table.") from None
     raw = web.fetch(f"{table}.json", url, post={"query": query, "response": {"format": "json-stat2"}})

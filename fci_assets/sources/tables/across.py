@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from fci_assets.sources.reading import NoSeriesError, Reading, quoted
+from fci_assets.sources.attempt import Attempt, NoSeriesError, quoted
 from fci_assets.sources.tables import headings
 from fci_assets.sources.tables.dates import not_a_period
 from fci_assets.sources.tables.extract import footer_start, holds_numbers
@@ -17,23 +17,23 @@ from fci_assets.sources.tables.spellings import spelling
 VALUE_HEADING = "value"
 
 
-def table_across(grid: Grid, across: Across, reading: Reading) -> Table:
+def table_across(grid: Grid, across: Across, attempt: Attempt) -> Table:
     header = grid.head[across.row]
     start = across.row + 1
     columns = [as_cells(column) for column in grid.columns(start, ())]
     if len(columns) <= across.first_column:
-        raise reading.refusal("there are no data rows", kind=NoSeriesError)
+        raise attempt.refusal("there are no data rows", kind=NoSeriesError)
     header = [*header, *[""] * (len(columns) - len(header))]
     labels = list(range(across.first_column))
     dated = []
     for position in range(across.first_column, len(columns)):
-        if spelling(header[position], reading.options.date_format):
+        if spelling(header[position], attempt.options.date_format):
             dated.append(position)
         elif headings.FOOTER_ROW.fullmatch(folded(header[position])):
-            reading.note(f"{quoted(header[position])} is not a period", f"column {position + 1}")
+            attempt.note(f"{quoted(header[position])} is not a period", f"column {position + 1}")
         elif holds_numbers(columns[position]).any():
             cause = not_a_period(header[position]) if header[position] else "these values have no period"
-            raise reading.refusal(cause, f"row {start}, column {position + 1}")
+            raise attempt.refusal(cause, f"row {start}, column {position + 1}")
         elif header[position]:
             labels.append(position)
     is_eurostats = "\\" in header[0]
@@ -44,12 +44,12 @@ def table_across(grid: Grid, across: Across, reading: Reading) -> Table:
     for position in dated:
         is_series |= columns[position].where(_is_meant_as_value)
     is_series &= ~columns[0].where(lambda text: re.match(r"(?i)(sources?|quelle|notes?):", text))
-    end = footer_start(columns, reading)
+    end = footer_start(columns, attempt)
     rows = np.flatnonzero(is_series[:end])
     if not len(rows):
-        raise reading.refusal("there are no data rows", kind=NoSeriesError)
+        raise attempt.refusal("there are no data rows", kind=NoSeriesError)
     for row in np.flatnonzero((~is_series & columns[0].where(bool))[:end]).tolist():
-        reading.note(f"{quoted(columns[0].text(row))} has no values", f"row {start + row + 1}")
+        attempt.note(f"{quoted(columns[0].text(row))} has no values", f"row {start + row + 1}")
 
     def place(cell: int, heading: str) -> str:
         row, period = divmod(cell, len(dated))

@@ -5,12 +5,12 @@ import re
 import numpy as np
 
 from fci_assets.periods import MONTHS_IN, Frequency, first_days, month_numbers
-from fci_assets.sources.reading import Reading
+from fci_assets.sources.attempt import Attempt
 from fci_assets.sources.series import Series
 from fci_assets.sources.tables.spellings import month_named
 
 
-def joined_calendars(found: list[Series], reading: Reading) -> list[Series]:
+def joined_calendars(found: list[Series], attempt: Attempt) -> list[Series]:
     """Annual series named Jan to Dec, or Q1 to Q4, become the one series that they are."""
     calendars: dict[tuple[str, Frequency], dict[int, Series]] = {}
     for series in found:
@@ -25,7 +25,7 @@ def joined_calendars(found: list[Series], reading: Reading) -> list[Series]:
         if len(parts) == 12 // MONTHS_IN[frequency]:
             months = np.concatenate([month_numbers(s.periods) + offset for offset, s in parts.items()])
             values, order = np.concatenate([s.values for s in parts.values()]), np.argsort(months)
-            key = owner or reading.sheet or reading.stem
+            key = owner or attempt.sheet or attempt.stem
             joined.append(Series(key, frequency, first_days(months[order]), values[order]))
             used |= {series.key for series in parts.values()}
     return joined + [series for series in found if series.key not in used] if joined else found

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from fci_assets.models.arrays import Flags
 from fci_assets.periods import Days, Frequency, month_numbers
-from fci_assets.sources.reading import Reading, quoted
+from fci_assets.sources.attempt import Attempt, quoted
 from fci_assets.sources.tables.grid import Cells, Positions, Table
 from fci_assets.sources.tables.headings import folded
 from fci_assets.sources.tables.spellings import CENTURY_TURNS_AT, Spelling, spelling
@@ -40,11 +40,11 @@ def not_a_period(text: str) -> str:
     return f"{quoted(text)} is not a period. Correct it, or set date_format, footer_rows or period_column"
 
 
-def are_periods(cells: Cells, reading: Reading) -> Flags:
+def are_periods(cells: Cells, attempt: Attempt) -> Flags:
     """The rows that have the form of a period. `read_dates` refuses a day that does not exist."""
     if _all_iso_days(cells.texts):
         return np.ones(len(cells.codes), dtype=bool)
-    return cells.where(lambda text: _ISO_DAY.fullmatch(text) or spelling(text, reading.options.date_format))
+    return cells.where(lambda text: _ISO_DAY.fullmatch(text) or spelling(text, attempt.options.date_format))
 
 
 def _all_iso_days(texts: list[str]) -> bool:
@@ -53,7 +53,7 @@ def _all_iso_days(texts: list[str]) -> bool:
     return joined.translate(_DIGITS_AS_ZERO) == "0000-00-00 " * len(texts) and not joined[::11].strip("12")
 
 
-def read_dates(table: Table, cells: Cells, heading: str, reading: Reading) -> Dates:
+def read_dates(table: Table, cells: Cells, heading: str, attempt: Attempt) -> Dates:
     """The day and the stated frequency of each row of `cells`, a column of the table."""
     texts = cells.texts
     if _all_iso_days(texts):
@@ -64,24 +64,24 @@ def read_dates(table: Table, cells: Cells, heading: str, reading: Reading) -> Da
         return table.place(cells.first_row(code), heading)
 
     # Econometric packages write both the first quarter and January as 1990:1.
-    if not reading.options.date_format and all(map(_YEAR_AND_QUARTER.fullmatch, texts)):
-        if len(texts) > 4 or reading.options.frequency == "quarterly":
+    if not attempt.options.date_format and all(map(_YEAR_AND_QUARTER.fullmatch, texts)):
+        if len(texts) > 4 or attempt.options.frequency == "quarterly":
             texts = [f"{text[:4]}Q{text[-1]}" for text in texts]
-        elif ":" in texts[0] and not reading.options.frequency:
-            raise reading.refusal(f"{quoted(texts[0])} can be a month or a quarter. Set frequency", place(0))
+        elif ":" in texts[0] and not attempt.options.frequency:
+            raise attempt.refusal(f"{quoted(texts[0])} can be a month or a quarter. Set frequency", place(0))
 
     spellings = []
     for code, text in enumerate(texts):
-        if (found := spelling(text, reading.options.date_format)) is None:
-            raise reading.refusal(not_a_period(text), place(code))
+        if (found := spelling(text, attempt.options.date_format)) is None:
+            raise attempt.refusal(not_a_period(text), place(code))
         spellings.append(found)
 
-    day_first = reading.options.day_first
+    day_first = attempt.options.day_first
     if day_first is None:
         day_first = False if folded(heading) == "sasdate" else _order(spellings, texts)
     if day_first is None:
         code = next(i for i, found in enumerate(spellings) if found.if_day_first != found.if_month_first)
-        raise reading.refusal(
+        raise attempt.refusal(
             f"{quoted(texts[code])} can be read day first or month first, and no row settles it. "
             "Set day_first = true or day_first = false",
             place(code),
@@ -89,14 +89,14 @@ def read_dates(table: Table, cells: Cells, heading: str, reading: Reading) -> Da
     days = _in_order(spellings, day_first=day_first)
     if np.isnat(days).any():
         code = int(np.argmax(np.isnat(days)))
-        raise reading.refusal(
+        raise attempt.refusal(
             f"{quoted(texts[code])} is no date with the {'day' if day_first else 'month'} first. "
             "Write all dates in one order, and set day_first if this is the wrong one",
             place(code),
         )
     short_years = {str(day)[2:4] for day in days[[found.short_year for found in spellings]]}
     if {str(CENTURY_TURNS_AT - 1), str(CENTURY_TURNS_AT)} <= short_years:
-        raise reading.refusal("two-digit years leave the century open. Write them in full", place(0))
+        raise attempt.refusal("two-digit years leave the century open. Write them in full", place(0))
     spelled = np.array([FREQUENCIES.index(found.frequency) for found in spellings], dtype=np.int8)
     return Dates(days, spelled)[cells.codes]
 

@@ -8,7 +8,7 @@ from itertools import accumulate
 import numpy as np
 
 from fci_assets.models.arrays import Flags
-from fci_assets.sources.reading import NoSeriesError, Reading, quoted
+from fci_assets.sources.attempt import Attempt, NoSeriesError, quoted
 from fci_assets.sources.tables import headings
 from fci_assets.sources.tables.dates import are_periods, not_a_period
 from fci_assets.sources.tables.grid import Cells, Column, Grid, Positions, Table, as_cells
@@ -21,12 +21,12 @@ _NOT_VALUES = headings.PERIOD | headings.SERIES | headings.AREA | headings.KNOWN
 _PLAINLY_NUMERIC = re.compile(r"[-+.,\deE]*")
 
 
-def table_down(grid: Grid, down: Down, reading: Reading) -> Table:
+def table_down(grid: Grid, down: Down, attempt: Attempt) -> Table:
     """The table of a grid whose periods run down a column."""
-    header = header_row(grid.head, down, reading)
-    check_rows_above(grid.head, header, down, reading)
+    header = header_row(grid.head, down, attempt)
+    check_rows_above(grid.head, header, down, attempt)
     names = _names(grid.head, header, down.column)
-    columns = grid.columns(down.start, _numeric_columns(grid.head, names, down, reading))
+    columns = grid.columns(down.start, _numeric_columns(grid.head, names, down, attempt))
     periods = as_cells(columns[down.column])
     count = len(periods.codes)
     names += [""] * (len(columns) - len(names))
@@ -35,10 +35,10 @@ def table_down(grid: Grid, down: Down, reading: Reading) -> Table:
 
     others = [position for position in range(len(names)) if position != down.column]
     periods, others = _joined_periods(periods, folded(period_heading), others, names, columns)
-    rows = _data_rows(periods, [columns[c] for c in others], period_heading, down.start, reading)
+    rows = _data_rows(periods, [columns[c] for c in others], period_heading, down.start, attempt)
     if len(rows) < count:
         if header is not None:
-            _refuse_another_header(grid.head[header], columns, rows, down, reading)
+            _refuse_another_header(grid.head[header], columns, rows, down, attempt)
         periods, columns = periods[rows], [column[rows] for column in columns]
 
     def place(row: int, heading: str) -> str:
@@ -47,9 +47,9 @@ def table_down(grid: Grid, down: Down, reading: Reading) -> Table:
     for position in [position for position in others if not names[position]]:
         numbers = holds_numbers(columns[position])
         if numbers.any() and header is None and len(others) == 1:
-            names[position] = reading.sheet or reading.stem
+            names[position] = attempt.sheet or attempt.stem
         elif numbers.any() and not (position < down.column and _counts_rows(columns[position])):
-            raise reading.refusal(
+            raise attempt.refusal(
                 "this column has values but no heading. Name it, quote any cell that holds the separator, "
                 "or set header_row",
                 place(int(np.argmax(numbers)), str(position + 1)),
@@ -66,7 +66,7 @@ def table_down(grid: Grid, down: Down, reading: Reading) -> Table:
 
 
 def _refuse_another_header(
-    header: list[str], columns: list[Column], rows: Positions, down: Down, reading: Reading
+    header: list[str], columns: list[Column], rows: Positions, down: Down, attempt: Attempt
 ) -> None:
     """Below a header with other names, or the same in another order, the columns mean something else."""
     texts = {p: column for p, column in enumerate(columns[: len(header)]) if isinstance(column, Cells)}
@@ -82,7 +82,7 @@ def _refuse_another_header(
             )
     for row in np.flatnonzero(between & worded)[:1].tolist():
         if labels.text(row) or all(texts[p].text(row) for p in texts if p != down.column and header[p]):
-            raise reading.refusal(
+            raise attempt.refusal(
                 "a second table starts here, with other headings. Give each table its own file or sheet",
                 f"row {down.start + row + 1}",
             )
@@ -92,9 +92,9 @@ def holds_numbers(column: Column) -> Flags:
     return column.where(is_number) if isinstance(column, Cells) else ~np.isnan(column)
 
 
-def footer_start(columns: Sequence[Column], reading: Reading) -> int | None:
+def footer_start(columns: Sequence[Column], attempt: Attempt) -> int | None:
     """The first of the last `footer_rows` rows that are not blank, if that option is set."""
-    if not (count := reading.options.footer_rows):
+    if not (count := attempt.options.footer_rows):
         return None
     filled = [column.where(bool) if isinstance(column, Cells) else ~np.isnan(column) for column in columns]
     return int(min(np.flatnonzero(np.any(filled, axis=0))[-count:], default=0))
@@ -122,12 +122,12 @@ def _names(head: list[list[str]], header: int | None, period_column: int) -> lis
     ]
 
 
-def _numeric_columns(head: list[list[str]], names: list[str], down: Down, reading: Reading) -> set[int]:
+def _numeric_columns(head: list[list[str]], names: list[str], down: Down, attempt: Attempt) -> set[int]:
     """The columns that can be expected to hold nothing but plain numbers."""
     words = [folded(name) for name in names]
     if "obs_value" in words:
         return {words.index("obs_value")}
-    named = {folded(name) for name in (*(reading.options.key_columns or ()), *reading.options.ignore_columns)}
+    named = {folded(name) for name in (*(attempt.options.key_columns or ()), *attempt.options.ignore_columns)}
     sample = head[down.start :][:8]
     markers = {cell for row in sample for cell in row if len(cell) < 9 and is_missing(cell)}
     return {
@@ -168,15 +168,15 @@ def _joined_periods(
     return Cells.of(joined), [position for position in others if position not in parts]
 
 
-def _data_rows(periods: Cells, others: list[Column], heading: str, start: int, reading: Reading) -> Positions:
+def _data_rows(periods: Cells, others: list[Column], heading: str, start: int, attempt: Attempt) -> Positions:
     """The rows that have a period. Any other row must be blank, a note, or the header again."""
-    dated = are_periods(periods, reading)
+    dated = are_periods(periods, attempt)
     undated = np.flatnonzero(~dated)
-    if (end := footer_start([periods, *others], reading)) is not None:
+    if (end := footer_start([periods, *others], attempt)) is not None:
         dated[end:], undated = False, undated[undated < end]
     rows = np.flatnonzero(dated)
     if not len(rows):
-        raise reading.refusal("there are no data rows", kind=NoSeriesError)
+        raise attempt.refusal("there are no data rows", kind=NoSeriesError)
     if not len(undated):
         return rows
 
@@ -194,7 +194,7 @@ def _data_rows(periods: Cells, others: list[Column], heading: str, start: int, r
         caption = label or (others[0].text(row) if others and isinstance(others[0], Cells) else "")
         is_footer = row > rows[-1] and headings.FOOTER_ROW.fullmatch(folded(caption))
         if looks_like_data(label) or (numbers and not (is_footer or label.startswith("#"))):
-            raise reading.refusal(not_a_period(label), f"{place}, column {heading}")
-        tell = reading.assume if row < rows[-1] and label != heading else reading.note
+            raise attempt.refusal(not_a_period(label), f"{place}, column {heading}")
+        tell = attempt.assume if row < rows[-1] and label != heading else attempt.note
         tell(f"{quoted(caption)} is not a row of data" if caption else "a remark, not data", place)
     return rows

@@ -13,7 +13,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fci_assets.models.arrays import Flags, Floats
-from fci_assets.sources.reading import Reading
+from fci_assets.sources.attempt import Attempt
 
 HEAD_ROWS = 100
 """The header is sought among this many rows."""
@@ -98,15 +98,15 @@ class Grid(Protocol):
         """Every column from row `start` down. Those expected to be numeric may come as floats."""
 
 
-def head_of(rows: Sequence[Sequence[Cell]], reading: Reading) -> list[list[str]]:
-    top = rows[: HEAD_ROWS + (reading.options.header_row or 0)]
+def head_of(rows: Sequence[Sequence[Cell]], attempt: Attempt) -> list[list[str]]:
+    top = rows[: HEAD_ROWS + (attempt.options.header_row or 0)]
     width = max(map(len, top), default=0)
-    reading.check_size(len(top), width)
+    attempt.check_size(len(top), width)
     return [[*map(str.strip, map(str, row)), *[""] * (width - len(row))] for row in top]
 
 
-def columns_of(rows: Sequence[Sequence[Cell]], reading: Reading) -> list[Column]:
-    reading.check_size(len(rows), max(map(len, rows), default=0))
+def columns_of(rows: Sequence[Sequence[Cell]], attempt: Attempt) -> list[Column]:
+    attempt.check_size(len(rows), max(map(len, rows), default=0))
     return [Cells.of(column) for column in zip_longest(*rows, fillvalue="")]
 
 
@@ -115,10 +115,10 @@ class RowGrid:
 
     point_may_group = False
 
-    def __init__(self, rows: Sequence[Sequence[object]], reading: Reading) -> None:
+    def __init__(self, rows: Sequence[Sequence[object]], attempt: Attempt) -> None:
         self._rows = [[as_cell(value) for value in row] for row in rows]
-        self._reading = reading
-        self.head = head_of(self._rows, reading)
+        self._reading = attempt
+        self.head = head_of(self._rows, attempt)
 
     def columns(self, start: int, numeric: Collection[int]) -> list[Column]:
         return columns_of(self._rows[start:], self._reading)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from fci_assets.sources.reading import Reading, quoted
+from fci_assets.sources.attempt import Attempt, quoted
 from fci_assets.sources.tables import headings
 from fci_assets.sources.tables.grid import Cells, Positions, Table
 from fci_assets.sources.tables.headings import folded
@@ -23,11 +23,11 @@ class Group:
     """Whether these are names of series, and not of countries or other units of a panel."""
 
 
-def split_rows(columns: Sequence[Cells], count: int, reading: Reading) -> list[Positions]:
+def split_rows(columns: Sequence[Cells], count: int, attempt: Attempt) -> list[Positions]:
     """The rows of each combination of cells, in order of first appearance."""
     codes = _combined(columns, count)
     sizes = np.bincount(codes)
-    reading.check_series(len(sizes))
+    attempt.check_series(len(sizes))
     order = np.argsort(codes.astype(np.min_scalar_type(len(sizes))), kind="stable")
     return np.split(order, np.cumsum(sizes)[:-1])
 
@@ -43,21 +43,21 @@ def _combinations(columns: Sequence[Cells]) -> int:
     return int(_combined(columns, 1).max()) + 1
 
 
-def group_rows(table: Table, roles: Roles, reading: Reading) -> list[Group]:
+def group_rows(table: Table, roles: Roles, attempt: Attempt) -> list[Group]:
     count = len(table.periods.codes)
     known = [label for label in roles.labels if folded(label[0]) in headings.SERIES | headings.AREA]
-    keys = _key_columns(table, roles, known, reading)
+    keys = _key_columns(table, roles, known, attempt)
     for heading in [label[0] for label in roles.labels if label[0] not in dict(keys + known)]:
-        reading.note("this text is not read", f"column {heading}")
+        attempt.note("this text is not read", f"column {heading}")
     if not keys:
         return [Group(np.arange(count))]
     heading, first = keys[0]
     if "" in first.distinct:
         place = table.place(first.first_row(first.distinct.index("")), heading)
-        raise reading.refusal("the row names no series. Fill in the name, or set key_columns", place)
+        raise attempt.refusal("the row names no series. Fill in the name, or set key_columns", place)
 
     cells = [column for _, column in keys]
-    groups = split_rows(cells, count, reading)
+    groups = split_rows(cells, count, attempt)
     constant = [label for label in known if _combinations([*cells, label[1]]) == len(groups)]
     namings = [
         cells,
@@ -67,10 +67,10 @@ def group_rows(table: Table, roles: Roles, reading: Reading) -> list[Group]:
     ]
     names_series = any(folded(heading) in headings.SERIES for heading, _ in keys)
     named = [Group(rows, _names(namings, int(rows[0])), names_series) for rows in groups]
-    return _reunited(named, table, heading, reading)
+    return _reunited(named, table, heading, attempt)
 
 
-def _reunited(groups: list[Group], table: Table, heading: str, reading: Reading) -> list[Group]:
+def _reunited(groups: list[Group], table: Table, heading: str, attempt: Attempt) -> list[Group]:
     """Rows named "dax" or "DAX." belong to "DAX", unless they share a period with it."""
     alike: dict[str, list[Group]] = {}
     for group in groups:
@@ -85,7 +85,7 @@ def _reunited(groups: list[Group], table: Table, heading: str, reading: Reading)
             continue
         for other in others:
             place = table.place(int(other.rows[0]), heading)
-            reading.assume(f"{quoted(other.names[0])} is taken for {quoted(usual.names[0])}", place)
+            attempt.assume(f"{quoted(other.names[0])} is taken for {quoted(usual.names[0])}", place)
         names = tuple(name for group in (usual, *others) for name in group.names)
         found.append(replace(usual, rows=rows, names=names))
     return found
@@ -97,11 +97,11 @@ def _names(namings: Sequence[Sequence[Cells]], row: int) -> tuple[str, ...]:
 
 
 def _key_columns(
-    table: Table, roles: Roles, known: list[tuple[str, Cells]], reading: Reading
+    table: Table, roles: Roles, known: list[tuple[str, Cells]], attempt: Attempt
 ) -> list[tuple[str, Cells]]:
     """Columns with a known heading, as far as each adds something; then others while periods repeat."""
-    if reading.options.key_columns is not None:
-        return roles.labels[: len(reading.options.key_columns)]
+    if attempt.options.key_columns is not None:
+        return roles.labels[: len(attempt.options.key_columns)]
     count = len(table.periods.codes)
     is_long = len(roles.values) == 1 and folded(roles.values[0][0]) in headings.VALUE
     dating = [table.periods, *([roles.known_from[1]] if roles.known_from else [])]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import islice, pairwise
 
 from fci_assets.errors import DataError, suggestion
-from fci_assets.sources.reading import NoSeriesError, Reading, quoted
+from fci_assets.sources.attempt import Attempt, NoSeriesError, quoted
 from fci_assets.sources.tables import headings
 from fci_assets.sources.tables.dates import not_a_period
 from fci_assets.sources.tables.headings import folded
@@ -38,10 +38,10 @@ class Across:
 class Survey:
     """A search of a grid's first rows for its periods."""
 
-    def __init__(self, head: list[list[str]], reading: Reading) -> None:
+    def __init__(self, head: list[list[str]], attempt: Attempt) -> None:
         self._head = head
-        self._reading = reading
-        self._top = (reading.options.header_row or 1) - 1
+        self._reading = attempt
+        self._top = (attempt.options.header_row or 1) - 1
         self._width = len(head[0]) if head else 0
 
     def layout(self) -> Down | Across:
@@ -124,16 +124,16 @@ class Survey:
         return None
 
     def _failure(self, named: list[tuple[int, int]]) -> DataError:
-        reading = self._reading
+        attempt = self._reading
         for row, column in named:
             for number, below in enumerate(self._head[row + 1 :], start=row + 2):
                 if any(map(is_number, below)) and not headings.METADATA_ROW.fullmatch(folded(below[column])):
                     place = f"row {number}, column {self._head[row][column]}"
-                    return reading.refusal(not_a_period(below[column]), place)
+                    return attempt.refusal(not_a_period(below[column]), place)
         if named or sum(map(any, self._head)) < 2:
-            return reading.refusal("there are no data rows", kind=NoSeriesError)
+            return attempt.refusal("there are no data rows", kind=NoSeriesError)
         first = next(filter(None, (cell for row in self._head for cell in row)))
-        return reading.refusal(
+        return attempt.refusal(
             f"no column or row of periods was found; the text starts with {quoted(first)}. "
             "If it is a table of series, set period_column, date_format, header_row or separator",
             kind=NoSeriesError,
@@ -145,10 +145,10 @@ def _is_steady(steps: set[int]) -> bool:
     return all(0 < step <= 366 for step in steps) or all(-366 <= step < 0 for step in steps)
 
 
-def header_row(head: list[list[str]], down: Down, reading: Reading) -> int | None:
+def header_row(head: list[list[str]], down: Down, attempt: Attempt) -> int | None:
     """The row above the data that names the columns, among titles, units and other metadata."""
-    if reading.options.header_row:
-        return reading.options.header_row - 1
+    if attempt.options.header_row:
+        return attempt.options.header_row - 1
     data = [row for row in head[down.start :][:_ROWS_SAMPLED] if spelling(row[down.column])]
     used = [c for c in range(len(head[0])) if c != down.column and any(row[c] for row in data)]
 
@@ -158,7 +158,7 @@ def header_row(head: list[list[str]], down: Down, reading: Reading) -> int | Non
         row, label = head[number], labels[number]
         names = [cell for column, cell in enumerate(row) if cell and column != down.column]
         is_data = bool(names) and all(is_number(n) or is_missing(n) or spelling(n) for n in names[:_EDGE])
-        announced = label in headings.PERIOD or label == folded(reading.options.period_column or "series id")
+        announced = label in headings.PERIOD or label == folded(attempt.options.period_column or "series id")
         announced = announced or any(re.fullmatch(headings.DOTTED_KEY, name) for name in names[:1])
         return (
             bool(names),
@@ -174,7 +174,7 @@ def header_row(head: list[list[str]], down: Down, reading: Reading) -> int | Non
     return best if best is not None and merit(best)[0] else None
 
 
-def check_rows_above(head: list[list[str]], header: int | None, down: Down, reading: Reading) -> None:
+def check_rows_above(head: list[list[str]], header: int | None, down: Down, attempt: Attempt) -> None:
     """Refuse a row under the header that is data with a damaged period, and note the rest as metadata."""
     for number in range(0 if header is None else header + 1, down.start):
         row = head[number]
@@ -187,9 +187,9 @@ def check_rows_above(head: list[list[str]], header: int | None, down: Down, read
         if (numbers and not is_metadata) or looks_like_data(label):
             heading = head[header][down.column] if header is not None else ""
             place = f"row {number + 1}, column {heading or down.column + 1}"
-            raise reading.refusal(not_a_period(label), place)
+            raise attempt.refusal(not_a_period(label), place)
         if any(row):
-            reading.note(f"{quoted(next(filter(None, row)))} is metadata, not data", f"row {number + 1}")
+            attempt.note(f"{quoted(next(filter(None, row)))} is metadata, not data", f"row {number + 1}")
 
 
 def looks_like_data(text: str) -> bool:

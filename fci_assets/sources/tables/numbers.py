@@ -10,7 +10,7 @@ from typing import TypeAlias
 import numpy as np
 
 from fci_assets.models.arrays import Floats
-from fci_assets.sources.reading import Reading, quoted
+from fci_assets.sources.attempt import Attempt, quoted
 from fci_assets.sources.tables.grid import Cell, Cells, Column, Table
 from fci_assets.sources.tables.headings import VOLUME, folded
 
@@ -125,9 +125,9 @@ def _parse(heading: str, cells: Cells, missing: Sequence[str]) -> _Parsed:
     return _Parsed(heading, cells, {".": point, ",": comma})
 
 
-def read_numbers(table: Table, columns: Sequence[tuple[str, Column]], reading: Reading) -> list[Floats]:
+def read_numbers(table: Table, columns: Sequence[tuple[str, Column]], attempt: Attempt) -> list[Floats]:
     """The values of each column. Its own cells show its decimal mark, or else the other columns do."""
-    missing = reading.options.missing
+    missing = attempt.options.missing
     parsed = {
         position: _parse(heading, column, missing)
         for position, (heading, column) in enumerate(columns)
@@ -138,25 +138,25 @@ def read_numbers(table: Table, columns: Sequence[tuple[str, Column]], reading: R
     found = []
     for position, (heading, column) in enumerate(columns):
         if isinstance(column, Cells):
-            values = _values(table, parsed[position], marks, reading)
+            values = _values(table, parsed[position], marks, attempt)
         else:
             values = column
             if np.isinf(values).any():
                 place = table.place(int(np.argmax(np.isinf(values))), heading)
-                raise reading.refusal("the value is infinite, which is not a number", place)
+                raise attempt.refusal("the value is infinite, which is not a number", place)
         found.append(np.where(np.isin(values, sentinels), np.nan, values) if sentinels else values)
     return found
 
 
-def _values(table: Table, column: _Parsed, marks: set[str], reading: Reading) -> Floats:
+def _values(table: Table, column: _Parsed, marks: set[str], attempt: Attempt) -> Floats:
     cells = column.cells
 
     def refusal(code: int, cause: str) -> Exception:
         place = table.place(cells.first_row(code), column.heading)
-        return reading.refusal(f"{quoted(cells.texts[code])} {cause}", place)
+        return attempt.refusal(f"{quoted(cells.texts[code])} {cause}", place)
 
-    mark = reading.options.decimal or column.shown_mark or (min(marks) if len(marks) == 1 else None)
-    open_cells = [] if reading.options.decimal else column.open_cells
+    mark = attempt.options.decimal or column.shown_mark or (min(marks) if len(marks) == 1 else None)
+    open_cells = [] if attempt.options.decimal else column.open_cells
     if mark is None:
         may_group = table.point_may_group or bool(marks)
         doubtful = [code for code in open_cells if may_group or "," in cells.texts[code]]

@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date
 
 from fci_assets.periods import last_day, month_number
-from fci_assets.sources.reading import Reading
+from fci_assets.sources.attempt import Attempt
 from fci_assets.sources.series import Series
 from fci_assets.sources.tables.grid import Table
 from fci_assets.sources.tables.headings import DOTTED_KEY, folded
@@ -30,10 +30,10 @@ def alfred_columns(table: Table) -> dict[str, tuple[str, date]]:
     return found
 
 
-def as_published(found: list[Series], table: Table, reading: Reading) -> list[Series]:
+def as_published(found: list[Series], table: Table, attempt: Attempt) -> list[Series]:
     word = folded(table.period_heading)
     if word == "sasdate":
-        return _as_fred_md(found, reading)
+        return _as_fred_md(found, attempt)
     if vintages := alfred_columns(table):
         dated = [
             replace(s, key=vintages[s.key][0], vintage=vintages[s.key][1], provider="fred") for s in found
@@ -44,9 +44,9 @@ def as_published(found: list[Series], table: Table, reading: Reading) -> list[Se
     return [_with_dotted_key(series) for series in found]
 
 
-def _as_fred_md(found: list[Series], reading: Reading) -> list[Series]:
+def _as_fred_md(found: list[Series], attempt: Attempt) -> list[Series]:
     provider = "fred_qd" if all(series.frequency == "quarterly" for series in found) else "fred_md"
-    named = _FRED_MD_NAME.search(reading.stem)
+    named = _FRED_MD_NAME.search(attempt.stem)
     vintage = last_day(month_number(f"{named[1]}-{int(named[2]):02}")) if named else None
     return [Series(s.key, s.frequency, s.periods, s.values, s.aliases, vintage, provider) for s in found]
 

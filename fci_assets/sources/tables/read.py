@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from fci_assets.sources.reading import NoSeriesError, Reading, quoted
+from fci_assets.sources.attempt import Attempt, NoSeriesError, quoted
 from fci_assets.sources.series import Series
 from fci_assets.sources.tables import sdmx
 from fci_assets.sources.tables.across import table_across
@@ -19,22 +19,22 @@ from fci_assets.sources.tables.roles import Roles, assign_roles
 from fci_assets.sources.tables.side_by_side import Part, parts_of
 
 
-def read_grid(grid: Grid, reading: Reading) -> list[Series]:
-    layout = Survey(grid.head, reading).layout()
+def read_grid(grid: Grid, attempt: Attempt) -> list[Series]:
+    layout = Survey(grid.head, attempt).layout()
     if not isinstance(layout, Down):
-        return _read_table(table_across(grid, layout, reading), reading)
-    if parts := parts_of(grid, layout, reading):
-        return _read_parts(parts, reading)
-    return _read_table(table_down(grid, layout, reading), reading)
+        return _read_table(table_across(grid, layout, attempt), attempt)
+    if parts := parts_of(grid, layout, attempt):
+        return _read_parts(parts, attempt)
+    return _read_table(table_down(grid, layout, attempt), attempt)
 
 
-def read_rows(rows: Sequence[Sequence[object]], reading: Reading) -> list[Series]:
-    return read_grid(RowGrid(rows, reading), reading)
+def read_rows(rows: Sequence[Sequence[object]], attempt: Attempt) -> list[Series]:
+    return read_grid(RowGrid(rows, attempt), attempt)
 
 
-def _read_parts(parts: list[Part], reading: Reading) -> list[Series]:
+def _read_parts(parts: list[Part], attempt: Attempt) -> list[Series]:
     """A heading that several parts have, such as "Close", takes the title above each."""
-    found = [(part.title, series) for part in parts for series in read_grid(part, reading)]
+    found = [(part.title, series) for part in parts for series in read_grid(part, attempt)]
     counts = Counter(series.key for _, series in found)
     titled = [
         replace(series, key=f"{title}.{series.key}", aliases=())
@@ -42,26 +42,26 @@ def _read_parts(parts: list[Part], reading: Reading) -> list[Series]:
         else series
         for title, series in found
     ]
-    _refuse_namesakes([series.key for series in titled], reading)
+    _refuse_namesakes([series.key for series in titled], attempt)
     return titled
 
 
-def _refuse_namesakes(names: list[str], reading: Reading) -> None:
+def _refuse_namesakes(names: list[str], attempt: Attempt) -> None:
     for name, count in Counter(names).items():
         if count > 1:
-            raise reading.refusal(f"{count} columns are named {quoted(name)}. Rename or remove one")
+            raise attempt.refusal(f"{count} columns are named {quoted(name)}. Rename or remove one")
 
 
-def _read_table(table: Table, reading: Reading) -> list[Series]:
-    if (position := sdmx.value_column(table)) is not None and reading.options.key_columns is None:
-        groups, provider = sdmx.sdmx_groups(table, reading)
+def _read_table(table: Table, attempt: Attempt) -> list[Series]:
+    if (position := sdmx.value_column(table)) is not None and attempt.options.key_columns is None:
+        groups, provider = sdmx.sdmx_groups(table, attempt)
         roles = Roles(values=[("OBS_VALUE", table.columns[position])])
-        found = assemble(replace(table, point_may_group=False), roles, groups, reading)
+        found = assemble(replace(table, point_may_group=False), roles, groups, attempt)
         return [replace(series, provider=provider) for series in found]
 
-    roles = assign_roles(table, reading)
+    roles = assign_roles(table, attempt)
     if not roles.values:
-        raise reading.refusal("no column beside the periods holds numbers", kind=NoSeriesError)
-    _refuse_namesakes([heading for heading, _ in roles.values], reading)
-    found = assemble(table, roles, group_rows(table, roles, reading), reading)
-    return as_published(joined_calendars(found, reading), table, reading)
+        raise attempt.refusal("no column beside the periods holds numbers", kind=NoSeriesError)
+    _refuse_namesakes([heading for heading, _ in roles.values], attempt)
+    found = assemble(table, roles, group_rows(table, roles, attempt), attempt)
+    return as_published(joined_calendars(found, attempt), table, attempt)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fci_assets.errors import suggestion
-from fci_assets.sources.reading import Reading, quoted
+from fci_assets.sources.attempt import Attempt, quoted
 from fci_assets.sources.tables import headings
 from fci_assets.sources.tables.grid import Cells, Column, Table, as_cells
 from fci_assets.sources.tables.headings import folded
@@ -24,10 +24,10 @@ class Roles:
     known_until: tuple[str, Cells] | None = None
 
 
-def assign_roles(table: Table, reading: Reading) -> Roles:
-    options = reading.options
+def assign_roles(table: Table, attempt: Attempt) -> Roles:
+    options = attempt.options
     ignored = {folded(name) for name in options.ignore_columns}
-    keys = [_key_column(table, name, reading) for name in options.key_columns or ()]
+    keys = [_key_column(table, name, attempt) for name in options.key_columns or ()]
     periods_repeat = len(table.periods.distinct) < 0.9 * len(table.periods.codes)
     has_value_column = any(folded(heading) in headings.VALUE for heading in table.headings)
     roles = Roles()
@@ -42,10 +42,10 @@ def assign_roles(table: Table, reading: Reading) -> Roles:
         elif word in headings.KNOWN_UNTIL:
             roles.known_until = heading, as_cells(column)
         elif word in headings.PERIOD and not _has_fractions(column):
-            reading.note(f"the periods are taken from {table.period_heading}", f"column {heading}")
+            attempt.note(f"the periods are taken from {table.period_heading}", f"column {heading}")
         elif headings.REMARK.fullmatch(word) and not _mostly_numbers(column):
-            reading.note("remarks are not read", f"column {heading}")
-        elif isinstance(column, Cells) and _is_label(word, column, periods_repeat, has_value_column, reading):
+            attempt.note("remarks are not read", f"column {heading}")
+        elif isinstance(column, Cells) and _is_label(word, column, periods_repeat, has_value_column, attempt):
             roles.labels.append((heading, column))
         else:
             roles.values.append((heading, column))
@@ -54,10 +54,10 @@ def assign_roles(table: Table, reading: Reading) -> Roles:
     return roles
 
 
-def _key_column(table: Table, name: str, reading: Reading) -> str:
+def _key_column(table: Table, name: str, attempt: Attempt) -> str:
     if folded(name) not in map(folded, table.headings):
         hint = suggestion(name, table.headings)
-        raise reading.refusal(f"key_columns: no column is named {quoted(name)}.{hint}")
+        raise attempt.refusal(f"key_columns: no column is named {quoted(name)}.{hint}")
     return folded(name)
 
 
@@ -74,7 +74,7 @@ def _has_fractions(column: Column) -> bool:
 
 
 def _is_label(
-    word: str, column: Cells, periods_repeat: bool, has_value_column: bool, reading: Reading
+    word: str, column: Cells, periods_repeat: bool, has_value_column: bool, attempt: Attempt
 ) -> bool:
     """One number makes a column a series, so that its other cells are checked, unless it must name rows."""
     if word in headings.VALUE:
@@ -82,7 +82,7 @@ def _is_label(
     names_rows = word in headings.SERIES or word in headings.AREA
     if names_rows and (periods_repeat or has_value_column) and len(column.distinct) < len(column.codes):
         return True
-    texts = [text for text in column.texts if not is_missing(text) and text not in reading.options.missing]
+    texts = [text for text in column.texts if not is_missing(text) and text not in attempt.options.missing]
     if not texts:
         return False
     if periods_repeat and len(texts) < len(column.codes) / 2:

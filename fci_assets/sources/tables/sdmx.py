@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from fci_assets.sources.reading import Reading
+from fci_assets.sources.attempt import Attempt
 from fci_assets.sources.tables.grid import Cells, Table
 from fci_assets.sources.tables.groups import Group, split_rows
 from fci_assets.sources.tables.headings import folded
@@ -62,7 +62,7 @@ def _code(text: str) -> str:
     return text.partition(":")[0].strip()
 
 
-def sdmx_groups(table: Table, reading: Reading) -> tuple[list[Group], str | None]:
+def sdmx_groups(table: Table, attempt: Attempt) -> tuple[list[Group], str | None]:
     """The series of an SDMX-CSV table, and its provider if the table names one."""
     columns = {
         folded(_code(heading)): column
@@ -79,9 +79,9 @@ def sdmx_groups(table: Table, reading: Reading) -> tuple[list[Group], str | None
     provider = dataflow(flows[0].text(0))[0] if flows else "ecb" if whole and "key" in columns else None
 
     groups = []
-    for rows in split_rows(keys + flows, len(table.periods.codes), reading):
+    for rows in split_rows(keys + flows, len(table.periods.codes), attempt):
         parts = [_code(column.text(rows[0])) for column in keys]
-        key = ".".join(parts) or reading.stem
+        key = ".".join(parts) or attempt.stem
         flow = dataflow(flows[0].text(rows[0]))[1] if flows else key.partition(".")[0] if whole else ""
         # The BIS lists the unit after the dimensions even where it is not one of them.
         shorter = [".".join(parts[:-1])] if key_words[-1:] == ["unit_measure"] and not flows else []

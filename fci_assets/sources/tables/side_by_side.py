@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
 
-from fci_assets.sources.reading import Reading
+from fci_assets.sources.attempt import Attempt
 from fci_assets.sources.tables.grid import Cells, Column, Grid
 from fci_assets.sources.tables.layout import Down, header_row
 from fci_assets.sources.tables.numbers import is_missing, is_number
@@ -28,9 +28,9 @@ class Part:
         return whole[self.span] or [Cells.of([""])]
 
 
-def parts_of(grid: Grid, down: Down, reading: Reading) -> list[Part]:
+def parts_of(grid: Grid, down: Down, attempt: Attempt) -> list[Part]:
     """The grid cut before each further column of periods, or nothing if it has only one."""
-    header = header_row(grid.head, down, reading)
+    header = header_row(grid.head, down, attempt)
     if header is None:
         return []
     names, first = grid.head[header], grid.head[down.start]
@@ -40,7 +40,7 @@ def parts_of(grid: Grid, down: Down, reading: Reading) -> list[Part]:
         # pandas writes a heading that comes again as "Date.1".
         name = names[column].casefold()
         is_alike = name in ("", own) or (name.startswith(f"{own}.") and name[len(own) + 1 :].isdigit())
-        period = spelling(first[column], reading.options.date_format) if is_alike else None
+        period = spelling(first[column], attempt.options.date_format) if is_alike else None
         has_values = is_number(first[column + 1]) or is_missing(first[column + 1]) if period else False
         return bool(period and (name or not period.bare) and has_values)
 

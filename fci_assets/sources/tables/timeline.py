@@ -9,7 +9,7 @@ import pandas as pd
 
 from fci_assets.models.arrays import Floats
 from fci_assets.periods import MONTHS_IN, Days, Frequency, period_label, period_starts
-from fci_assets.sources.reading import Reading
+from fci_assets.sources.attempt import Attempt
 from fci_assets.sources.series import Series
 from fci_assets.sources.tables.dates import FREQUENCIES, Dates
 from fci_assets.sources.tables.frequency import inferred_frequency
@@ -23,8 +23,8 @@ _NEWEST_VINTAGES = 60
 class Timeline:
     """The periods of some rows of a table, shared by every column of those rows."""
 
-    def __init__(self, dates: Dates, rows: Positions, place: Callable[[int], str], reading: Reading) -> None:
-        self._reading = reading
+    def __init__(self, dates: Dates, rows: Positions, place: Callable[[int], str], attempt: Attempt) -> None:
+        self._reading = attempt
         self._place = place
         rows = self._of_one_spelling(dates, rows)
         self._rows = rows[np.argsort(dates.days[rows].view(np.int64), kind="stable")]

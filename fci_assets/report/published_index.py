@@ -29,7 +29,7 @@ def published_ids(db: DuckDBPyConnection) -> dict[str, bool]:
 
 
 @dataclass(frozen=True)
-class Reading:
+class PublishedIndex:
     db: DuckDBPyConnection
     index_id: str
 

@@ -47,48 +47,48 @@ _FAULTS = {
 
 
 @dataclass(slots=True)
-class Signal:
+class Flagged:
     values: Floats
     state: NDArray[np.int8]
     """REAL, HOLE or EDGE: the worst among the values that went into each."""
 
     @classmethod
-    def real(cls, values: Floats) -> "Signal":
+    def real(cls, values: Floats) -> "Flagged":
         return cls(values, np.zeros(len(values), np.int8))
 
     @classmethod
-    def missing(cls, length: int) -> "Signal":
+    def missing(cls, length: int) -> "Flagged":
         values = np.empty(length)
         values.fill(np.nan)
         return cls(values, np.zeros(length, np.int8))
 
-    def lagged(self, steps: int) -> "Signal":
-        lagged = Signal.missing(len(self.values))
+    def lagged(self, steps: int) -> "Flagged":
+        lagged = Flagged.missing(len(self.values))
         lagged.values[steps:], lagged.state[steps:] = self.values[:-steps], self.state[:-steps]
         return lagged
 
-    def summed(self, steps: int) -> "Signal":
+    def summed(self, steps: int) -> "Flagged":
         """Over this step and those before it."""
         values, state = self.values.copy(), self.state.copy()
         values[: steps - 1] = np.nan
         for lag in range(1, steps):
             values[lag:] += self.values[:-lag]
             np.maximum(state[lag:], self.state[:-lag], out=state[lag:])
-        return Signal(values, state)
+        return Flagged(values, state)
 
 
 @dataclass(frozen=True)
 class Evaluator:
-    """Works formulas out on one calendar, given the signals of their leaves."""
+    """Works formulas out on one calendar, given the values of their leaves."""
 
-    leaves: Mapping[Node, Signal]
+    leaves: Mapping[Node, Flagged]
     length: int
     label: Callable[[int], str]
     """Names a position on the calendar."""
     sample_from: int = 0
     """Where the index's sample, over which trends are fitted, begins."""
 
-    def evaluate(self, node: Node, place: str) -> Signal:
+    def evaluate(self, node: Node, place: str) -> Flagged:
         try:
             with np.errstate(all="raise", under="ignore"):
                 return self._value(node)
@@ -97,11 +97,11 @@ class Evaluator:
                 f"{place}: {fault}. Correct the data or the formula, or start the index later."
             ) from None
 
-    def _value(self, node: Node) -> Signal:
+    def _value(self, node: Node) -> Flagged:
         if isinstance(node, Name):
             return self.leaves[node]
         if isinstance(node, float):
-            return Signal.real(np.full(self.length, node))
+            return Flagged.real(np.full(self.length, node))
         if node.function in OVER_DAYS and (over_days := self.leaves.get(node)):
             return over_days
         arguments = list(map(self._value, node.arguments))
@@ -121,13 +121,13 @@ class Evaluator:
             case "realised_vol":
                 return _combine(np.square, _difference(x, 1)).summed(steps)
             case "correlation":
-                sums = [Signal.real(m).summed(steps).values for m in moments(x.values, others[0].values)]
-                return Signal(correlation(*sums), _combine(np.add, x, others[0]).summed(steps).state)
+                sums = [Flagged.real(m).summed(steps).values for m in moments(x.values, others[0].values)]
+                return Flagged(correlation(*sums), _combine(np.add, x, others[0]).summed(steps).state)
             case "detrend":
                 return self._detrended(x)
         return _adjusted(x, _ADJUSTMENTS[node.function])
 
-    def _pointwise(self, function: str, node: Call, arguments: list[Signal]) -> Signal:
+    def _pointwise(self, function: str, node: Call, arguments: list[Flagged]) -> Flagged:
         """A fault in real data stops the run. A fill that leaves a function's domain is just missing."""
         try:
             return _combine(POINTWISE[function], *arguments)
@@ -147,17 +147,17 @@ class Evaluator:
         result.values[faulty] = np.nan
         return result
 
-    def _detrended(self, x: Signal) -> Signal:
+    def _detrended(self, x: Flagged) -> Flagged:
         fitted = np.flatnonzero(~np.isnan(x.values) & (x.state != EDGE))
         fitted = fitted[fitted >= self.sample_from]
         if len(fitted) < 2:
-            return Signal.missing(self.length)
+            return Flagged.missing(self.length)
         time = np.arange(self.length) - fitted.sum() / len(fitted)
         when, values = time[fitted], x.values[fitted]
-        return Signal(x.values - values.sum() / len(values) - when @ values / (when @ when) * time, x.state)
+        return Flagged(x.values - values.sum() / len(values) - when @ values / (when @ when) * time, x.state)
 
 
-def _adjusted(x: Signal, adjust: Callable[[Floats], Floats]) -> Signal:
+def _adjusted(x: Flagged, adjust: Callable[[Floats], Floats]) -> Flagged:
     """Seasonally adjusted. The raw series' fill knows no seasons, so the adjusted one is filled afresh."""
     present = ~np.isnan(x.values)
     known = np.flatnonzero(present & (x.state != EDGE))
@@ -170,7 +170,7 @@ def _adjusted(x: Signal, adjust: Callable[[Floats], Floats]) -> Signal:
         except ValueError as error:
             raise ArithmeticError(error) from None
         values[end:] = extend_by_ar(values[first:end], len(values) - end)
-    return Signal(np.where(present, values, np.nan), x.state)
+    return Flagged(np.where(present, values, np.nan), x.state)
 
 
 def months_looked_back(node: Node) -> int:
@@ -206,11 +206,11 @@ def correlation(n: Floats, x: Floats, y: Floats, xx: Floats, yy: Floats, xy: Flo
     return ratio.clip(-1, 1)
 
 
-def _combine(operation: Callable[..., Floats], x: Signal, y: Signal | None = None) -> Signal:
+def _combine(operation: Callable[..., Floats], x: Flagged, y: Flagged | None = None) -> Flagged:
     if y is None:
-        return Signal(operation(x.values), x.state)
-    return Signal(operation(x.values, y.values), np.maximum(x.state, y.state))
+        return Flagged(operation(x.values), x.state)
+    return Flagged(operation(x.values, y.values), np.maximum(x.state, y.state))
 
 
-def _difference(x: Signal, steps: int) -> Signal:
+def _difference(x: Flagged, steps: int) -> Flagged:
     return _combine(np.subtract, x, x.lagged(steps))

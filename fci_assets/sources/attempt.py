@@ -18,7 +18,7 @@ class Assumption(str):
 
 
 @dataclass(frozen=True)
-class Reading:
+class Attempt:
     name: str
     options: ReadOptions = field(default_factory=ReadOptions)
     notes: list[str] = field(default_factory=list)

@@ -20,7 +20,7 @@ class Past:
 
 
 @dataclass(frozen=True)
-class Situation:
+class Evidence:
     edition: Edition
     past: Past | None
     """The latest earlier release that rested on other data."""

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from fci_assets.models.arrays import Floats
 from fci_assets.models.index import cubic_convolution, extend_by_ar
 from fci_assets.periods import MONTHS_IN, Days, first_days, month_number, month_numbers
-from fci_assets.pipeline.signal import EDGE, HOLE, Signal
+from fci_assets.pipeline.evaluator import EDGE, HOLE, Flagged
 from fci_assets.pipeline.vintage import KnownSeries
 
 OVERDUE_MONTHS = 6
@@ -100,23 +100,23 @@ class Regular:
         positive = logs and bool((spaced[~np.isnan(spaced)] > 0).all())
         return cls(months, step, spaced, np.maximum(months, out - 1), fill_until, positive, limits)
 
-    def on(self, first: int, last: int, origin: int | None = None, fill: Fill | None = AR1) -> Signal:
+    def on(self, first: int, last: int, origin: int | None = None, fill: Fill | None = AR1) -> Flagged:
         """On the months `first` to `last`. With an origin, from the values usable in that month alone."""
-        signal, whole = Signal.missing(last - first + 1), self._whole
+        flagged, whole = Flagged.missing(last - first + 1), self._whole
         count = len(whole.known) if origin is None else bisect_right(whole.usable_from, origin)
         if not count:
-            return signal
+            return flagged
         opening, closing = whole.known[0], whole.known[count - 1]
         opens, closes = whole.opens, whole.opens + (closing - opening) * self.step
-        _put(signal.values, opens - first, whole.values[: closes - opens + 1])
+        _put(flagged.values, opens - first, whole.values[: closes - opens + 1])
         if whole.has_holes:
-            _put(signal.state, opens - first, whole.state[: closes - opens + 1])
+            _put(flagged.state, opens - first, whole.state[: closes - opens + 1])
 
         knots = whole.knots[max(closing - opening - 2, 0) : closing - opening + 1]
         if self.step > 1 and len(knots) > 1 and count < len(whole.known):
             # The last stretch of the whole curve leans on the value after it, which was not yet known.
             stretch, at = self._monthly(knots)[-self.step - 1 : -1], closes - self.step
-            _put(signal.values, at - first, stretch + 0 * whole.values[at - opens : closes - opens])
+            _put(flagged.values, at - first, stretch + 0 * whole.values[at - opens : closes - opens])
 
         if fill and last > closes and (missing := min(last, int(self.fill_until[closing])) - closes) > 0:
             steps, observed = -(-missing // self.step), self.values[opening : closing + 1]
@@ -124,12 +124,12 @@ class Regular:
             if self.step > 1:
                 edge = self._monthly(np.concatenate([knots, edge]))[-steps * self.step :][:missing]
             _put(
-                signal.values,
+                flagged.values,
                 closes + 1 - first,
                 np.minimum(np.maximum(edge, self.limits[0]), self.limits[1]),
             )
-            signal.state[max(closes + 1 - first, 0) : max(closes + 1 + missing - first, 0)] = EDGE
-        return signal
+            flagged.state[max(closes + 1 - first, 0) : max(closes + 1 + missing - first, 0)] = EDGE
+        return flagged
 
     def _monthly(self, knots: Floats) -> Floats:
         return knots if self.step == 1 else cubic_convolution(knots, self.step)
