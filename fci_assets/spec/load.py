@@ -14,10 +14,12 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from fci_assets.errors import UsageError, suggestion
+from fci_assets.paths import user_path
 from fci_assets.spec.model import Spec
 from fci_assets.spec.studies import settings_class
 
 PRESETS = Path(__file__).parent / "presets"
+LISTS_OF_TABLES = ("sources", "checks")
 Table: TypeAlias = dict[str, Any]
 
 
@@ -29,7 +31,7 @@ def find_spec(name: str, folder: Path = Path()) -> Path:
     """The file of a preset, or of a path relative to `folder`."""
     if name in preset_names():
         return PRESETS / f"{name}.toml"
-    path = folder / Path(name).expanduser()
+    path = folder / user_path(name)
     if not path.is_file():
         nearby = [
             *preset_names(),
@@ -114,7 +116,7 @@ def _with_absolute_paths(table: Table, folder: Path) -> Table:
         # A file is a glob, so the folder's own brackets and stars must not count as one.
         bases = {"file": Path(escape(str(folder))), "database": folder}
         return source | {
-            key: str(base / Path(source[key].replace("\\", "/")).expanduser())
+            key: str(base / user_path(source[key].replace("\\", "/")))
             for key, base in bases.items()
             if isinstance(source.get(key), str)
         }
@@ -126,7 +128,7 @@ def _with_absolute_paths(table: Table, folder: Path) -> Table:
 
 
 def _merge(base: Table, own: Table) -> Table:
-    """Tables merge and sources add up. `false` takes something inherited away, such as a block or a study."""
+    """Tables merge; sources and checks add up. `false` takes something inherited away, such as a block."""
     merged = dict(base)
     for key, value in own.items():
         inherited = merged.get(key)
@@ -134,7 +136,7 @@ def _merge(base: Table, own: Table) -> Table:
             del merged[key]
         elif isinstance(value, dict) and isinstance(inherited, dict):
             merged[key] = _merge(inherited, value)
-        elif key == "sources" and isinstance(value, list) and isinstance(inherited, list):
+        elif key in LISTS_OF_TABLES and isinstance(value, list) and isinstance(inherited, list):
             merged[key] = inherited + value
         else:
             merged[key] = value
@@ -174,9 +176,8 @@ def _describe(problem: ErrorDetails, layers: list[tuple[Path, Table]], merged: T
         case "model_type" | "dict_type":
             cause = "this must be a table of keys"
         case "tuple_type":
-            cause = (
-                "write each as [[sources]]" if place == ["sources"] else "this must be a list in [brackets]"
-            )
+            is_tables = len(place) == 1 and place[0] in LISTS_OF_TABLES
+            cause = f"write each as [[{place[0]}]]" if is_tables else "this must be a list in [brackets]"
         case _:
             cause = (
                 f"{problem['msg'].replace('Input should', 'this must')}, not {json.dumps(given, default=str)}"
@@ -192,11 +193,12 @@ def _stopped(cause: str) -> str:
 
 def _written_in(place: list[int | str], layers: list[tuple[Path, Table]]) -> tuple[Path, list[int | str]]:
     """The file that holds a key of the merged spec, and the key as that file has it."""
-    if place[0] == "sources" and len(place) > 1 and isinstance(position := place[1], int):
+    if place[0] in LISTS_OF_TABLES and len(place) > 1 and isinstance(position := place[1], int):
         for path, table in layers:
-            if position < len(table.get("sources", ())):
-                return path, ["sources", position, *place[2:]]
-            position -= len(table.get("sources", ()))
+            count = len(table.get(str(place[0])) or ())
+            if position < count:
+                return path, [place[0], position, *place[2:]]
+            position -= count
     for path, table in reversed(layers):
         value: Any = table
         for part in place:

@@ -7,6 +7,7 @@ from typing import Annotated, Self
 from pydantic import AfterValidator, Field, PlainValidator, PrivateAttr
 
 from fci_assets.spec.base import Section
+from fci_assets.spec.checks import OwnCheck, named
 from fci_assets.spec.fields import Formula, ParsedFormula
 from fci_assets.spec.forecast import Forecast
 from fci_assets.spec.index import Block, Index, SeriesOptions
@@ -22,6 +23,7 @@ class Spec(Section):
     blocks: dict[str, Block] = Field(default_factory=dict)
     forecast: Forecast = Forecast()
     benchmarks: dict[str, Formula] = Field(default_factory=dict)
+    checks: Annotated[tuple[OwnCheck, ...], AfterValidator(named)] = ()
     studies: Annotated[dict[str, Study], PlainValidator(parse_studies)] = Field(default_factory=dict)
     schedule: Schedule = Schedule()
     monitor: Monitor = Monitor()
@@ -54,7 +56,7 @@ class Spec(Section):
         return self._sha256
 
     def formulas(self) -> Iterator[tuple[str, ParsedFormula]]:
-        """Every formula of the monthly run, with its key."""
+        """Every formula that a release is worked out from, with its key. Checks only look on."""
         for block_name, block in self.blocks.items():
             for name, formula in block.indicators.items():
                 yield f"blocks.{block_name}.indicators.{name}", formula
@@ -78,7 +80,9 @@ class Spec(Section):
         """Each series in use, with the key of the first setting that uses it."""
         studies = {name: self.studies[name] for name in self._studying}
         needs_index = not studies or any(study.needs_index for study in studies.values())
-        uses = [(name, key) for key, formula in self.formulas() if needs_index for name in formula.series]
+        checked = ((f"checks[{at}].on", check.on) for at, check in enumerate(self.checks, start=1))
+        formulas = [*self.formulas(), *checked] if needs_index else []
+        uses = [(name, key) for key, formula in formulas for name in formula.series]
         for of, study in studies.items():
             uses += [(name, f"studies.{of}.{key}") for name, key in study.required_series().items()]
         for of, study in studies.items():

@@ -1,0 +1,72 @@
+"""A `[[checks]]` table: one of the owner's expectations of a series or formula."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from fci_assets.errors import suggestion
+from fci_assets.spec.base import Section
+from fci_assets.spec.fields import Formula, Identifier
+
+if TYPE_CHECKING:
+    from great_expectations.expectations import Expectation
+
+CHECKED_COLUMN = "value"
+
+
+class OwnCheck(Section):
+    on: Formula
+    expectation: str
+    arguments: dict[str, Any] = Field(default_factory=dict)
+    severity: Literal["critical", "warning"] = "critical"
+    name: Identifier | None = None
+
+    def build(self) -> "Expectation":
+        """The library's expectation. One that takes a column is given the formula's, unless another is named."""
+        kind = _expectations()[self.expectation]
+        column = {"column": CHECKED_COLUMN} if "column" in kind.__fields__ else {}
+        return kind(**column | self.arguments)
+
+    @field_validator("on")
+    @classmethod
+    def _reads_a_series(cls, on: Formula) -> Formula:
+        if not on.series:
+            raise ValueError("it must name at least one series")
+        return on
+
+    @field_validator("expectation")
+    @classmethod
+    def _is_in_the_library(cls, name: str) -> str:
+        if name not in _expectations():
+            raise ValueError(f'Great Expectations has no "{name}".{suggestion(name, _expectations())}')
+        return name
+
+    @model_validator(mode="after")
+    def _has_its_arguments(self) -> Self:
+        known = _expectations()[self.expectation].__fields__
+        for key in self.arguments:
+            if key not in known:
+                raise ValueError(f'{self.expectation} takes no argument "{key}".{suggestion(key, known)}')
+        try:
+            self.build()
+        except Exception as error:  # the library has errors of its own, and those of an older pydantic
+            cause = " ".join(line.partition(" (type=")[0].strip() for line in str(error).splitlines()[1:3])
+            raise ValueError(f"the arguments do not suit {self.expectation} ({cause or error})") from None
+        return self
+
+
+def named(checks: Sequence[OwnCheck]) -> tuple[OwnCheck, ...]:
+    """Each with a name of its own: by default its number in the spec and its expectation."""
+    names = [c.name or f"check_{at}_{c.expectation}" for at, c in enumerate(checks, start=1)]
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise ValueError(f'two checks are named "{twice[0]}"')
+    return tuple(check.model_copy(update={"name": name}) for check, name in zip(checks, names, strict=True))
+
+
+def _expectations() -> dict[str, type["Expectation"]]:
+    """By name. The library takes seconds to import, so only a spec that has checks loads it."""
+    import great_expectations.expectations as library
+
+    kinds = (each for each in vars(library).values() if isinstance(each, type))
+    return {name: kind for kind in kinds if (name := getattr(kind, "expectation_type", None))}
