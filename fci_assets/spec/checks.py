@@ -23,7 +23,7 @@ class OwnCheck(Section):
     name: Identifier | None = None
 
     def build(self) -> "Expectation":
-        """The library's expectation. One that takes a column is given the formula's, unless another is named."""
+        """The library's expectation, on the formula's column unless the arguments name another."""
         kind = _expectations()[self.expectation]
         column = {"column": CHECKED_COLUMN} if "column" in kind.__fields__ else {}
         return kind(**column | self.arguments)
