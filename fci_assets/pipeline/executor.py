@@ -5,13 +5,14 @@ Workers only compute. Results come back in order to the coordinator, which alone
 
 import multiprocessing
 import os
+import signal
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
-from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import TypeVar
+from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
+from contextlib import ExitStack, contextmanager
+from multiprocessing.connection import Connection, wait
+from typing import Any, Self, TypeAlias, TypeVar
 
 from threadpoolctl import threadpool_limits
 
@@ -21,62 +22,129 @@ from fci_assets.pipeline.gc_thresholds import collect_rarely
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+Pool: TypeAlias = tuple[Callable[[Callable[[Any], Any], Any], Future[Any]], int]
+"""How to submit a function and its item, and how many calls run at once."""
 # Each takes up to half a gigabyte, and a backfill soon waits on its one writer.
 MOST_BY_DEFAULT = 4
 
 
-@dataclass(frozen=True)
 class Workers:
-    count: int | None = None
-    """Local processes. By default one for each core, up to `MOST_BY_DEFAULT`."""
-    scheduler: str | None = None
-    """The address of a Dask scheduler, which is then used instead."""
+    """Maps functions over `count` local processes, or over the Dask cluster at the address `scheduler`.
+
+    By default there is a process for each core, up to `MOST_BY_DEFAULT`. They start when first needed.
+    Inside `with Workers() as workers:` every `map` shares them; outside, each starts and stops its own.
+    """
+
+    def __init__(self, count: int | None = None, scheduler: str | None = None) -> None:
+        self.count = count or min(usable_cores(), MOST_BY_DEFAULT)
+        self.scheduler = scheduler
+        self._pool: Pool | None = None
+        self._cleanup = ExitStack()
+        self._users = 0
+
+    def __enter__(self) -> Self:
+        self._users += 1
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._users -= 1
+        if not self._users:
+            self._stop()
 
     def map(self, function: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
-        """Like `map`, with few results waiting at a time. `function` must be importable on the workers."""
-        count = min(self.count or min(usable_cores(), MOST_BY_DEFAULT), len(items))
-        if count <= 1 and not (self.scheduler and items):
+        """Like `map`, with few results waiting at a time. `function` must be importable on the workers.
+
+        If it ends early, as on an error or Ctrl-C, the work under way is abandoned.
+        """
+        if not items or (not self.scheduler and min(self.count, len(items)) == 1):
             yield from map(function, items)
             return
-        with _cluster(self.scheduler) if self.scheduler else _local(count) as (executor, width):
-            waiting: deque[Future[Result]] = deque()
+        waiting: deque[Future[Result]] = deque()
+        with self:
+            submit, width = self._start()
             try:
                 for item in items:
-                    waiting.append(executor.submit(function, item))
+                    waiting.append(submit(function, item))
                     if len(waiting) > 2 * width:
                         yield waiting.popleft().result()
                 while waiting:
                     yield waiting.popleft().result()
             except BrokenExecutor:
+                self._stop()
                 raise FciError("A worker process died. Run the command again to go on from here.") from None
             finally:
-                for future in waiting:
-                    future.cancel()
+                if waiting:
+                    self._stop()
+
+    def _start(self) -> Pool:
+        if not self._pool:
+            pool = _cluster(self.scheduler) if self.scheduler else _processes(self.count)
+            self._pool = self._cleanup.enter_context(pool)
+        return self._pool
+
+    def _stop(self) -> None:
+        self._pool = None
+        self._cleanup.close()
 
 
 @contextmanager
-def _local(count: int) -> Iterator[tuple[Executor, int]]:
-    with ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _start_worker) as pool:
-        yield pool, count
+def _processes(count: int) -> Iterator[Pool]:
+    """Local workers. They exit once our end of a pipe closes: on leaving, or if this process dies."""
+    theirs, ours = multiprocessing.Pipe(duplex=False)
+    pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _start_worker, (theirs,))
+
+    def submit(function: Callable[[Item], Result], item: Item) -> Future[Result]:
+        with _ctrl_c_held_back():  # a process that starts here inherits this, even while it imports
+            return pool.submit(_compute, function, item)
+
+    try:
+        yield submit, count
+    finally:
+        ours.close()
+        pool.shutdown(cancel_futures=True)
+        theirs.close()
 
 
-def _start_worker() -> None:
-    """One thread of linear algebra each, and no life after the coordinator's."""
+@contextmanager
+def _ctrl_c_held_back() -> Iterator[None]:
+    with ExitStack() as stack:
+        if hasattr(signal, "pthread_sigmask"):
+            before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+            stack.callback(signal.pthread_sigmask, signal.SIG_SETMASK, before)
+        yield
 
-    def exit_with_parent() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
 
+# A worker holds this except while it computes. If it exited halfway through sending a result, the
+# coordinator would wait for the rest for ever.
+_between_tasks = threading.Lock()
+
+
+def _start_worker(lifeline: Connection) -> None:
+    """Leave Ctrl-C to the coordinator, use one thread of linear algebra, and exit when `lifeline` closes."""
+
+    def exit_when_closed() -> None:
+        wait([lifeline])
+        _between_tasks.acquire(timeout=3)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
     collect_rarely()
-    import numpy  # noqa: F401  (its thread pool must be loaded before it can be limited)
+    threadpool_limits(1)  # for the libraries that are loaded; the variables are for those to come
+    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
+    _between_tasks.acquire()
+    threading.Thread(target=exit_when_closed, daemon=True).start()
 
-    threadpool_limits(1)
-    threading.Thread(target=exit_with_parent, daemon=True).start()
+
+def _compute(function: Callable[[Item], Result], item: Item) -> Result:
+    _between_tasks.release()
+    try:
+        return function(item)
+    finally:
+        _between_tasks.acquire()
 
 
 @contextmanager
-def _cluster(address: str) -> Iterator[tuple[Executor, int]]:
+def _cluster(address: str) -> Iterator[Pool]:
     try:
         from distributed import Client
     except ImportError:
@@ -90,4 +158,4 @@ def _cluster(address: str) -> Iterator[tuple[Executor, int]]:
             client.wait_for_workers(1, timeout=60)
         except TimeoutError:
             raise FciError(f"--scheduler {address}: the cluster has had no worker for 60 seconds.") from None
-        yield client.get_executor(pure=False), sum(client.nthreads().values())
+        yield client.get_executor(pure=False).submit, sum(client.nthreads().values())

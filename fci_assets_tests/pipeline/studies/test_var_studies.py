@@ -7,7 +7,6 @@ from numpy.testing import assert_allclose
 from scipy.special import expit
 
 from fci_assets.errors import DataError, UsageError
-from fci_assets.pipeline import executor
 from fci_assets.pipeline.executor import Workers
 from fci_assets.pipeline.studies import Context, run_study
 from fci_assets.spec.load import load_spec
@@ -111,7 +110,7 @@ def test_one_seed_gives_the_same_tables_on_one_worker_on_two_and_on_dask(study, 
     local = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0", "scheduler_port": 0}
     with (
         distributed.LocalCluster(n_workers=2, threads_per_worker=1, processes=False, **local) as cluster,
-        executor._local(2) as (pool, _),  # started once, where Workers(2) would start it for each stage
+        Workers(2) as pool,
     ):
         for name, tables in results.items():
             assert_same(tables, study(name, pool))
