@@ -25,8 +25,9 @@ BENCHMARKS ?= $(filter-out benchmarks/measure.py benchmarks/forecast_record.py b
 bench: $(VENV)/.tools
 	@status=0; for each in $(BENCHMARKS); do echo "== $$each"; $(BIN)/python $$each || status=1; done; exit $$status
 
-# The table dictionary, from the tables' declarations.
+# The catalogue of the studies' tables and the table dictionary, from the tables' declarations.
 tables: $(VENV)/.product
+	$(BIN)/python -m fci_assets.studies.catalogue
 	$(BIN)/python -m fci_assets.store.dictionary > warehouse/README.md
 
 $(VENV)/pyvenv.cfg:

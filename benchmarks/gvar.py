@@ -27,14 +27,15 @@ from fci_assets.models.var import (
 from fci_assets.models.var.cointegration import Shock
 from fci_assets.models.var.gvar import Database, Gvar, Questions, bootstrap_gvar
 from fci_assets.pipeline.executor import Workers
-from fci_assets.pipeline.studies._global_model import estimate
 from fci_assets.spec.load import load_spec
+from fci_assets.studies import settings_of
+from fci_assets.studies.shared.world.estimation import estimate
 
 REPLICATIONS, SOME = 1000, 100
 
 
 def thesis_model() -> tuple[Gvar, Questions]:
-    folder, settings = reference_data() / "gvar", load_spec("gvar").studies["to_2009"]
+    folder, settings = reference_data() / "gvar", settings_of(load_spec("gvar"))["to_2009"]
     countries = pd.read_csv(folder / "gvar2019_country_quarterly.csv", index_col=["quarter", "iso3"])
     series = countries[list(settings.variables)].unstack().swaplevel(axis=1).dropna(axis=1).copy()
     series["USA", "poil"] = pd.read_csv(folder / "gvar2019_global_quarterly.csv", index_col=0)["poil"]

@@ -9,13 +9,13 @@ import pytest
 from hypothesis import settings
 
 from fci_assets.assets.instance import prepare_instance
-from fci_assets.assets.study_run import StudyRun
 from fci_assets.cli import main
 from fci_assets.pipeline.gc_thresholds import collect_rarely
-from fci_assets.report.studies import NOT_DRAWN
+from fci_assets.pipeline.listener import Listener
 from fci_assets.spec.load import load_spec
 from fci_assets.store.home import Home
-from fci_assets.store.registry import Entry
+from fci_assets.studies import store_study_data
+from fci_assets.studies.drawings import NOT_DRAWN
 from fci_assets_tests.acme import Acme
 from fci_assets_tests.browser import browse, browser  # noqa: F401
 
@@ -41,11 +41,8 @@ def vintage_of(tmp_path_factory):
 
     def read(spec, as_of, data=None):
         spec = load_spec(spec) if isinstance(spec, str | Path) else spec
-        home, entry = (
-            Home(tmp_path_factory.mktemp("home")),
-            Entry(spec.id, str(spec.path), data and str(data)),
-        )
-        return StudyRun(home, entry, spec, date.fromisoformat(str(as_of))).vintage
+        home = Home(tmp_path_factory.mktemp("home"))
+        return store_study_data(home, spec, data, date.fromisoformat(str(as_of)), Listener())
 
     return read
 

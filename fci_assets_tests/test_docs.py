@@ -12,7 +12,8 @@ from fci_assets.cli import app
 from fci_assets.spec.load import load_spec
 from fci_assets.spec.model import Spec
 from fci_assets.spec.operations import Rule
-from fci_assets.spec.studies import kinds, settings_class
+from fci_assets.studies import settings_of
+from fci_assets.studies.registry import KINDS
 from fci_assets_tests.manual import PAGES, ROOT, commands, fenced, with_data
 
 
@@ -28,7 +29,9 @@ def test_the_toml_examples_are_valid_and_those_that_extend_a_preset_load(tmp_pat
     for code in fenced("toml"):
         if "extends" in tomllib.loads(code):
             (tmp_path / "example.toml").write_text(code, encoding="utf-8")
-            assert load_spec(tmp_path / "example.toml").sources
+            spec = load_spec(tmp_path / "example.toml")
+            assert spec.sources
+            assert settings_of(spec).keys() == spec.studies.keys()
 
 
 @pytest.mark.parametrize("arguments", commands(), ids=lambda arguments: " ".join(arguments)[:50])
@@ -78,6 +81,6 @@ def keys_of(kind):
 
 def test_every_key_of_the_spec_and_every_rule_is_in_the_manual():
     code = " ".join(re.findall(r"```.*?```|`[^`]+`", "\n".join(PAGES.values()), re.S))
-    models = [Spec, *(settings_class(kind, {}) for kind in kinds())]
-    names = {*get_args(Rule), *kinds(), *(key for model in models for key in keys_of(model))}
+    models = [Spec, *(kind.settings for kind in KINDS.values())]
+    names = {*get_args(Rule), *KINDS, *(key for model in models for key in keys_of(model))}
     assert names - set(re.findall(r"\w+", code)) == set()

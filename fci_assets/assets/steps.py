@@ -13,9 +13,9 @@ from fci_assets.monitor.expectations import Check
 from fci_assets.periods import month_label
 from fci_assets.pipeline import index_rows
 from fci_assets.report.exports import export_release
-from fci_assets.report.page import write_report
 from fci_assets.store import tables
 from fci_assets.store.declaration import Table
+from fci_assets.studies import write_report
 
 
 @dataclass(frozen=True)

@@ -48,13 +48,16 @@ def study_definitions(entry: Entry, spec: Spec) -> dg.Definitions:
             f"Running {name}",
             _studying(name),
             deps=[data],
-            description=f"A study of the kind `{study.kind}`. It never blocks a release.\n\n{about(spec)}",
+            description=f"A study of the kind `{spec.kind_of(name)}`. It never blocks a release.\n\n"
+            + about(spec),
             kinds={"python"},
             metadata={
-                "tables": table_of({"table": t.name, "meaning": t.meaning} for t in tables_of(study.kind))
+                "tables": table_of(
+                    {"table": t.name, "meaning": t.meaning} for t in tables_of(spec.kind_of(name))
+                )
             },
         )
-        for name, study in spec.studies.items()
+        for name in spec.studies
     ]
     job = dg.define_asset_job(studies_job_name(spec.id), assets, description=about(spec))
     schedule = scheduled(job, f"{spec.id}_studies_schedule", spec.schedule.studies_cron, spec, monthly=False)

@@ -65,6 +65,7 @@ def scenario(
     For "the index rises by 2 for six months": fci scenario sample --change index=2 --months 6
     """
     from fci_assets.spec.load import load_spec
+    from fci_assets.studies import settings_of
 
     ways = {
         way: _paths(way, given)
@@ -88,6 +89,7 @@ def scenario(
     table |= {} if horizon is None else {"horizon": horizon}
     try:
         spec = load_spec(name, studies={save_as: table})
+        settings_of(spec)
     except UsageError as error:  # the file has loaded without these options, so the mistake is in them
         raise UsageError(_about_options(str(error), f"{spec.path.name}, studies.{save_as}")) from None
     run_studies(spec, [save_as], home, as_of, data, workers=workers, scheduler=scheduler)
@@ -97,10 +99,10 @@ def scenario(
 def _show_effects(spec: "Spec", name: str, home: Path | None, as_of: str | None) -> None:
     from fci_assets.cli.calls import as_of_date
     from fci_assets.cli.terminal import say, show_table
-    from fci_assets.report.studies import studies_of
-    from fci_assets.report.studies.scenario import effects_listing
+    from fci_assets.report.published_study import studies_of
     from fci_assets.store.home import Home
     from fci_assets.store.published import open_published
+    from fci_assets.studies.scenario.sections import effects_listing
 
     with open_published(Home.at(home)) as db:
         [study] = [study for study in studies_of(db, spec.id) if study.name == name]
@@ -129,9 +131,10 @@ def _paths(way: str, given: list[str]) -> dict[str, Any]:
 
 def _model_of(spec: "Spec", like: str | None) -> dict[str, Any]:
     """The settings of the VAR in a study of the spec, as they would be written."""
-    from fci_assets.spec.studies._var import VarStudy
+    from fci_assets.studies import settings_of
+    from fci_assets.studies.shared.var.settings import VarStudy
 
-    models = {name: study for name, study in spec.studies.items() if isinstance(study, VarStudy)}
+    models = {name: study for name, study in settings_of(spec).items() if isinstance(study, VarStudy)}
     like = like or next((name for name, study in models.items() if study.kind == "scenario"), None)
     if like is None:
         return {}

@@ -14,7 +14,7 @@ def status(home: HomeOption = None) -> None:
     """Each index's latest release, freshness and alerts. Fails on a critical alert or a failed last run."""
     from fci_assets.cli.terminal import say, show_alert
     from fci_assets.report.published_index import PublishedIndex, published_ids
-    from fci_assets.report.studies import studies_of
+    from fci_assets.report.published_study import studies_of
     from fci_assets.store.home import Home
     from fci_assets.store.published import open_published
     from fci_assets.store.registry import entries

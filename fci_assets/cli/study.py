@@ -60,10 +60,12 @@ def run_studies(
     from fci_assets.cli.summary import summarise_studies
     from fci_assets.cli.terminal import err, progress_of
     from fci_assets.store.home import Home
+    from fci_assets.studies import settings_of, using_series_of
 
-    spec = spec.with_studies({name: spec.studies[name] for name in names})
+    settings = settings_of(spec)
+    spec = spec.with_studies(names)
     day, where = as_of_date(as_of, spec), Home.at(home)
-    check_before_any_work(spec.for_studies(names), home, data)
+    check_before_any_work(using_series_of(spec, {name: settings[name] for name in names}), home, data)
     with progress_of(spec.id) as listener:
         from fci_assets.assets.launch import launch_studies
 

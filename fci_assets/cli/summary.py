@@ -6,13 +6,14 @@ from datetime import date
 from fci_assets.cli.terminal import say, show_alerts, show_table
 from fci_assets.report import answers
 from fci_assets.report.published_index import PublishedIndex
-from fci_assets.report.studies import sections_of, studies_of
+from fci_assets.report.published_study import studies_of
 from fci_assets.spec.model import Spec
 from fci_assets.store.database import scalar
 from fci_assets.store.home import Home
 from fci_assets.store.published import open_published
 from fci_assets.store.releases import Release
 from fci_assets.store.tables.studies import tables_of
+from fci_assets.studies.drawings import drawing_of
 from fci_assets.wording import spoken
 
 
@@ -51,7 +52,7 @@ def summarise_studies(
             if shown[name].vintage > as_of:
                 say(f"It is stored, but the tables show its run as of {shown[name].vintage}, which is later.")
                 continue
-            for section in sections_of(shown[name]):
+            for section in drawing_of(home, shown[name]):
                 if section.finding:
                     say(section.finding)
             say(f"In: {', '.join(table.name for table in tables_of(shown[name].kind))}", "dim")

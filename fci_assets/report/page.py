@@ -1,9 +1,10 @@
 """One self-contained HTML page for each index, and a front page across them."""
 
+from collections.abc import Callable
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from duckdb import DuckDBPyConnection
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -16,9 +17,9 @@ from fci_assets.report.index_sections import index_sections
 from fci_assets.report.legend import legend
 from fci_assets.report.outlook_sections import outlook_sections
 from fci_assets.report.published_index import PublishedIndex, published_ids
+from fci_assets.report.published_study import PublishedStudy, studies_of
 from fci_assets.report.record_sections import record_sections
-from fci_assets.report.sections import Figure, Section
-from fci_assets.report.studies import PublishedStudy, sections_of, studies_of
+from fci_assets.report.sections import DrawnSection, Figure
 from fci_assets.report.thumbnail import thumbnail
 from fci_assets.report.variant_sections import variant_sections
 from fci_assets.store import tables
@@ -26,14 +27,17 @@ from fci_assets.store.home import Home, replacing
 from fci_assets.store.published import open_published
 from fci_assets.wording import spoken
 
+Drawings: TypeAlias = Callable[[PublishedStudy], list[DrawnSection]]
 
-def write_report(home: Home, index_id: str) -> Path:
+
+def write_pages(home: Home, index_id: str, sections_of: Drawings) -> Path:
+    """Write an index's page and the front page. `studies.write_report` calls this with the studies' part."""
     with open_published(home) as db:
         ids = published_ids(db)
         front = "all-indices" if "index" in map(str.lower, ids) else "index"
-        cards = [_card(db, each, has_index) for each, has_index in ids.items()]
+        cards = [_card(db, each, has_index, sections_of) for each, has_index in ids.items()]
         pages = {
-            index_id: _page(db, index_id, ids[index_id]),
+            index_id: _page(db, index_id, ids[index_id], sections_of),
             front: _render("front.html", title="Financial conditions", cards=cards),
         }
     for name, html in pages.items():
@@ -42,10 +46,10 @@ def write_report(home: Home, index_id: str) -> Path:
     return home.report(index_id)
 
 
-def _page(db: DuckDBPyConnection, index_id: str, has_index: bool) -> str:
+def _page(db: DuckDBPyConnection, index_id: str, has_index: bool, sections_of: Drawings) -> str:
     published = PublishedIndex(db, index_id) if has_index else None
     heading = _heading(db, index_id, published)
-    sections: list[tuple[PublishedStudy | None, Section]] = [
+    sections: list[tuple[PublishedStudy | None, DrawnSection]] = [
         (study, section) for study in studies_of(db, index_id) for section in sections_of(study)
     ]
     if published:
@@ -55,8 +59,8 @@ def _page(db: DuckDBPyConnection, index_id: str, has_index: bool) -> str:
             *record_sections(published),
             *variant_sections(published),
         )
-        sections[:0] = [(None, section) for section in opening]
-        sections += [(None, section) for section in data_sections(published)]
+        sections[:0] = [(None, section.drawn()) for section in opening]
+        sections += [(None, section.drawn()) for section in data_sections(published)]
     figures: list[Figure] = []
 
     def numbered(figure: Figure) -> int:
@@ -93,7 +97,7 @@ def _heading(db: DuckDBPyConnection, index_id: str, published: PublishedIndex | 
     return {"index_id": index_id, "title": latest.title, "note": latest.note, "dateline": dateline}
 
 
-def _card(db: DuckDBPyConnection, index_id: str, has_index: bool) -> dict[str, Any]:
+def _card(db: DuckDBPyConnection, index_id: str, has_index: bool, sections_of: Drawings) -> dict[str, Any]:
     published = PublishedIndex(db, index_id) if has_index else None
     sentences, picture = [], ""
     if published:

@@ -56,6 +56,26 @@ class Section:
     text: str = ""
     """How to read the section."""
 
+    def drawn(self) -> "DrawnSection":
+        parts = [
+            {"title": part.title, "note": part.note, "numeric": part.numeric, "cells": part.cells()}
+            | {"headings": list(map(str, part.rows.columns))}
+            if isinstance(part, Listing)
+            else vars(part)
+            for part in self.parts
+        ]
+        return DrawnSection(self.title, parts, self.finding, self.text)
+
+
+@dataclass(frozen=True)
+class DrawnSection:
+    """A section as the page's template takes it. Its parts are plain data, which can be kept as JSON."""
+
+    title: str
+    parts: Sequence[dict[str, Any]] = ()
+    finding: str = ""
+    text: str = ""
+
 
 def headed(rows: pd.DataFrame, /, **headings: str) -> pd.DataFrame:
     """Some columns, under their headings."""

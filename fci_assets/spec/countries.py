@@ -51,6 +51,8 @@ MERGED_EDITION = "gvar26"
 """Starts the series' names in the edition that has the euro area as one of 26 units. Its values differ from
 the 33-country edition's, so both can be stored, and a study never mixes them."""
 SIZE = "ppp_gdp"
+VARIABLES = ("y", "Dp", "eq", "ep", "r", "lr")
+OIL_PRICE = "poil"
 
 
 def unit_name(code: str) -> str:

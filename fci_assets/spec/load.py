@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from glob import escape
 from pathlib import Path
-from typing import Any, TypeAlias, get_args
+from typing import Any, TypeAlias, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
@@ -16,11 +16,13 @@ from pydantic_core import ErrorDetails
 from fci_assets.errors import UsageError, suggestion
 from fci_assets.paths import user_path
 from fci_assets.spec.model import Spec
-from fci_assets.spec.studies import settings_class
+from fci_assets.spec.study_series import may_be_used_by, series_named_in
 
 PRESETS = Path(__file__).parent / "presets"
 LISTS_OF_TABLES = ("sources", "checks")
 Table: TypeAlias = dict[str, Any]
+Layers: TypeAlias = list[tuple[Path, Table]]
+Model = TypeVar("Model", bound=BaseModel)
 
 
 def preset_names() -> list[str]:
@@ -53,15 +55,33 @@ def load_spec(name: str | Path, *, studies: Table | None = None) -> Spec:
     merged: Table = {}
     for path, table in layers:
         merged = _merge(merged, _with_absolute_paths(table, path.parent))
-    try:
-        spec = Spec.model_validate(merged)
-    except ValidationError as error:
-        raise UsageError(
-            "\n".join(_describe(problem, layers, merged) for problem in _causes(error))
-        ) from None
-    spec._path, spec._sha256 = layers[-1][0], hashlib.sha256(written.encode()).hexdigest()
-    _check_names(spec)
+    spec = _parsed(Spec, merged, (), layers)
+    spec._path, spec._files = layers[-1][0], layers
+    spec._sha256 = hashlib.sha256(written.encode()).hexdigest()
+    if not spec.blocks and not spec.studies:
+        raise UsageError(f"{spec.path.name}, blocks: at least one block, or a study, is required.")
+    if spec.blocks and (mistake := spec.forecast.mistake_in_predictors(spec.blocks)):
+        raise UsageError(f"{spec.path.name}, {mistake[0]}: {mistake[1]}")
+    check_series_names(spec)
     return spec
+
+
+def parse_table(spec: Spec, key: tuple[str, ...], model: type[Model], table: Table) -> Model:
+    """Check a table that the spec keeps as written under `key`, and place any mistake by file and key."""
+    return _parsed(model, table, key, spec._files)
+
+
+def file_of(spec: Spec, *key: str) -> Path:
+    """The file that holds a key: the spec's own, or one that it extends."""
+    return _written_in(list(key), spec._files)[0]
+
+
+def _parsed(model: type[Model], table: Table, key: tuple[str, ...], layers: Layers) -> Model:
+    try:
+        return model.model_validate(table)
+    except ValidationError as error:
+        mistakes = (_describe(problem, model, key, layers) for problem in _causes(error))
+        raise UsageError("\n".join(mistakes)) from None
 
 
 def _layers(path: Path, extended_by: tuple[Path, ...]) -> Iterator[tuple[Path, Table]]:
@@ -155,11 +175,11 @@ def _causes(error: ValidationError) -> list[ErrorDetails]:
     ]
 
 
-def _describe(problem: ErrorDetails, layers: list[tuple[Path, Table]], merged: Table) -> str:
-    place, given = list(problem["loc"]), problem["input"]
+def _describe(problem: ErrorDetails, model: type[BaseModel], under: tuple[str, ...], layers: Layers) -> str:
+    place, given = [*under, *problem["loc"]], problem["input"]
     match problem["type"]:
         case "extra_forbidden":
-            keys = _keys_of(place[:-1], merged)
+            keys = _keys_of(model, problem["loc"][:-1])
             cause = "this key is unknown." + (
                 suggestion(str(place[-1]), keys) or f" Known: {', '.join(keys)}"
             )
@@ -191,7 +211,7 @@ def _stopped(cause: str) -> str:
     return cause if cause[-1] in ".?" else f"{cause}."
 
 
-def _written_in(place: list[int | str], layers: list[tuple[Path, Table]]) -> tuple[Path, list[int | str]]:
+def _written_in(place: list[int | str], layers: Layers) -> tuple[Path, list[int | str]]:
     """The file that holds a key of the merged spec, and the key as that file has it."""
     if place[0] in LISTS_OF_TABLES and len(place) > 1 and isinstance(position := place[1], int):
         for path, table in layers:
@@ -208,48 +228,35 @@ def _written_in(place: list[int | str], layers: list[tuple[Path, Table]]) -> tup
     return layers[-1][0], place
 
 
-def _keys_of(place: list[int | str], merged: Table) -> list[str]:
-    kind: Any = Spec
-    within = place
-    if place[:1] == ["studies"]:
-        kind, within = settings_class(str(place[1]), merged["studies"][place[1]]), place[2:]
-    for part in within:
+def _keys_of(kind: Any, place: Sequence[int | str]) -> list[str]:
+    """The keys that the table at a place inside a model may have."""
+    for part in place:
         if isinstance(kind, type) and issubclass(kind, BaseModel):
             kind = kind.model_fields[str(part)].annotation
             if type(None) in get_args(kind):
                 kind = get_args(kind)[0]
         else:
             kind = get_args(kind)[0 if isinstance(part, int) else 1]
-    return [*kind.model_fields, *(() if place else ("extends",))]
+    return [*kind.model_fields, *(("extends",) if kind is Spec else ())]
 
 
-def _check_names(spec: Spec) -> None:
-    if not spec.blocks:
-        if not spec.studies:
-            raise UsageError(f"{spec.path.name}, blocks: at least one block, or a study, is required.")
-        if name := next((name for name, study in spec.studies.items() if study.needs_index), None):
-            raise UsageError(
-                f"{spec.path.name}, studies.{name}: it needs an index, and the spec has no blocks."
-            )
-    if spec.blocks and (mistake := spec.forecast.mistake_in_predictors(spec.blocks)):
-        raise UsageError(f"{spec.path.name}, {mistake[0]}: {mistake[1]}")
-    for name, study in spec.studies.items():
-        try:
-            study.check_against(spec.forecast.targets)
-        except ValueError as error:
-            raise UsageError(f"{spec.path.name}, studies.{name}: {_stopped(str(error))}") from None
-    declared = sorted(spec.declared_names())
-    used: dict[str, str] = {}
-    for part in (spec, spec.for_studies(spec.studies)):
-        used |= part.used_series()
-        unknown = part.used_series().keys() - part.sought_series() - set(declared)
-        if unknown and not any(source.lists_its_series for source in spec.sources):
-            raise unknown_series(part, min(unknown), declared)
+def check_series_names(spec: Spec, for_studies: Spec | None = None) -> None:
+    """Raise for a series that no source can have, and for a [series] entry that nothing uses.
+
+    `for_studies` is the spec with its studies' series in use. Without it, an entry passes if the text of a
+    study may account for it.
+    """
+    in_use, declared = for_studies or spec, spec.declared_names()
+    unknown = in_use.used_series().keys() - in_use.sought_series() - declared
+    if unknown and not any(source.lists_its_series for source in spec.sources):
+        raise unknown_series(in_use, min(unknown), sorted(declared))
+    used = spec.used_series() | in_use.used_series()
+    unread = spec._dropped_studies if for_studies else spec.studies
     for name in spec.series:
-        if name not in used and name not in declared:
+        if name not in used and name not in declared and not may_be_used_by(unread, name):
             raise UsageError(
                 f'{spec.path.name}, series.{name}: no formula uses a series named "{name}".'
-                + suggestion(name, used)
+                + suggestion(name, {*used, *series_named_in(unread)})
             )
 
 

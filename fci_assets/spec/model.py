@@ -2,18 +2,17 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, Field, PlainValidator, PrivateAttr
+from pydantic import AfterValidator, Field, PrivateAttr
 
 from fci_assets.spec.base import Section
 from fci_assets.spec.checks import OwnCheck, named
-from fci_assets.spec.fields import Formula, ParsedFormula
+from fci_assets.spec.fields import Formula, Identifier, ParsedFormula
 from fci_assets.spec.forecast import Forecast
 from fci_assets.spec.index import Block, Index, SeriesOptions
 from fci_assets.spec.operations import Monitor, Notify, Schedule
 from fci_assets.spec.source import Source, tell_apart
-from fci_assets.spec.studies import Study, parse_studies
 
 
 class Spec(Section):
@@ -24,14 +23,19 @@ class Spec(Section):
     forecast: Forecast = Forecast()
     benchmarks: dict[str, Formula] = Field(default_factory=dict)
     checks: Annotated[tuple[OwnCheck, ...], AfterValidator(named)] = ()
-    studies: Annotated[dict[str, Study], PlainValidator(parse_studies)] = Field(default_factory=dict)
+    studies: dict[Identifier, dict[str, Any]] = Field(default_factory=dict)
+    """As written. The studies check their own settings, so a mistake in one never holds back a release."""
     schedule: Schedule = Schedule()
     monitor: Monitor = Monitor()
     notify: Notify = Notify()
 
     _path: Path = PrivateAttr(default=Path("spec"))
     _sha256: str = PrivateAttr(default="")
-    _studying: tuple[str, ...] = PrivateAttr(default=())
+    _files: list[tuple[Path, dict[str, Any]]] = PrivateAttr(default_factory=list)
+    _dropped_studies: dict[str, dict[str, Any]] = PrivateAttr(default_factory=dict)
+    _required: dict[str, str] = PrivateAttr(default_factory=dict)
+    _sought: dict[str, str] = PrivateAttr(default_factory=dict)
+    _with_index: bool = PrivateAttr(default=True)
 
     @property
     def id(self) -> str:
@@ -66,36 +70,41 @@ class Spec(Section):
         for name, formula in self.benchmarks.items():
             yield f"benchmarks.{name}", formula
 
-    def for_studies(self, names: Iterable[str]) -> Self:
-        """The spec with these studies' series in use, and the index's only if one of them needs it."""
-        spec = self.model_copy()
-        spec._studying = tuple(names)
+    def kind_of(self, study: str) -> str:
+        """The kind that a study's table names, or else the study's own name. It may be unknown."""
+        return str(self.studies[study].get("kind", study))
+
+    def with_studies(self, names: Iterable[str]) -> Self:
+        """The spec with only these of its studies."""
+        kept = {name: self.studies[name] for name in names}
+        spec = self.model_copy(update={"studies": kept})
+        spec._dropped_studies = self._dropped_studies | {
+            n: t for n, t in self.studies.items() if n not in kept
+        }
         return spec
 
-    def with_studies(self, studies: Mapping[str, Study]) -> Self:
-        """The spec with these studies in place of its own."""
-        return self.model_copy(update={"studies": dict(studies)})
+    def using(self, required: Mapping[str, str], sought: Mapping[str, str], *, with_index: bool) -> Self:
+        """The spec with further series in use, each with the key that asks for it.
+
+        Those `sought` are taken if a source has them. Unless `with_index`, the release's own are not in use.
+        """
+        spec = self.model_copy()
+        spec._required, spec._sought, spec._with_index = dict(required), dict(sought), with_index
+        return spec
 
     def used_series(self) -> dict[str, str]:
         """Each series in use, with the key of the first setting that uses it."""
-        studies = {name: self.studies[name] for name in self._studying}
-        needs_index = not studies or any(study.needs_index for study in studies.values())
         checked = ((f"checks[{at}].on", check.on) for at, check in enumerate(self.checks, start=1))
-        formulas = [*self.formulas(), *checked] if needs_index else []
+        formulas = [*self.formulas(), *checked] if self._with_index else []
         uses = [(name, key) for key, formula in formulas for name in formula.series]
-        for of, study in studies.items():
-            uses += [(name, f"studies.{of}.{key}") for name, key in study.required_series().items()]
-        for of, study in studies.items():
-            uses += [(name, f"studies.{of}") for name in study.optional_series()]
         used: dict[str, str] = {}
-        for name, key in uses:
+        for name, key in (*uses, *self._required.items(), *self._sought.items()):
             used.setdefault(name, key)
         return used
 
     def sought_series(self) -> set[str]:
-        """Those in use that studies take if they are there, and that nothing requires."""
-        keys = {f"studies.{name}" for name in self._studying}
-        return {name for name, key in self.used_series().items() if key in keys}
+        """Those in use that are taken if they are there, and that nothing requires."""
+        return {name for name, key in self.used_series().items() if key == self._sought.get(name)}
 
     def declared_names(self) -> set[str]:
         return {name for source in self.sources for name in source.series}

@@ -1,10 +1,13 @@
 """Building fci.duckdb aside, checking it, and moving it into place in one step."""
 
+from collections.abc import Mapping
+from datetime import date
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import duckdb
+import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from fci_assets.errors import StoreError
@@ -15,7 +18,7 @@ from fci_assets.store.declaration import Table
 from fci_assets.store.history import INTERVALS
 from fci_assets.store.home import Home, replacing
 from fci_assets.store.releases import STANDING
-from fci_assets.store.studies import SHOWN
+from fci_assets.store.studies import SHOWN, stored_columns
 from fci_assets.store.tables.studies import tables_of
 
 # The oldest format, which DuckDB 1.1 clients read.
@@ -60,6 +63,20 @@ def publish(db: DuckDBPyConnection, home: Home) -> None:
         home.published.with_name(f"{home.published.name}.wal").unlink(missing_ok=True)
 
 
+def published_rows(
+    db: DuckDBPyConnection, table: Table, index_id: str, until: date | None = None
+) -> pd.DataFrame:
+    """One index's rows of a published table, straight from the store, as fci.duckdb would give them.
+
+    With `until`, only the releases and studies of that vintage or an earlier one count.
+    """
+    counted = "WHERE index_id = $index_id AND vintage <= $until"
+    query = f"""WITH releases AS (FROM main.releases {counted}), studies AS (FROM main.studies {counted}),
+        standing AS ({STANDING}), shown AS ({SHOWN})
+        {_query(table, stored_columns(db) if table in tables.OF_A_STUDY else {})}"""
+    return db.execute(query, {"index_id": index_id, "until": until or date.max}).df()
+
+
 @cache
 def _empty_file() -> bytes:
     """Every table, comment and macro. Making them takes longer than filling them, so it is done once, and
@@ -74,28 +91,42 @@ def _empty_file() -> bytes:
 
 
 def _fill(db: DuckDBPyConnection) -> dict[Table, int]:
-    """Returns the number of rows of each table."""
+    """Copy the rows to the draft, and return how many each table got."""
     db.execute(f"CREATE TEMP TABLE standing AS {STANDING}; CREATE TEMP TABLE shown AS {SHOWN}")
     kinds = db.execute("SELECT DISTINCT kind FROM shown").fetchall()
     in_use = {table for (kind,) in kinds for table in tables_of(kind)}
+    stored = stored_columns(db) if in_use else {}
     db.begin()
-    counts = {t: _copy(db, t) for t in tables.PUBLISHED if t in in_use or t not in tables.OF_A_STUDY}
+    counts = {
+        table: int(scalar(db, f"INSERT INTO draft.{table.name} {_query(table, stored)}"))
+        for table in tables.PUBLISHED
+        if table in in_use or table not in tables.OF_A_STUDY
+    }
     db.commit()
     return counts
 
 
-def _copy(db: DuckDBPyConnection, table: Table) -> int:
+def _query(table: Table, stored: Mapping[str, list[str]]) -> str:
+    """The SQL of a published table, over the store's tables and the relations `standing` and `shown`.
+
+    `stored` has the columns of the studies' tables. One that was declared after their last run is null.
+    """
+    present = table.names
     if table in _DERIVED:
         rows = _DERIVED[table]
     elif table in tables.OF_A_STUDY:
+        present = ["index_id", "study", *stored.get(table.name, ())]
         rows = f"FROM {table.name} JOIN (SELECT study_run, index_id, study FROM shown) USING (study_run)"
+        rows = rows if table.name in stored else "FROM shown WHERE false"
     elif table in tables.OF_TWO_RELEASES:
         rows = f"FROM {table.name} JOIN standing USING (release_id, previous_release_id)"
     else:
         rows = f"""FROM {table.name} JOIN (SELECT release_id, index_id, vintage, newest FROM standing)
             USING (release_id) WHERE {"vintage" in table.names} OR newest"""
-    ordered = f"SELECT {quoted(table.names)} FROM ({rows}) ORDER BY {quoted(table.key)}"
-    return int(scalar(db, f"INSERT INTO draft.{table.name} {ordered}"))
+    columns = ", ".join(
+        f'{quoted([c.name]) if c.name in present else "NULL"}::{c.type} AS "{c.name}"' for c in table.columns
+    )
+    return f"SELECT {columns} FROM ({rows}) ORDER BY {quoted(table.key)}"
 
 
 def _check(draft: Path, counts: dict[Table, int]) -> None:

@@ -84,7 +84,8 @@ def _by_release(table: Table, *more: Column) -> Table:
     return Table(table.name, table.meaning, (RELEASE_ID, *more, *own))
 
 
-def _by_study_run(table: Table) -> Table:
+def by_study_run(table: Table) -> Table:
+    """A study's table as it is stored. It is not in `STORED`: the first run that fills it creates it."""
     own = [column for column in table.columns if column.name not in ("index_id", "study")]
     return Table(table.name, table.meaning, (STUDY_RUN, *own))
 
@@ -99,7 +100,6 @@ STORED = (
     *(_by_release(table) for table in (*tables.OF_A_RELEASE, *tables.BESIDE_A_RELEASE)),
     *(_by_release(table, PREVIOUS_RELEASE) for table in tables.OF_TWO_RELEASES),
     Table("studies", "Every run of a study.", (STUDY_RUN, *tables.STUDIES.columns)),
-    *(_by_study_run(table) for table in tables.OF_A_STUDY),
 )
 
 

@@ -1,10 +1,11 @@
+import shutil
 import subprocess
 import sys
 
 import duckdb
 import pytest
 
-from fci_assets.report.page import write_report
+from fci_assets.studies import write_report
 
 AS_OF = ("--as-of", "2013-01-31")
 
@@ -133,7 +134,8 @@ def test_a_failed_study_leaves_the_others_and_an_unchanged_one_is_not_run_again(
     acme.release()
     assert acme.sql("FROM studies")["made_at"].tolist() == [first.made_at]
 
-    monkeypatch.setattr("fci_assets.report.studies.scenario.sections", lambda study: 1 / 0)
+    shutil.rmtree(acme.home.path / "cache")
+    monkeypatch.setattr("fci_assets.studies.scenario.sections.sections", lambda study: 1 / 0)
     page = write_report(acme.home, "acme").read_text()
     assert "This study could not be drawn (ZeroDivisionError" in page
     assert "In December 2012 the index stood at" in page

@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 from fci_assets.report.exports import export_release
-from fci_assets.report.page import write_report
+from fci_assets.studies import write_report
 
 NAMES = {"BAA": "<script>alert(1)</script>", "AAA": "=1+1", "GS10": "x'; DROP TABLE t;--"}
 SCRIPT, FORMULA, SQL = NAMES.values()

@@ -2,6 +2,7 @@ import pytest
 
 from fci_assets.errors import UsageError
 from fci_assets.spec.load import load_spec, preset_names
+from fci_assets.studies import settings_of
 
 
 @pytest.mark.parametrize(
@@ -43,13 +44,15 @@ from fci_assets.spec.load import load_spec, preset_names
 def test_a_mistake_is_placed_by_file_and_key(acme, old, new, message):
     acme.configure(mistake=(old, new))
     with pytest.raises(UsageError) as error:
-        load_spec(acme.spec)
+        settings_of(load_spec(acme.spec))
     assert message in str(error.value)
 
 
 @pytest.mark.parametrize("name", preset_names())
 def test_a_preset_is_named_by_its_id(name):
-    assert load_spec(name).id == name
+    spec = load_spec(name)
+    assert spec.id == name
+    assert settings_of(spec).keys() == spec.studies.keys()
 
 
 def test_a_spec_extends_another_from_any_folder(acme, tmp_path):

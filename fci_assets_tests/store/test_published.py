@@ -10,6 +10,9 @@ from fci_assets.errors import StoreError
 from fci_assets.store import schema, tables
 from fci_assets.store.database import open_store, scalar
 from fci_assets.store.dictionary import dictionary
+from fci_assets.store.tables.studies import CATALOGUE, tables_of
+from fci_assets.studies.catalogue import catalogue
+from fci_assets.studies.registry import KINDS
 
 ROOT = Path(__file__).parents[2]
 PROMISED = {
@@ -39,6 +42,11 @@ def test_the_dictionary_is_that_of_the_declarations():
     assert (ROOT / "warehouse" / "README.md").read_text(encoding="utf-8") == dictionary(), (
         "Run `make tables`."
     )
+
+
+def test_the_catalogue_is_that_of_the_studies_declarations():
+    assert CATALOGUE.read_text(encoding="utf-8") == catalogue(), "Run `make tables`."
+    assert all(tables_of(name) == kind.tables for name, kind in KINDS.items())
 
 
 def test_no_two_tables_share_a_name_and_each_key_is_among_its_columns():
@@ -118,4 +126,5 @@ def test_a_store_of_every_released_format_migrates_to_today_s(version):
         old.execute((Path(__file__).parent / "formats" / f"{version}.sql").read_text())
         schema.migrate(old, "the store")
         schema.create(new)
-        assert layout(old) == layout(new)
+        of_studies = {table.name for table in tables.OF_A_STUDY}  # which a study makes when it needs them
+        assert [column for column in layout(old) if column[0] not in of_studies] == layout(new)

@@ -1,0 +1,1 @@
+"""Eklund's (2007) coincident index of the business cycle."""

@@ -1,0 +1,49 @@
+"""The studies' sections of the report. Each is drawn once and kept, so a monthly run imports no study.
+
+What is kept may be lost at any time: it is then drawn again from the published tables.
+"""
+
+import json
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+from fci_assets import __version__
+from fci_assets.report.page import write_pages
+from fci_assets.report.published_study import PublishedStudy
+from fci_assets.report.sections import DrawnSection
+from fci_assets.store.home import Home, replacing
+from fci_assets.studies.registry import KINDS
+
+NOT_DRAWN = "This study could not be drawn"
+
+
+def write_report(home: Home, index_id: str) -> Path:
+    """Write the index's page, with its studies, and the front page. Returns the path of the former."""
+    return write_pages(home, index_id, partial(drawing_of, home))
+
+
+def cache_of(home: Home, index_id: str) -> Path:
+    """The folder in which an index's drawings are kept."""
+    return home.path / "cache" / "studies" / index_id
+
+
+def drawing_of(home: Home, study: PublishedStudy) -> list[DrawnSection]:
+    """The study's sections: those kept, if this version drew them from this run, or else new ones.
+
+    A fault in one study's charts is shown in their place, so that it cannot cost a release its report.
+    """
+    path = cache_of(home, study.index_id) / f"{study.name}.json"
+    drawn_from = f"{study.run} {__version__}"
+    with suppress(OSError, ValueError, LookupError, TypeError):
+        kept = json.loads(path.read_bytes())
+        if kept["drawn_from"] == drawn_from:
+            return [DrawnSection(**section) for section in kept["sections"]]
+    try:
+        sections = [section.drawn() for section in KINDS[study.kind].sections(study)]
+        text = json.dumps({"drawn_from": drawn_from, "sections": [vars(section) for section in sections]})
+    except Exception as error:
+        return [DrawnSection(study.name, finding=f"{NOT_DRAWN} ({error!r}). Its tables are published.")]
+    with suppress(OSError), replacing(path) as draft:
+        draft.write_text(text, encoding="utf-8")
+    return sections

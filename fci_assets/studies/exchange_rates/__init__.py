@@ -1,0 +1,1 @@
+"""Whether fundamentals forecast exchange rates better than the random walk."""

@@ -1,0 +1,1 @@
+"""A global VAR: country models linked by trade."""

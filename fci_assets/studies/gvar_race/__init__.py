@@ -1,0 +1,1 @@
+"""A forecast race between global VARs and simpler models."""

@@ -1,0 +1,63 @@
+"""The forecast race on the page."""
+
+import pandas as pd
+
+from fci_assets.report.figures import lines
+from fci_assets.report.published_study import PublishedStudy
+from fci_assets.report.sections import Listing, Panels, Section
+from fci_assets.spec.countries import unit_name
+from fci_assets.studies.gvar_race import tables
+from fci_assets.studies.shared.cointegration.sections import span
+from fci_assets.studies.shared.data_notes import warnings_of
+from fci_assets.studies.shared.world.labels import name_of, title_of
+
+_BENCHMARKS = {"rw": "the random walk", "ar": "the AR(1)", "vecx": "the country's own model"}
+
+
+def sections(study: PublishedStudy) -> list[Section]:
+    forecasts, scores, tests = (
+        study.rows(table) for table in (tables.FORECASTS, tables.SCORES, tables.TESTS)
+    )
+    errors = {
+        str(name): 100 * rows.pivot_table("rmse", "horizon", "model")
+        for name, rows in scores.groupby("variable")
+    }
+    finding = f"Forecasts made from {span(forecasts['origin'].min(), forecasts['origin'].max())}."
+    for name, table in errors.items():
+        near, far = table.iloc[0].idxmin(), table.iloc[-1].idxmin()
+        finding += f" For {name_of(name)}, {_worded(near)} is best one quarter ahead,"
+        finding += f" and {_worded(far)} at {table.index[-1]} quarters."
+    finding += f" Of {len(tests)} differences, {(tests['p_value'] <= 0.1).sum()} are significant at 10%."
+    for model, origins in forecasts[~forecasts["stable"]].groupby("model")["origin"].nunique().items():
+        finding += f" At {origins} of the origins, {_worded(model)} had a root above one."
+    charts = {
+        title_of(name): lines(table, "The data's units, times 100", x_title="Quarters ahead")
+        for name, table in errors.items()
+    }
+    return [
+        Section(
+            f"Forecasting {unit_name(forecasts['country'].iloc[0])}",
+            [
+                Panels("Root mean squared errors", charts),
+                *(_comparisons(str(name), rows) for name, rows in tests.groupby("variable")),
+            ],
+            finding + warnings_of(study),
+            "Each model is estimated again at each origin, on the data up to it and on earlier years' "
+            "trade. vecx is the country's own model, ar an AR(1) and rw a random walk. The data are "
+            "today's, as revised.",
+        )
+    ]
+
+
+def _worded(model: object) -> str:
+    return _BENCHMARKS.get(str(model), f"the global VAR “{model}”")
+
+
+def _comparisons(variable: str, tests: pd.DataFrame) -> Listing:
+    pairs = tests.assign(pair=tests["model"] + " v. " + tests["rival"])
+    table = pairs.pivot_table("statistic", "pair", "horizon").rename(columns=str).reset_index(names="Pair")
+    note = (
+        "By quarters ahead. A negative statistic favours the first of the pair; beyond about 1.75 it is "
+        "significant at 10%."
+    )
+    return Listing(f"Modified Diebold-Mariano statistics: {name_of(variable)}", table, note=note)

@@ -1,0 +1,1 @@
+"""The logistic smooth-transition VAR."""

@@ -1,0 +1,1 @@
+"""How well each way of filling the ragged edge does."""

@@ -1,0 +1,1 @@
+"""The paths that follow a given shock or path, against the baseline."""

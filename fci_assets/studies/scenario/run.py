@@ -1,0 +1,66 @@
+"""A scenario as a study."""
+
+import numpy as np
+import pandas as pd
+from scipy.special import chdtrc
+
+from fci_assets.models import var
+from fci_assets.periods import first_days
+from fci_assets.store.declaration import Table
+from fci_assets.studies.scenario.settings import Settings
+from fci_assets.studies.scenario.tables import SCENARIO_PATHS, SCENARIOS
+from fci_assets.studies.shared.long_format import long_rows
+from fci_assets.studies.shared.model_errors import errors_placed_at
+from fci_assets.studies.shared.running_study import RunningStudy
+from fci_assets.studies.shared.var.sample import fit_var_sample
+
+LEVELS = [f"{path}{end}" for path in ("baseline", "scenario") for end in ("", "_lower", "_upper")]
+
+
+def run(settings: Settings, study: RunningStudy) -> dict[Table, pd.DataFrame]:
+    variables = settings.variables_with(study.spec.forecast.targets)
+    sample = fit_var_sample(settings, study, variables)
+    names, shape = sample.names, (settings.horizon, len(variables))
+    change, level = np.full((2, *shape), np.nan)
+    fixed_by = np.full(shape, None)
+    for way, name, ahead, value in settings.conditions():
+        cell = ahead - 1, names.index(name)
+        (level if way == "level" else change)[cell], fixed_by[cell] = value, way
+    drivers = [name for name in names if name in settings.driven_by]
+    remedy = f"In a month, a shock moves only its own variable and later ones: {', '.join(names)}."
+    with errors_placed_at(study.place("driven_by" if drivers else ""), remedy=remedy if drivers else ""):
+        result = var.conditional_forecast(
+            sample.model,
+            change=change,
+            level=level,
+            driven_by=[names.index(name) for name in drivers] or None,
+            replications=settings.replications,
+            seed=settings.seed,
+            mapper=study.mapper(),
+        )
+
+    columns = {}
+    for name, centre, draws in (
+        ("effect", result.effect, result.effect_draws),
+        ("baseline", result.baseline, result.baseline_draws),
+        ("scenario", result.path, result.path_draws),
+    ):
+        columns[name] = centre
+        columns[f"{name}_lower"], columns[f"{name}_upper"] = var.bands(draws, settings.coverage)
+    horizons = np.arange(1, settings.horizon + 1)
+    paths = long_rows(
+        {"horizon": horizons, "variable": names},
+        month=first_days(sample.months[-1] + horizons)[:, None],
+        fixed_by=fixed_by,
+        **columns,
+    )
+    paths.loc[paths["variable"].isin(sample.private), LEVELS] = np.nan
+    conditions, distance = int(paths["fixed_by"].count()), float(np.linalg.norm(result.shocks))
+    summary = {
+        "origin": first_days(sample.months[-1:]),
+        "driven_by": pd.array([", ".join(drivers) or None], dtype="str"),
+        "conditions": conditions,
+        "distance": distance,
+        "p_value": chdtrc(conditions, distance**2),
+    }
+    return sample.tables(settings.coverage) | {SCENARIOS: pd.DataFrame(summary), SCENARIO_PATHS: paths}

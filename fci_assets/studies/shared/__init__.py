@@ -1,0 +1,1 @@
+"""What several kinds of study have in common. No kind imports another."""

@@ -1,0 +1,1 @@
+"""The linear VAR behind the svar, lstvar and scenario studies."""

@@ -1,0 +1,1 @@
+"""How much the index owes to its sample."""

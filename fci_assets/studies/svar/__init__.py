@@ -1,0 +1,1 @@
+"""The VAR identified by sign restrictions."""

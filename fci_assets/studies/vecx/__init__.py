@@ -1,0 +1,1 @@
+"""The VECX*: a cointegrated VAR with weakly exogenous variables."""
