@@ -1,6 +1,7 @@
 """Each method against the spec's benchmarks (Metiu 2022, section 3.4) and its recessions."""
 
 from collections.abc import Iterator
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -17,23 +18,42 @@ from fci_assets.store.declaration import Table
 from fci_assets.store.tables import index as tables
 
 HORIZONS = (0, 3, 6, 12)
+Rows: TypeAlias = Iterator[tuple[object, ...]]
 
 
-def rows(edition: Edition, indices: pd.DataFrame) -> dict[Table, pd.DataFrame]:
-    """`indices` has a column for each method, the headline first."""
-    benchmarks, recession = _benchmarks(edition), _recession_months(edition)
-    readings = {("method", str(name)): indices[name].to_numpy() for name in indices}
-    readings |= {("benchmark", name): values for name, values in benchmarks.items()}
-    given, start = edition.spec.index.recessions, edition.panel.start
-    is_private = isinstance(given, ParsedFormula) and edition.inputs.has(given) and edition.is_private(given)
-    spans = [] if is_private else runs(recession == 1)
-    found = {
-        tables.BENCHMARK_VALUES: _values(edition, benchmarks),
-        tables.BENCHMARK_CORRELATIONS: _correlations(indices, benchmarks, start),
-        tables.RECESSIONS: ((first_day(start + span[0]), first_day(start + span[-1])) for span in spans),
-        tables.RECESSION_SCORES: _scores(readings, recession),
-    }
-    return {table: pd.DataFrame(list(each), columns=table.names[1:]) for table, each in found.items()}
+class Yardsticks:
+    """The benchmarks and recessions in the index's months."""
+
+    def __init__(self, edition: Edition) -> None:
+        self._edition = edition
+        self._benchmarks, self._recession = _benchmarks(edition), _recession_months(edition)
+
+    def own_rows(self) -> dict[Table, pd.DataFrame]:
+        """Tabulate the benchmarks, the recessions, and how well each benchmark tells a recession."""
+        edition, given, start = self._edition, self._edition.spec.index.recessions, self._edition.panel.start
+        private = isinstance(given, ParsedFormula) and edition.inputs.has(given) and edition.is_private(given)
+        spans = [] if private else runs(self._recession == 1)
+        return _frames(
+            {
+                tables.BENCHMARK_VALUES: _values(edition, self._benchmarks),
+                tables.RECESSIONS: ((first_day(start + s[0]), first_day(start + s[-1])) for s in spans),
+                tables.RECESSION_SCORES: _scores("benchmark", self._benchmarks, self._recession),
+            }
+        )
+
+    def method_rows(self, method: str, values: Floats) -> dict[Table, pd.DataFrame]:
+        """Compare one method's readings with each benchmark and with the recessions."""
+        start = self._edition.panel.start
+        return _frames(
+            {
+                tables.BENCHMARK_CORRELATIONS: _correlations(method, values, self._benchmarks, start),
+                tables.RECESSION_SCORES: _scores("method", {method: values}, self._recession),
+            }
+        )
+
+
+def _frames(rows: dict[Table, Rows]) -> dict[Table, pd.DataFrame]:
+    return {table: pd.DataFrame(list(each), columns=table.names[1:]) for table, each in rows.items()}
 
 
 def _benchmarks(edition: Edition) -> dict[str, Floats]:
@@ -59,7 +79,7 @@ def _recession_months(edition: Edition) -> Floats:
     return flags
 
 
-def _values(edition: Edition, benchmarks: dict[str, Floats]) -> Iterator[tuple[object, ...]]:
+def _values(edition: Edition, benchmarks: dict[str, Floats]) -> Rows:
     for name, values in benchmarks.items():
         if not edition.is_private(edition.spec.benchmarks[name]):
             shared = ~np.isnan(values)
@@ -70,34 +90,21 @@ def _values(edition: Edition, benchmarks: dict[str, Floats]) -> Iterator[tuple[o
             )
 
 
-def _correlations(
-    indices: pd.DataFrame, benchmarks: dict[str, Floats], start: int
-) -> Iterator[tuple[object, ...]]:
-    ours = indices.to_numpy()
+def _correlations(method: str, ours: Floats, benchmarks: dict[str, Floats], start: int) -> Rows:
     for name, theirs in benchmarks.items():
         shared = (start + np.flatnonzero(~np.isnan(theirs))).tolist()
-        levels, changes = (
-            correlations_with(ours, theirs),
-            correlations_with(np.diff(ours, axis=0), np.diff(theirs)),
-        )
-        for method, level, change in zip(indices, levels, changes, strict=True):
-            yield method, name, first_day(shared[0]), first_day(shared[-1]), len(shared), level, change
+        level = correlations_with(ours[:, None], theirs)[0]
+        change = correlations_with(np.diff(ours)[:, None], np.diff(theirs))[0]
+        yield method, name, first_day(shared[0]), first_day(shared[-1]), len(shared), level, change
 
 
-def _scores(readings: dict[tuple[str, str], Floats], recession: Floats) -> Iterator[tuple[object, ...]]:
-    for (kind, name), values in readings.items():
+def _scores(kind: str, readings: dict[str, Floats], recession: Floats) -> Rows:
+    for name, values in readings.items():
         for horizon in HORIZONS:
             earlier, later = values[: len(values) - horizon], recession[horizon:]
             known = ~np.isnan(earlier + later)
             earlier, events = earlier[known], later[known] == 1
             if events.any() and not events.all() and earlier.std():
                 gap = (earlier[events].mean() - earlier[~events].mean()) / earlier.std()
-                yield (
-                    kind,
-                    name,
-                    horizon,
-                    len(events),
-                    int(events.sum()),
-                    area_under_roc(earlier, events),
-                    gap,
-                )
+                auc = area_under_roc(earlier, events)
+                yield kind, name, horizon, len(events), int(events.sum()), auc, gap

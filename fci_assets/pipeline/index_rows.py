@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fci_assets.periods import first_days
-from fci_assets.pipeline import comparisons, episodes, variants
+from fci_assets.pipeline import episodes, variants
 from fci_assets.pipeline.edition import Edition
 from fci_assets.pipeline.evaluator import REAL
 from fci_assets.store.declaration import Table
@@ -27,7 +27,6 @@ def beside_release(edition: Edition) -> dict[Table, pd.DataFrame]:
     estimates = variants.estimate_variants(edition)
     return {
         **variants.rows(edition, estimates),
-        **comparisons.rows(edition, estimates.indices),
         **episodes.rows(edition, contributions(edition)),
     }
 

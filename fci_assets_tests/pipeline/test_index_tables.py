@@ -5,9 +5,10 @@ import pandas as pd
 import pytest
 
 from fci_assets.errors import DataError
-from fci_assets.models.index.methods import METHODS
+from fci_assets.models.index.methods import METHODS, IndexMethods
 from fci_assets.periods import month_number
-from fci_assets.pipeline import index_rows
+from fci_assets.pipeline import index_rows, variants
+from fci_assets.pipeline.comparisons import Yardsticks
 from fci_assets.pipeline.edition import Edition
 from fci_assets.pipeline.revisions import data_effects
 from fci_assets.pipeline.vintage import KnownSeries, Vintage
@@ -97,6 +98,40 @@ def test_without_its_macro_series_a_variant_says_why_and_a_headline_is_refused(e
     assert set(tables["index_variants"]["method"]) == set(METHODS) - set(failures.index)
     with pytest.raises(DataError, match="cannot be purged"):
         _ = edition('method = "tvp_favar"', PURGE, data).composite
+
+
+@pytest.mark.parametrize("error", [MemoryError(), np.linalg.LinAlgError("Singular matrix"), KeyError("x")])
+@pytest.mark.parametrize(
+    ("owner", "step"), [(IndexMethods, "index"), (IndexMethods, "windows"), (Yardsticks, "method_rows")]
+)
+def test_any_error_in_a_variant_is_recorded_and_spares_the_others(edition, monkeypatch, owner, step, error):
+    made = edition(
+        'variants = ["rolling_pca", "pca"]\nrecessions = ["2008-01/2009-06"]', '\n[benchmarks]\nbaa = "BAA"'
+    )
+    whole, real = beside(made), getattr(owner, step)
+
+    def failing(self, method, *more):
+        if method == "rolling_pca":
+            raise error
+        return real(self, method, *more)
+
+    monkeypatch.setattr(owner, step, failing)
+    tables = beside(made)
+    failures = tables.pop("index_methods").set_index("method")["failure"].dropna()
+    assert list(failures.index) == ["rolling_pca"]
+    assert failures.item().startswith(f"acme.toml, index.variants: {type(error).__name__}")
+    for name, rows in tables.items():
+        others = whole[name][~whole[name].isin(["rolling_pca"]).any(axis=1)]
+        pd.testing.assert_frame_equal(rows, others.reset_index(drop=True))
+
+
+def test_a_variant_that_would_exhaust_the_memory_runs_only_if_it_is_listed(edition, monkeypatch):
+    many = "\n[index.purge]\n" + "".join(f'x{n} = "lag(IP, {n})"\n' for n in range(1, 41))
+    failures = beside(edition("var_lags = 12", many))["index_methods"].set_index("method")["failure"]
+    assert "GB of memory, so it runs only if it is listed" in failures["tvp_favar"]
+    monkeypatch.setattr(variants, "MOST_GIGABYTES", 0)
+    assert "pca" not in set(beside(edition())["index_variants"]["method"])
+    assert "pca" in set(beside(edition('variants = ["pca"]'))["index_variants"]["method"])
 
 
 def test_variants_can_be_chosen_or_turned_off(edition):

@@ -17,6 +17,8 @@ TOLERANCE = 1e-10
 MOST_ITERATIONS = 2000
 NEAR = 0.05
 """The longest step in the loadings that is extrapolated, and the longest extrapolation."""
+WIDE = 64
+"""With more indicators than this, it pays to find the first component without the others."""
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,19 @@ def correlations_with(columns: Floats, other: Floats) -> Floats:
     return correlations.clip(-1, 1)
 
 
+def leading_eigenpair(matrices: Floats) -> tuple[Floats, Floats]:
+    """The largest root and its vector, of a symmetric matrix or of each in a stack."""
+    size = matrices.shape[-1]
+    if size <= WIDE or matrices.size > size * size or not matrices.any():
+        roots, vectors = np.linalg.eigh(matrices)
+        return roots[..., -1], vectors[..., -1]
+    from scipy.sparse.linalg import eigsh
+
+    start = np.random.default_rng(0).normal(size=(size,))
+    roots, vectors = eigsh(matrices.reshape(size, size), k=1, which="LA", v0=start, ncv=12)
+    return roots.reshape(matrices.shape[:-2]), vectors.reshape(matrices.shape[:-1])
+
+
 def first_factor(standardised: Floats, *, anchor: int = 0, sign: int = 1) -> Factor:
     """The first principal component, turned so that column `anchor` loads with `sign` (Metiu 2022, eq. 1).
 
@@ -75,15 +90,15 @@ def first_factor(standardised: Floats, *, anchor: int = 0, sign: int = 1) -> Fac
     """
     absent = np.isnan(standardised)
     if not absent.any():
-        roots, vectors = np.linalg.eigh(standardised.T @ standardised / len(standardised))
-        direction = vectors[:, -1] if vectors[anchor, -1] * sign >= 0 else -vectors[:, -1]
-        scale = float(roots[-1]) ** -0.5
+        root, vector = leading_eigenpair(standardised.T @ standardised / len(standardised))
+        direction = vector if vector[anchor] * sign >= 0 else -vector
+        scale = float(root) ** -0.5
         return Factor(standardised @ (direction * scale), standardised, direction, scale)
 
     live = ~absent.all(axis=1)
     seen, data = (~absent).astype(float), np.where(absent, 0.0, standardised)
-    roots, vectors = np.linalg.eigh(data.T @ data / np.maximum(seen.T @ seen, 1))
-    direction = _alternate(data, seen, vectors[:, -1] * np.sqrt(roots[-1]), int(live.sum()))
+    root, vector = leading_eigenpair(data.T @ data / np.maximum(seen.T @ seen, 1))
+    direction = _alternate(data, seen, vector * np.sqrt(root), int(live.sum()))
     if direction[anchor] * sign < 0:
         direction = -direction
     scales = 1 / np.maximum(seen @ direction**2, LEAST_SIGNAL)

@@ -97,6 +97,21 @@ class IndexMethods:
         """For the average and the PCA methods. The static ones have a single window."""
         return WindowEstimates(self._pooled(method))
 
+    def gigabytes(self, method: Method) -> float:
+        """Roughly the memory that the method takes, in so far as it grows faster than the panel."""
+        (months, count), blocks = self._panel.standardised.shape, len(self._panel.blocks)
+        numbers, size = 0, self._macro.shape[1] + 1
+        if method == "composite":
+            numbers += blocks**2 * (2 * blocks + 4 * months)
+        if "pca" in method or "tvp" in method:
+            numbers += 5 * count**2
+        if method.endswith("_purged"):
+            numbers += 6 * months * size**2
+        if "tvp" in method:
+            state = size * self._lags
+            numbers += 2 * (size * state) ** 2 + 3 * months * (state**2 + count * size)
+        return 8 * numbers / 1e9
+
     def _pooled(self, method: Method) -> Pooled:
         family = method.removesuffix("_purged")
         if family != "average" and family not in self._lengths:

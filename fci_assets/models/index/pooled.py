@@ -35,7 +35,8 @@ class Pooled:
         windows, scores = components.windows, components.scores
         standardised, deviations = standardise(np.empty((len(panel.months), 0)) if macro is None else macro)
         scaled = Scaled.of(standardised, windows)
-        inverse = np.asarray(np.linalg.pinv(scaled.products, rtol=1e-10, hermitian=True), float)
+        products = np.concatenate([products for _, products, _ in scaled.cross_products()])
+        inverse = np.asarray(np.linalg.pinv(products, rtol=1e-10, hermitian=True), float)
         purge = np.einsum("wjk,wk->wj", inverse, scaled.summed(scores))
         means = scores.sum(axis=1) / windows.lengths
         residuals = (scores - means[:, None] - scaled.combined(purge)) * windows.inside
@@ -106,9 +107,7 @@ class WindowEstimates:
         index's largest absolute correlation with a variable that it was purged of."""
         pooled, components = self._pooled, self._pooled.components
         loadings, macro = components.loadings, pooled.macro
-        sizes = np.sqrt(
-            np.maximum(np.einsum("wjj->wj", macro.counts), 1) * components.windows.lengths[:, None]
-        )
+        sizes = np.sqrt(macro.months * components.windows.lengths[:, None])
         columns = {
             "variance_share": (self.loadings**2).mean(axis=1),
             "continuity": np.append(np.nan, cosines(loadings[1:], loadings[:-1])),

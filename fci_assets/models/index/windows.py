@@ -1,25 +1,30 @@
 """One factor from all the indicators, estimated afresh in each window (South Africa thesis, chapter 2).
 
-All the windows are worked out at once: their moments are differences of running sums, and their indices are
-the rows of one matrix product.
+A narrow panel's windows are worked out at once: their moments are differences of running sums. A wide panel's
+are taken one by one, so that only one matrix of indicators by indicators is held at a time.
 """
 
+from collections.abc import Callable, Iterator
+from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fci_assets.models.arrays import Flags, Floats
 from fci_assets.models.index.blocks import BlockedPanel
-from fci_assets.models.index.factor import LEAST_SIGNAL
+from fci_assets.models.index.factor import LEAST_SIGNAL, WIDE, leading_eigenpair
+from fci_assets.models.parallel import one_thread
 
 FEWEST_WINDOW_MONTHS = 12
 """A variable with fewer months in a window is left out of it."""
 LEAST_VARIANCE = 1e-10
 CLEAR_AGREEMENT = 0.5
 """The cosine beyond which two sets of loadings clearly point the same way, or opposite ways."""
+Columns: TypeAlias = Callable[[Floats], Floats]
+"""Picks or arranges the columns of a matrix."""
 
 
 @dataclass(frozen=True)
@@ -50,12 +55,11 @@ class Windows:
     def lengths(self) -> NDArray[np.intp]:
         return self.stops - self.starts
 
-    def cross_products(self, left: Floats, right: Floats) -> Floats:
-        if len(self.stops) == 1:
-            return (left.T @ right)[None]
-        running = np.zeros((len(left) + 1, left.shape[1], right.shape[1]))
-        np.cumsum(left[:, :, None] * right[:, None, :], axis=0, out=running[1:])
-        sums: Floats = running[self.stops] - running[self.starts]
+    def sums(self, values: Floats) -> Floats:
+        """Of each window's rows, which may have any shape."""
+        running = np.zeros((len(values) + 1, *values.shape[1:]))
+        np.cumsum(values, axis=0, out=running[1:])
+        sums: Floats = running[self.stops[0] :] - running[: self.starts[-1] + 1]
         return sums
 
 
@@ -63,31 +67,43 @@ class Windows:
 class Scaled:
     """Some variables, standardised anew in each window. An absent value counts as the window's mean."""
 
+    windows: Windows
     data: Floats
     seen: Floats
+    months: Floats
+    """Windows by variables: the months with a value, but at least one."""
     means: Floats
     scales: Floats
     """Windows by variables: one over the standard deviation, or zero for a variable that is left out."""
-    products: Floats
-    """Each window's sums of squares and cross products."""
-    counts: Floats
 
     @classmethod
     def of(cls, standardised: Floats, windows: Windows) -> Self:
         seen, data = (~np.isnan(standardised)).astype(float), np.nan_to_num(standardised)
-        counts, sums = windows.cross_products(seen, seen), windows.cross_products(data, seen)
-        months = np.maximum(np.einsum("wii->wi", counts), 1)
-        means = np.einsum("wii->wi", sums) / months
-        half = (sums - 0.5 * means[:, :, None] * counts) * means[:, None, :]
-        products = windows.cross_products(data, data) - half - half.swapaxes(1, 2)
-        variances = np.einsum("wii->wi", products) / months
+        months = np.maximum(windows.sums(seen), 1)
+        means = windows.sums(data) / months
+        variances = windows.sums(data * data) / months - means * means
         usable = (variances > LEAST_VARIANCE) & (months >= min(FEWEST_WINDOW_MONTHS, len(data)))
         scales = usable / np.sqrt(np.maximum(variances, LEAST_VARIANCE))
-        return cls(data, seen, means, scales, products * scales[:, :, None] * scales[:, None, :], counts)
+        return cls(windows, data, seen, months, means, scales)
 
-    @cached_property
-    def correlations(self) -> Floats:
-        return self.products / np.maximum(self.counts, 1)
+    def cross_products(self) -> Iterator[tuple[slice, Floats, Floats]]:
+        """Some windows at a time: which they are, each pair's sum of products, and the months it shares."""
+        if self.data.shape[1] <= WIDE and len(self.means) > 1:
+            yield slice(None), *self.products(lambda x: x[:, :, None], lambda x: x[:, None, :])
+            return
+        for at, rows in enumerate(map(slice, self.windows.starts, self.windows.stops)):
+            seen = self.seen[rows]
+            scaled = (self.data[rows] - seen * self.means[at]) * self.scales[at]
+            yield slice(at, at + 1), (scaled.T @ scaled)[None], (seen.T @ seen)[None]
+
+    def products(self, left: Columns, right: Columns) -> tuple[Floats, Floats]:
+        """In each window, the sums of products of some pairs of variables, and the months that they share."""
+        x, has_x, x_mean = left(self.data), left(self.seen), left(self.means)
+        y, has_y, y_mean = right(self.data), right(self.seen), right(self.means)
+        sums = self.windows.sums
+        counts = sums(has_x * has_y)
+        centred = sums(x * y) - y_mean * sums(x * has_y) - x_mean * (sums(has_x * y) - y_mean * counts)
+        return centred * left(self.scales) * right(self.scales), counts
 
     def combined(self, coefficients: Floats) -> Floats:
         """Windows by months: the variables summed with each window's coefficients."""
@@ -128,9 +144,8 @@ def principal_components(panel: BlockedPanel, windows: Windows, *, anchored: boo
     also sign a component that has little in common with the one before.
     """
     indicators = Scaled.of(panel.standardised, windows)
-    roots, vectors = np.linalg.eigh(indicators.correlations)
-    loadings = vectors[:, :, -1] * np.sqrt(np.maximum(roots[:, -1:], 0))
-    _require_one_group(panel, windows, indicators, loadings)
+    loadings, tied = _loadings(indicators)
+    _require_one_group(panel, indicators, loadings, tied)
     steps = cosines(loadings[1:], loadings[:-1])
     loadings[1:] *= np.cumprod(np.where(steps < 0, -1, 1))[:, None]
     votes = anchor_agreement(panel, indicators, loadings)
@@ -145,17 +160,33 @@ def principal_components(panel: BlockedPanel, windows: Windows, *, anchored: boo
     return Components(windows, indicators, loadings, windows.inside / signal)
 
 
-def _require_one_group(panel: BlockedPanel, windows: Windows, indicators: Scaled, loadings: Floats) -> None:
-    """Each reading needs an indicator that a chain of shared months ties to its window's component.
+def _loadings(indicators: Scaled) -> tuple[Floats, Flags]:
+    """Each window's loadings, of either sign, and which indicators are tied to its component."""
+    loadings, tied = np.empty(indicators.means.shape), np.empty(indicators.means.shape, bool)
+    with one_thread() if indicators.data.shape[1] > WIDE else nullcontext():
+        for some, products, counts in indicators.cross_products():
+            linked = counts >= min(FEWEST_WINDOW_MONTHS, len(indicators.data))
+            products /= np.maximum(counts, 1, out=counts)
+            roots, vectors = leading_eigenpair(products)
+            loadings[some] = vectors * np.sqrt(np.maximum(roots[:, None], 0))
+            tied[some] = _tied(linked & (indicators.scales[some, None, :] > 0), loadings[some])
+    return loadings, tied
+
+
+def _tied(linked: Flags, loadings: Floats) -> Flags:
+    """The indicators that a chain of shared months ties to the one with the largest loading."""
+    tied: Flags = linked[np.arange(len(linked)), np.abs(loadings).argmax(axis=1)]
+    while (tied != (wider := np.asarray((linked & tied[:, :, None]).any(axis=1)))).any():
+        tied = wider
+    return tied
+
+
+def _require_one_group(panel: BlockedPanel, indicators: Scaled, loadings: Floats, tied: Flags) -> None:
+    """Each reading needs an indicator that is tied to its window's component.
 
     Without one the month would read as the mean, or with a sign that a month or two of overlap decided.
     """
-    usable = indicators.scales > 0
-    linked = (indicators.counts >= min(FEWEST_WINDOW_MONTHS, len(panel.months))) & usable[:, None, :]
-    main = np.abs(loadings).argmax(axis=1)
-    tied = linked[np.arange(len(main)), main]
-    while (tied != (wider := (linked & tied[:, :, None]).any(axis=1))).any():
-        tied = wider
+    windows, usable, main = indicators.windows, indicators.scales > 0, np.abs(loadings).argmax(axis=1)
     read = (tied[windows.of_month] * indicators.seen).sum(axis=1) > 0
     all_flat = usable.sum(axis=1)[windows.of_month] == 0  # which has an error of its own
     if len(unread := np.flatnonzero(~read & ~all_flat)):
@@ -169,8 +200,9 @@ def _require_one_group(panel: BlockedPanel, windows: Windows, indicators: Scaled
 
 def anchor_agreement(panel: BlockedPanel, indicators: Scaled, loadings: Floats) -> Floats:
     """The cosine between each window's loadings and the indicators' correlations with their anchors."""
-    same_block = panel.block_of[:, None] == panel.block_of
-    return cosines(loadings, np.einsum("wij,ij->wi", indicators.correlations, same_block * panel.anchors))
+    anchor_of = np.flatnonzero(panel.anchors)[panel.block_of]
+    products, counts = indicators.products(lambda x: x, lambda x: x[:, anchor_of])
+    return cosines(loadings, products / np.maximum(counts, 1) * panel.anchors[anchor_of])
 
 
 def cosines(left: Floats, right: Floats) -> Floats:

@@ -1,4 +1,5 @@
 import pickle
+import tracemalloc
 
 import numpy as np
 import pandas as pd
@@ -217,3 +218,40 @@ def test_an_index_follows_each_block_in_turn(method, overlap):
     methods, truth = relay(overlap)
     for months in (slice(0, 48), slice(60, 120)):
         assert methods.index(method)[months].corr(truth) > 0.95
+
+
+def wide(months, count):
+    rng = np.random.default_rng(0)
+    panel = pd.DataFrame(rng.normal(size=(months, 1)) / 3 + rng.normal(size=(months, count)))
+    panel.iloc[:20, 5:30] = panel.iloc[-15:, 30:40] = np.nan
+    return panel, {"a": Block(range(count - 3), 0), "b": Block(range(count - 3, count), count - 1)}
+
+
+@pytest.mark.parametrize(("method", "first"), [("pca", 0), ("recursive_pca", 0), ("rolling_pca", 12)])
+def test_a_wide_panel_has_the_loadings_of_a_full_eigendecomposition(method, first):
+    panel, blocks = wide(60, 90)
+    window = panel[first:].apply(unit)
+    data, seen = window.fillna(0).to_numpy(), window.notna().to_numpy(float)
+    roots, vectors = np.linalg.eigh(data.T @ data / (seen.T @ seen))
+    ours = IndexMethods(panel, blocks, **WINDOWS).windows(method).loadings.iloc[-1]
+    np.testing.assert_allclose(
+        ours, vectors[:, -1] * np.sign(vectors[:, -1].sum()) * roots[-1] ** 0.5, atol=1e-11
+    )
+
+
+def test_a_wide_block_has_statsmodels_component():
+    panel = wide(60, 120)[0].dropna(axis=1).rename(columns={0: "a0"})
+    np.testing.assert_allclose(
+        first_factor(unit(panel).to_numpy()).values, their_component(panel), atol=1e-10
+    )
+
+
+@pytest.mark.parametrize("method", ["recursive_pca", "rolling_pca", "tvp_favar"])
+def test_a_wide_panel_takes_no_matrix_for_each_window_and_about_the_memory_that_it_says(method):
+    methods = IndexMethods(*wide(60, 500), **WINDOWS)
+    tracemalloc.start()
+    methods.index(method)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak < 7 * 8 * 500**2
+    assert peak / 1e9 == pytest.approx(methods.gigabytes(method), rel=0.5)
