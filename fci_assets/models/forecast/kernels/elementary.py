@@ -5,7 +5,6 @@ accurate to within a few units in the last place.
 """
 
 from math import factorial
-from typing import Any
 
 import numpy as np
 
@@ -19,28 +18,24 @@ _EXP_SERIES = tuple(1 / factorial(power) for power in range(12, -1, -1))
 _VANISHING = -200.0
 
 
-# These kernels allocate nothing, so they do without numba's runtime, and count no references.
-_BARE: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True}
-
-
 def kernel(function: Function) -> Function:
     """What Python calls."""
-    return cached_jit(function, fastmath={"contract"}, **_BARE)
+    return cached_jit(function, fastmath={"contract"})
 
 
 def step(function: Function) -> Function:
     """A part of a kernel."""
-    return jit(function, fastmath={"contract"}, no_cpython_wrapper=True, **_BARE)
+    return jit(function, fastmath={"contract"})
 
 
 def summing_step(function: Function) -> Function:
     """A step whose sums may be taken in any order, so that they vectorise."""
-    return jit(function, fastmath={"contract", "reassoc"}, no_cpython_wrapper=True, **_BARE)
+    return jit(function, fastmath={"contract", "reassoc"})
 
 
 def inlined(function: Function) -> Function:
     """A function of numbers that becomes part of the loop that calls it."""
-    return jit(function, fastmath={"contract"}, no_cpython_wrapper=True, forceinline=True, **_BARE)
+    return jit(function, fastmath={"contract"}, inline="always")
 
 
 @inlined
