@@ -12,7 +12,6 @@ from pathlib import Path, PurePath
 from fci_assets.errors import DataError, UsageError, suggestion
 from fci_assets.sources.attempt import Assumption
 from fci_assets.sources.locate import VINTAGE_FILE_PROVIDERS, Found, choose, match, wanted_from
-from fci_assets.sources.providers import download
 from fci_assets.sources.read import SUFFIXES, load, read_series, unpack
 from fci_assets.sources.series import RawFile, Series
 from fci_assets.spec.model import Spec
@@ -115,6 +114,8 @@ class Collector:
             raise failures[0]
 
     def _download(self, source: Source) -> None:
+        from fci_assets.sources.providers import download  # a run from files needs no HTTP client
+
         names = wanted_from(self.spec, source)
         for reply in download(source, [self.spec.key_of(name) for name in names]):
             for raw in reply.files:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from datetime import date
+from functools import lru_cache
 
 import numpy as np
 from duckdb import DuckDBPyConnection
@@ -104,8 +105,10 @@ def loads_of(db: DuckDBPyConnection, series_ids: Sequence[int]) -> dict[int, lis
     columns = quoted([field.name for field in fields(Load)])
     query = f"SELECT series_id, {columns} FROM loads WHERE series_id IN ? ORDER BY known_from, batch"
     loads = defaultdict(list)
+    # The series of one file share its dates and names. Held once, they are quicker to send to a worker.
+    shared = lru_cache(maxsize=None, typed=True)(lambda cell: cell)
     for series_id, *row in db.execute(query, [list(series_ids)]).fetchall():
-        loads[series_id].append(Load(*row))
+        loads[series_id].append(Load(*map(shared, row)))
     return loads
 
 

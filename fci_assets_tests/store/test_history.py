@@ -10,7 +10,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from fci_assets.sources.series import RawFile
 from fci_assets.store.database import open_store, scalar
+from fci_assets.store.raw import keep_raw
 from fci_assets.store.timeline import Layer, Span, changes
 
 
@@ -24,6 +26,17 @@ def test_raw_bytes_are_kept_unchanged_by_hash(acme):
     content = (acme.folder / "rates.csv").read_bytes()
     [kept] = acme.home.raw.rglob(f"{hashlib.sha256(content).hexdigest()}.gz")
     assert gzip.decompress(kept.read_bytes()) == content
+
+
+def test_numbers_and_repetitive_text_are_both_kept_as_small_as_gzip_makes_them(acme):
+    numbers = ",".join(map(str, np.random.default_rng(0).normal(size=9000).round(4))).encode()
+    with open_store(acme.home) as db:
+        for content in (numbers, b"<Obs value='1'/>" * 9000, b""):
+            raw = RawFile("file", "file", content)
+            keep_raw(db, acme.home, raw)
+            [kept] = acme.home.raw.rglob(f"{raw.sha256}.gz")
+            assert gzip.decompress(kept.read_bytes()) == content
+            assert kept.stat().st_size <= 1.05 * len(gzip.compress(content, compresslevel=4))
 
 
 def test_a_first_load_counts_as_known_its_lag_after_each_period(acme):
