@@ -11,8 +11,9 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from multiprocessing.connection import Connection, wait
-from typing import Any, Self, TypeAlias, TypeVar
+from typing import Any, Self, TypeAlias, TypeVar, cast
 
 from threadpoolctl import threadpool_limits
 
@@ -60,8 +61,8 @@ class Workers:
             yield from map(function, items)
             return
         waiting: deque[Future[Result]] = deque()
-        with self:
-            submit, width = self._start()
+        with self, self._reporting_a_death():
+            submit, width = self._open()
             try:
                 for item in items:
                     waiting.append(submit(function, item))
@@ -69,14 +70,36 @@ class Workers:
                         yield waiting.popleft().result()
                 while waiting:
                     yield waiting.popleft().result()
-            except BrokenExecutor:
-                self._stop()
-                raise FciError("A worker process died. Run the command again to go on from here.") from None
             finally:
                 if waiting:
                     self._stop()
 
-    def _start(self) -> Pool:
+    def start(self, function: Callable[[Item], Result], item: Item) -> Callable[[], Result]:
+        """Begin `function(item)` on a worker, and return what to call for its result.
+
+        Outside a `with` block, or with one local process, it runs in this process when that call is made.
+        """
+        if not self._users or (not self.scheduler and self.count == 1):
+            return partial(function, item)
+        submit, _ = self._open()
+        with self._reporting_a_death():
+            future = submit(function, item)
+
+        def result() -> Result:
+            with self._reporting_a_death():
+                return cast(Result, future.result())
+
+        return result
+
+    @contextmanager
+    def _reporting_a_death(self) -> Iterator[None]:
+        try:
+            yield
+        except BrokenExecutor:
+            self._stop()
+            raise FciError("A worker process died. Run the command again to go on from here.") from None
+
+    def _open(self) -> Pool:
         if not self._pool:
             pool = _cluster(self.scheduler) if self.scheduler else _processes(self.count)
             self._pool = self._cleanup.enter_context(pool)

@@ -20,8 +20,13 @@ def of_release(edition: Edition) -> dict[Table, pd.DataFrame]:
     }
 
 
-def beside_release(edition: Edition, progress: Callable[[int, int], object]) -> dict[Table, pd.DataFrame]:
-    """What is worked out for a run's last vintage only. A `basis` column is filled in as "backtest"."""
+def beside_release(
+    edition: Edition, progress: Callable[[int, int], object] = lambda done, total: None
+) -> dict[Table, pd.DataFrame]:
+    """The back-test's scores and the forecasts' workings, which only a run's last vintage gets.
+
+    The caller fills in the scores' `basis` column as "backtest".
+    """
     record = backtest(edition.spec, edition.inputs, edition.composite, edition.targets, progress)
     return scores(record) | workings(edition)
 

@@ -1,4 +1,5 @@
 import multiprocessing
+import operator
 import os
 import signal
 import socket
@@ -27,6 +28,15 @@ def test_maps_share_processes_that_start_when_needed_and_end_with_the_block():
         assert started
         assert started <= set(multiprocessing.active_children())
     assert set(multiprocessing.active_children()) == others
+
+
+def test_a_started_call_runs_on_a_worker_only_where_one_is_kept():
+    with Workers(2) as workers, Workers(1) as alone:
+        elsewhere, here = (each.start(operator.call, os.getpid) for each in (workers, alone))
+        assert elsewhere() != here() == os.getpid()
+        with pytest.raises(FciError, match="A worker process died"):
+            workers.start(os._exit, 1)()
+    assert Workers(2).start(operator.call, os.getpid)() == os.getpid()
 
 
 def test_an_error_abandons_the_other_work_and_the_workers_can_be_used_again():
