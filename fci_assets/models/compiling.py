@@ -9,7 +9,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def jit(function: Function, **options: Any) -> Function:
-    """With numba's `options`. A division by zero gives what it gives in NumPy."""
+    """Compile with numba's `options`. A division by zero gives what it gives in NumPy."""
     return cast(Function, numba.njit(error_model="numpy", **options)(function))
 
 

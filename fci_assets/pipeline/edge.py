@@ -28,7 +28,7 @@ FILLS: dict[FillName, tuple[int, FactorOf | None]] = {
 def fills(
     names: Sequence[FillName], series: Iterable[Regular], first: int, last: int, origin: int | None
 ) -> dict[FillName, Fill]:
-    """Any factor is taken from the changes of `series` in the months `first` to `last`, as of the origin."""
+    """The named fills. Any factor is of the changes in `series` from `first` to `last`, as of the origin."""
     needed = {of for name in names if (of := FILLS[name][1])}
     factors: dict[FactorOf | None, Floats | None] = {None: None}
     if needed:
@@ -48,7 +48,7 @@ def _changes(series: Sequence[Regular], first: int, last: int, origin: int | Non
 
 
 def _factor(changes: Floats, of: FactorOf) -> Floats | None:
-    """The prompt series are those that reach furthest."""
+    """The first factor of all the series, or of the prompt ones: those that reach furthest."""
     if not changes.size:
         return None
     if of == "prompt":

@@ -18,6 +18,8 @@ from fci_assets.spec.model import Spec
 
 @dataclass
 class Edition:
+    """A spec applied to one vintage: its panel, its index (`composite`) and its forecasts."""
+
     spec: Spec
     vintage: Vintage
 

@@ -17,7 +17,7 @@ from fci_assets.store.tables import index as tables
 
 
 def rows(edition: Edition, contributions: pd.DataFrame) -> dict[Table, pd.DataFrame]:
-    """`contributions` holds the rows of that table, in which private indicators are already pooled."""
+    """The rows of these events' tables. In `contributions`, private indicators are already pooled."""
     index, start = edition.composite.index.to_numpy(), edition.panel.start
     positions = month_numbers(contributions["month"].to_numpy()) - start
     episodes: list[tuple[object, ...]] = []

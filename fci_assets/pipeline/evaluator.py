@@ -48,6 +48,8 @@ _FAULTS = {
 
 @dataclass(slots=True)
 class Flagged:
+    """Values on a calendar, each marked as observed or filled."""
+
     values: Floats
     state: NDArray[np.int8]
     """REAL, HOLE or EDGE: the worst among the values that went into each."""
@@ -68,7 +70,7 @@ class Flagged:
         return lagged
 
     def summed(self, steps: int) -> "Flagged":
-        """Over this step and those before it."""
+        """The moving sum of each value and the `steps - 1` before it."""
         values, state = self.values.copy(), self.state.copy()
         values[: steps - 1] = np.nan
         for lag in range(1, steps):
@@ -128,7 +130,7 @@ class Evaluator:
         return _adjusted(x, _ADJUSTMENTS[node.function])
 
     def _pointwise(self, function: str, node: Call, arguments: list[Flagged]) -> Flagged:
-        """A fault in real data stops the run. A fill that leaves a function's domain is just missing."""
+        """Apply a function value by value. Outside its domain, real data are an error and fills missing."""
         try:
             return _combine(POINTWISE[function], *arguments)
         except FloatingPointError:
@@ -199,7 +201,7 @@ def moments(x: Floats, y: Floats) -> list[Floats]:
 
 
 def correlation(n: Floats, x: Floats, y: Floats, xx: Floats, yy: Floats, xy: Floats) -> Floats:
-    """From the sums of `moments`. Missing where either side does not vary."""
+    """The correlation, from the sums of `moments`. Missing where either side does not vary."""
     x_spread, y_spread = n * xx - x * x, n * yy - y * y
     varies = (x_spread > 1e-12 * n * xx) & (y_spread > 1e-12 * n * yy) & (n > 2)
     ratio: Floats = (n * xy - x * y) / np.sqrt(np.where(varies, x_spread * y_spread, np.nan))

@@ -14,6 +14,7 @@ from fci_assets.store.tables import forecasts as tables
 
 
 def of_release(edition: Edition) -> dict[Table, pd.DataFrame]:
+    """The forecasts and their weights in `combined`, which every release stores."""
     return {
         tables.FORECASTS: forecasts(edition),
         tables.COMBINATION_WEIGHTS: edition.forecasts.weights.drop(columns="origin"),
@@ -32,7 +33,7 @@ def beside_release(
 
 
 def scores(record: pd.DataFrame) -> dict[Table, pd.DataFrame]:
-    """Of forecasts with their outcomes, from the back-test or as they were issued."""
+    """Score forecasts that have outcomes, back-tested or as issued, with and without 2020."""
     before = record["origin"] + record["horizon"] < month_number("2020-01")
     after = record["origin"] > month_number("2020-12")
     return {

@@ -37,7 +37,7 @@ def workings(edition: Edition) -> dict[Table, pd.DataFrame]:
 
 
 def _public_histories(edition: Edition) -> Iterator[tuple[str, int, History]]:
-    """These tables would give a target's values away, so one that reads a private series is left out."""
+    """The histories of the targets that read no private series, whose values these tables would show."""
     ensemble = forecasters(edition.spec)
     for target, origin, history in histories(edition.composite, edition.targets, edition.inputs.first):
         formula = edition.spec.forecast.targets.get(target)

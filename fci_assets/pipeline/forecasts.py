@@ -23,6 +23,7 @@ LONGEST_WARM_UP, SHORTEST_WARM_UP = 120, 48
 
 
 def averaging(spec: Spec) -> Averaging:
+    """The `bma` forecaster with the spec's settings."""
     settings = spec.forecast
     return Averaging(
         discounts=settings.discounts,
@@ -35,6 +36,7 @@ def averaging(spec: Spec) -> Averaging:
 
 
 def forecasters(spec: Spec) -> Ensemble:
+    """The spec's models, with how it combines them, treats outliers and recalibrates."""
     settings = spec.forecast
     known: dict[str, Forecaster] = {
         "rw": forecast.rw,
@@ -55,12 +57,15 @@ def forecasters(spec: Spec) -> Ensemble:
 
 @dataclass
 class Target(Flagged):
+    """The monthly values of something to forecast."""
+
     step: int
     """Months between the values of its slowest series. What lies between them is interpolated, and so
     already knows the next one: no model may see it."""
 
 
 def evaluate_targets(spec: Spec, inputs: Inputs, evaluator: Evaluator) -> dict[str, Target]:
+    """Those of the spec's targets whose series the vintage has."""
     targets = {}
     for name, formula in spec.forecast.targets.items():
         if inputs.has(formula):
@@ -73,7 +78,7 @@ def evaluate_targets(spec: Spec, inputs: Inputs, evaluator: Evaluator) -> dict[s
 def histories(
     composite: Composite, targets: dict[str, Target], first: int
 ) -> Iterator[tuple[str, int, History]]:
-    """Each target with its origin. A target's values start in month `first`."""
+    """Yield each target's name, origin and history for the forecasters. `targets` start in month `first`."""
     index, subindices = composite.index.to_numpy(), composite.subindices.to_numpy()
     start, end = int(composite.index.index[0]), int(composite.index.index[-1])
 

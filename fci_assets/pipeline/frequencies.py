@@ -42,7 +42,7 @@ class Fill:
 AR1 = Fill()
 
 
-class _Whole(NamedTuple):
+class _Interpolated(NamedTuple):
     """A series from its first value to its last, of which each origin sees a beginning."""
 
     known: list[int]
@@ -84,7 +84,7 @@ class Regular:
         logs: bool = False,
         limits: tuple[float, float] = (-np.inf, np.inf),
     ) -> Self:
-        """From the first months of periods, with the calendar of the series that the values come from."""
+        """Space out `values`, whose periods begin in the months `starts`, with the lags of their `inputs`."""
         step = MONTHS_IN[inputs[0].frequency] or 1
         periods = np.arange(starts[0], starts[-1] + 1, step) if len(starts) else starts
         spaced = np.full(len(periods), np.nan)
@@ -101,8 +101,8 @@ class Regular:
         return cls(months, step, spaced, np.maximum(months, out - 1), fill_until, positive, limits)
 
     def on(self, first: int, last: int, origin: int | None = None, fill: Fill | None = AR1) -> Flagged:
-        """On the months `first` to `last`. With an origin, from the values usable in that month alone."""
-        flagged, whole = Flagged.missing(last - first + 1), self._whole
+        """The series in the months `first` to `last`, its edge filled; with an origin, as known then."""
+        flagged, whole = Flagged.missing(last - first + 1), self._interpolated
         count = len(whole.known) if origin is None else bisect_right(whole.usable_from, origin)
         if not count:
             return flagged
@@ -135,10 +135,10 @@ class Regular:
         return knots if self.step == 1 else cubic_convolution(knots, self.step)
 
     @cached_property
-    def _whole(self) -> _Whole:
+    def _interpolated(self) -> _Interpolated:
         known = np.flatnonzero(~np.isnan(self.values))
         if not len(known):
-            return _Whole([], [], self.values, self.values, np.zeros(0, np.int8))
+            return _Interpolated([], [], self.values, self.values, np.zeros(0, np.int8))
         knots = np.interp(np.arange(known[0], known[-1] + 1), known, self.values[known])
         values = self._monthly(knots).copy()
         state = np.zeros(len(values), np.int8)
@@ -149,7 +149,7 @@ class Regular:
             if (after - before - 1) * self.step > LONGEST_HOLE_MONTHS:
                 values[inside] = np.nan
         usable_from, opens = self.usable_from[known].tolist(), int(self.months[known[0]])
-        return _Whole(known.tolist(), usable_from, knots, values, state, opens, bool(state.any()))
+        return _Interpolated(known.tolist(), usable_from, knots, values, state, opens, bool(state.any()))
 
 
 def _put(target: NDArray[Any], at: int, values: NDArray[Any]) -> None:

@@ -23,7 +23,7 @@ def of_release(edition: Edition) -> dict[Table, pd.DataFrame]:
 
 
 def beside_release(edition: Edition) -> dict[Table, pd.DataFrame]:
-    """What is worked out for a run's last vintage only."""
+    """The variants, comparisons and episodes, which only a run's last vintage gets."""
     estimates = variants.estimate_variants(edition)
     return {
         **variants.rows(edition, estimates),

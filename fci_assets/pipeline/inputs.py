@@ -51,7 +51,7 @@ class Inputs:
         return self.known.issuperset(formula.series)
 
     def evaluator(self, last: int, origin: int | None = None) -> Evaluator:
-        """For the months up to `last`. With an origin, as that month's release could have seen them."""
+        """Evaluates formulas up to month `last`; with an origin, on what that month's release could see."""
         sample_from = self.sample_start - self.first
         return Evaluator(
             self.leaves_on(self.first, last, origin), last - self.first + 1, self.label, sample_from
@@ -83,7 +83,7 @@ def inputs_of(
     start: int | None,
     ready: Mapping[Node, Regular] | None = None,
 ) -> Inputs:
-    """For some formulas, each under its place in the spec. Leaves that are `ready` are not made again."""
+    """The leaves of formulas keyed by their place in the spec. Those that are `ready` are not made again."""
     formulas = {place: f for place, f in wanted.items() if vintage.series.keys() >= set(f.series)}
     in_logs = {name for formula in formulas.values() for name in series_in_logs(formula.tree)}
     if start is None:
@@ -112,7 +112,7 @@ def _leaves(node: Node, vintage: Vintage) -> Iterator[Name | Call]:
 
 
 def _is_taken_over_days(call: Call, vintage: Vintage) -> bool:
-    """Only if its series are all daily or weekly, and nothing inside it counts in months."""
+    """Whether this is a volatility or correlation of daily or weekly series, with no months inside it."""
     if call.function not in OVER_DAYS or not series_in(call):
         return False
     inner = [part for argument in call.arguments for part in walk(argument) if isinstance(part, Call)]
@@ -121,7 +121,7 @@ def _is_taken_over_days(call: Call, vintage: Vintage) -> bool:
 
 
 def spliced(series: KnownSeries) -> KnownSeries:
-    """Carried across its declared breaks. Each falls on the first value of its month or quarter."""
+    """The series carried across its declared breaks, each at the first value of its month or quarter."""
     if not series.options.breaks:
         return series
     days = period_starts(np.array(series.options.breaks, "datetime64[D]"), series.frequency)
@@ -143,7 +143,7 @@ def _regular(series: KnownSeries, logs: bool, last_month: int) -> Regular:
 
 
 def _from_days(call: Call, vintage: Vintage, first: int, place: str) -> Regular:
-    """Worked out on the days that all of its series share."""
+    """A monthly volatility or correlation, from the days that all of its series share."""
     inputs = [spliced(vintage.series[name]) for name in series_in(call)]
     days = reduce(lambda a, b: np.intersect1d(a, b, assume_unique=True), (s.periods for s in inputs))
     days = days[days >= np.datetime64(first_day(first))]

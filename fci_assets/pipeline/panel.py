@@ -97,7 +97,7 @@ def build_panel(spec: Spec, inputs: Inputs, evaluator: Evaluator) -> Panel:
 
 
 def with_macro(spec: Spec, inputs: Inputs, evaluator: Evaluator, panel: Panel) -> Panel:
-    """An index that cannot be purged of each variable is not published as if it had been."""
+    """Add the variables that the index is purged of. If one is missing, that is an error."""
     rows, evaluated = panel.months - inputs.first, []
     for name, formula in spec.index.purge.items():
         place = f"{spec.path.name}, index.purge.{name}"
@@ -126,7 +126,7 @@ def first_months(spec: Spec, panel: Panel, count: int) -> Panel:
 
 
 def index_methods(spec: Spec, panel: Panel) -> IndexMethods:
-    """Rows are month numbers, and columns positions in `panel.indicators`."""
+    """The panel, ready for any index method. Rows are month numbers, and columns indicators' positions."""
     blocks, index = {}, spec.index
     for name, members in groupby(enumerate(panel.indicators), key=lambda member: member[1].block):
         positions, block = {indicator.name: at for at, indicator in members}, spec.blocks[name]
@@ -147,7 +147,7 @@ def index_methods(spec: Spec, panel: Panel) -> IndexMethods:
 
 
 def estimate_index(spec: Spec, panel: Panel) -> Composite:
-    """The headline, labelled as in `index_methods`."""
+    """The index by the spec's own method, labelled as in `index_methods`."""
     try:
         return index_methods(spec, panel).estimate(spec.index.method)
     except ValueError as error:
@@ -155,8 +155,8 @@ def estimate_index(spec: Spec, panel: Panel) -> Composite:
 
 
 def _sample(spec: Spec, inputs: Inputs, values: Floats, state: NDArray[np.int8], membership: Floats) -> slice:
-    """By default from the first month in which every block has an indicator; to the last in which some
-    block has real data for at least half of its live indicators."""
+    """The rows that the index covers: by default from the first month in which every block has an indicator,
+    to the last in which some block has real data for at least half of its live indicators."""
     present = ~np.isnan(values)
     live, real = present @ membership, (present & (state != EDGE)) @ membership
     ends = np.flatnonzero(((2 * real >= live) & (live > 0)).any(axis=1))
@@ -177,6 +177,7 @@ def _sample(spec: Spec, inputs: Inputs, values: Floats, state: NDArray[np.int8],
 
 
 def _unusable(spec: Spec, indicators: list[Indicator], values: Floats) -> dict[Indicator, str]:
+    """The indicators that must be left out, each with the reason."""
     counts = (~np.isnan(values)).sum(axis=0)
     low, high = np.fmin.reduce(values, axis=0), np.fmax.reduce(values, axis=0)
     varies = high - low > 1e-12 * np.maximum(np.abs(low), np.abs(high))

@@ -25,6 +25,8 @@ from fci_assets.store.history import Intervals, Listing, Load, intervals, listin
 
 @dataclass(frozen=True)
 class KnownSeries:
+    """One series' values as they stood on a vintage's date."""
+
     name: str
     key: str
     options: SeriesOptions
@@ -32,6 +34,7 @@ class KnownSeries:
     periods: Days
     values: Floats
     assumed: bool
+    """Whether some values were dated by their publication lag, for want of a vintage."""
     loads: list[Load]
     """The files that had given it by then, the latest last."""
 
@@ -55,6 +58,8 @@ class KnownSeries:
 
 @dataclass(frozen=True)
 class Vintage:
+    """A spec's series as they were known on `as_of`, from the store as it stood after `batch`."""
+
     as_of: date
     batch: int
     series: dict[str, KnownSeries]

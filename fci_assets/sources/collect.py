@@ -64,7 +64,7 @@ class Collector:
         return self.result
 
     def _files_of(self, source: Source, number: int) -> list[Path]:
-        """A folder stands for every data file under it."""
+        """The files that a source's `file` names. A folder stands for every data file under it."""
         pattern = str(source.file)
         matches = _matches(pattern)
         files = [file for path in matches for file in (_data_files(path) if path.is_dir() else [path])]
@@ -93,7 +93,7 @@ class Collector:
                 self.result.unreadable[path] = str(error)
 
     def _read(self, raw: RawFile, sources: list[Source], fingerprint: str, searching: bool) -> None:
-        """Sources that read alike share one parse. A file fails only if none of them can read it."""
+        """Take the sources' series from a file, parsed once for each set of options. One must succeed."""
         alike: dict[str, list[Source]] = {}
         for source in sources:
             if not (searching and source.pattern) or PurePath(raw.name).match(str(source.pattern)):
@@ -158,13 +158,13 @@ class Collector:
 
 
 def _read_options(source: Source, searching: bool) -> ReadOptions:
-    """In a search the frequency picks among files. It must not be pressed on every file in the folder."""
+    """A source's options for reading. In a search its frequency picks among files, and is left out."""
     options = source.model_dump(include=set(ReadOptions.model_fields))
     return ReadOptions(**options | ({"frequency": None} if searching else {}))
 
 
 def _keeps_its_own_files(source: Source, in_folder: list[Path]) -> bool:
-    """--data stands in for requests, and for a file that it has a namesake of or that is missing."""
+    """Whether a source is read despite --data: it exists locally, and the folder has no namesake."""
     if source.database:
         return Path(source.database).exists()
     if not source.file or any(path.match(source.pattern or Path(source.file).name) for path in in_folder):
@@ -188,7 +188,7 @@ def _named_apart(files: list[Path]) -> dict[Path, str]:
 
 
 def _data_files(folder: Path) -> list[Path]:
-    """Hidden files, spreadsheets' lock files and any home that lies in the folder are passed over."""
+    """The data files under a folder, without hidden files, spreadsheets' lock files or any home in it."""
     files = []
     for path in sorted(folder.iterdir()):
         if path.name.startswith((".", "~$")):

@@ -37,7 +37,7 @@ INTERVALS = """
 
 @dataclass(frozen=True)
 class Load:
-    """A row of the store's `loads`."""
+    """One file's delivery of one series: a row of the store's `loads`."""
 
     batch: int
     known_from: date
@@ -101,7 +101,7 @@ def listings(
 
 
 def loads_of(db: DuckDBPyConnection, series_ids: Sequence[int]) -> dict[int, list[Load]]:
-    """In the order in which they take effect."""
+    """Each series' loads, in the order in which they take effect."""
     columns = quoted([field.name for field in fields(Load)])
     query = f"SELECT series_id, {columns} FROM loads WHERE series_id IN ? ORDER BY known_from, batch"
     loads = defaultdict(list)
@@ -113,7 +113,7 @@ def loads_of(db: DuckDBPyConnection, series_ids: Sequence[int]) -> dict[int, lis
 
 
 def intervals(db: DuckDBPyConnection, lags: Mapping[int, int], batch: int) -> dict[int, Intervals]:
-    """By series id, as the store stood after a batch."""
+    """Each series' values with the days they stood, after a batch. `lags` has the days by series id."""
     rows = db.execute(
         f"""WITH wanted AS (
             SELECT unnest(?::INTEGER[]) AS series_id, unnest(?::INTEGER[]) AS lag_days, ? AS batch)

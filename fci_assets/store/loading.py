@@ -19,7 +19,7 @@ from fci_assets.store.timeline import BEGINNING, Layer, Span, changes
 def store_series(
     db: DuckDBPyConnection, index_id: str, found: Sequence[Found], as_of: date, today: date
 ) -> int:
-    """Returns the number of values appended. The caller owns the transaction."""
+    """Append what is new in `found` as one batch, in the caller's transaction, and count the new values."""
     batch = scalar(db, "SELECT nextval('batches')")
     histories = defaultdict(list)
     for each in found:
@@ -40,7 +40,7 @@ def store_series(
 
 
 def _at_stored_frequency(db: DuckDBPyConnection, index_id: str, found: Found) -> Found:
-    """One or two rows cannot show their frequency, so they take the one that the series has had."""
+    """Give a file of one or two rows, which cannot show its frequency, the one that the series has had."""
     series = found.series
     if len(series.periods) > 2:
         return found
@@ -55,7 +55,7 @@ def _at_stored_frequency(db: DuckDBPyConnection, index_id: str, found: Found) ->
 
 
 def _series_ids(db: DuckDBPyConnection, index_id: str, wanted: list[tuple[str, str, Frequency]]) -> list[int]:
-    """Of each name, key and frequency. Those that the catalog lacks are added to it."""
+    """The id of each name, key and frequency. Those that the catalog lacks are added to it."""
     db.register("sought", pd.DataFrame(wanted, columns=["series", "key", "frequency"], dtype=str))
     db.execute(
         """INSERT INTO "catalog" SELECT nextval('series_ids'), $1, * FROM sought
@@ -129,7 +129,7 @@ def _additions(
 
 
 def _layer(file: Found, undated_from: date, today: date) -> Layer:
-    """Blanks before a series starts and after it ends say nothing, except in ALFRED, where they withdraw."""
+    """What a file says about a series. Blanks at its ends say nothing, but in ALFRED they withdraw."""
     series = file.series
     known = np.flatnonzero(~np.isnan(series.values))
     withdraws = series.vintage is not None and not file.is_vintage_file
@@ -148,7 +148,7 @@ def _spans(loads: list[Load]) -> dict[date, Span]:
 
 
 def _retire_assumed_history(stored: pd.DataFrame, earlier: list[Load]) -> tuple[list[Layer], list[Load]]:
-    """Once real vintages arrive, a first load counts as known from the day it was seen, not from its lags."""
+    """Redate a first load from its lags to the day it was seen, now that real vintages have arrived."""
     first = earlier[0]
     if first.known_from != BEGINNING or first.seen_on is None:
         return [], []

@@ -26,7 +26,7 @@ class Record:
         self.models, self.looks_back = models, looks_back
         self.horizons, self.horizon_months = list(horizons.values()), list(horizons)
         self.origins: list[int] = []
-        """Of the histories."""
+        """The month in which each history ends."""
         self.rows: list[int] = []
         """Where each of them lies in the record."""
         self.failures: dict[str, str] = {}
@@ -35,14 +35,14 @@ class Record:
         self._months: list[Floats] = []
 
     def add(self, histories: Sequence[tuple[int, History]]) -> None:
-        """Each with its origin. A model runs on them all in turn, while its code is in the cache."""
+        """Forecast from each (origin, history). One model runs on them all in turn, which is quicker."""
         counted = [(history, self._enter(origin, history)) for origin, history in histories]
         by_model = [np.concatenate([self._run(name, *each) for each in counted]) for name in self.models]
         self._forecasts.append(np.stack(by_model, axis=1))
         self._months += [self._facts(*each) for each in counted]
 
     def _enter(self, origin: int, history: History) -> int:
-        """Returns the number of months that the history adds."""
+        """Note a new origin, and return the number of months that its history adds to the record."""
         if self.origins and origin <= self.origins[-1]:
             raise ValueError(f"origins must rise, and {origin} follows {self.origins[-1]}")
         count = len(history.target) - max(self.horizons) - FEWEST_MONTHS + 1

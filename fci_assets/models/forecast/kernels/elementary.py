@@ -19,12 +19,12 @@ _VANISHING = -200.0
 
 
 def kernel(function: Function) -> Function:
-    """What Python calls."""
+    """Compile and cache a function that Python calls."""
     return cached_jit(function, fastmath={"contract"})
 
 
 def step(function: Function) -> Function:
-    """A part of a kernel."""
+    """Compile a function that only kernels call."""
     return jit(function, fastmath={"contract"})
 
 
@@ -40,7 +40,7 @@ def inlined(function: Function) -> Function:
 
 @inlined
 def log(x: float) -> float:
-    """Of a positive number: with x = m 2^k and m near 1, log m = 2 atanh((m - 1) / (m + 1))."""
+    """The log of x > 0. With x = m 2^k and m near 1, log m = 2 atanh((m - 1) / (m + 1))."""
     bits = np.float64(x).view(np.int64)
     k = (bits - _BITS_OF_ROOT_HALF) >> 52
     m = np.int64(bits - (k << 52)).view(np.float64)
@@ -54,7 +54,7 @@ def log(x: float) -> float:
 
 @inlined
 def exp(x: float) -> float:
-    """Of a number below 700: e^x = 2^k e^r with r near 0. Below e^-200 it is zero."""
+    """The exponential of x < 700, as 2^k e^r with r near 0. Below e^-200 it is zero."""
     bounded = x if x > _VANISHING else _VANISHING
     k = np.floor(bounded * (1 / _LOG_2_HIGH) + 0.5)
     r, c = bounded - k * _LOG_2_HIGH - k * _LOG_2_LOW, _EXP_SERIES

@@ -52,7 +52,7 @@ def average_quickly(group: Regressions) -> tuple[Floats, Floats]:
 
 
 def _aligned(*shape: int) -> Floats:
-    """Uninitialised, and starting on a cache line."""
+    """An uninitialised array that starts on a cache line."""
     count = prod(shape)
     memory = np.empty(count + _LINE)
     start = -memory.__array_interface__["data"][0] // 8 % _LINE
@@ -107,7 +107,7 @@ def _walk(
 
 @step
 def _cross_products(group: Regressions, discount: float, matrix: Floats, wholes: Floats) -> None:
-    """Also keeps the diagonal, as `wholes`."""
+    """Fill `matrix` with the bordered, discounted cross products, and `wholes` with its diagonal."""
     size, learned = len(group.design), len(group.y) - group.horizon
     for a in range(size + 2):
         for b in range(a, size + 2):

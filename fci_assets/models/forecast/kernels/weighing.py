@@ -66,7 +66,7 @@ def add_model(
     scale: Floats,
     code: int,
 ) -> None:
-    """Also sets the model's `weight`."""
+    """Add one model's forecasts to the weighted sums, and set its `weight`."""
     best, centre, leads = summary[BEST], summary[_CENTRE], 0
     for t in range(len(weight)):
         leads += evidence[t] > best[t]
