@@ -1,0 +1,123 @@
+"""A home that commit 5180f1b stored opens whole, takes further releases, and holds today's numbers."""
+
+import re
+import shutil
+
+import pytest
+
+from fci_assets_tests.released import owner
+from fci_assets_tests.released.owner import LAST_RUN, fci
+from fci_assets_tests.released.published import columns, differences, query, tables
+
+# By index and kind of study, a heading that only its sections have.
+HEADINGS = {
+    "acme": {
+        "coincident": "The business cycle",
+        "lstvar": "Two regimes",
+        "predictive_power": "What helps to forecast output",
+        "ragged_edge": "Filling the ragged edge",
+        "scenario": "What if?",
+        "stability": "The index in expanding windows",
+        "svar": "What the financial shock does",
+        "unit_roots": "Unit roots in the indicators",
+    },
+    "world": {
+        "exchange_rates": "Fundamentals against the random walk",
+        "gvar": "A shock to output in AAA",
+        "gvar_race": "Forecasting CCC",
+        "vecx": "Long-run relations",
+    },
+}
+OF_THE_RUN = ("released_at", "made_at", "package_version", "spec_hash", "inputs_hash")
+WORDING = ("message", "description", "reason")
+
+
+@pytest.fixture(scope="module")
+def old(archived):
+    return tables(archived)
+
+
+@pytest.fixture(scope="module")
+def rebuilt(unpack):
+    """The old store without its published file, after the last run and the studies are asked for again."""
+    folder = unpack()
+    (folder / "home" / "fci.duckdb").unlink()
+    owner.run(folder, LAST_RUN)
+    owner.study(folder)
+    return folder
+
+
+def copy_history(source, folder):
+    """Spares a home the second or two that Dagster takes to create its databases."""
+    shutil.copytree(source / "home" / "dagster", folder / "home" / "dagster")
+
+
+def test_status_and_sql_read_the_old_home_as_it_lies(unpack, old):
+    home = unpack() / "home"
+    status = " ".join(fci("status", "--home", home).split())
+    assert f"{old['index_values']['value'].iloc[-1]:+.2f} for 2021-04" in status
+    assert [kind for kinds in HEADINGS.values() for kind in kinds if kind not in status] == []
+    counts = " UNION ALL ".join(f"SELECT '{name}', count(*) FROM {name}" for name in old)
+    lines = fci("sql", counts, "--home", home).splitlines()[1:]
+    assert sorted(lines) == sorted(f"{name},{len(rows)}" for name, rows in old.items())
+
+
+def test_every_table_and_column_keeps_its_name_type_and_order(archived, rebuilt):
+    was, now = columns(archived), columns(rebuilt)
+    assert {column: now.get(column) for column in was} == was
+    for table in {table for table, _ in was}:
+        order = [column for column in was if column[0] == table]
+        assert [column for column in now if column in order] == order
+
+
+def test_the_old_store_gives_back_every_row_and_nothing_is_run_again(old, rebuilt):
+    """A repeated release would be a further row of `releases`, and a repeated study a later `made_at`."""
+    assert differences(old, tables(rebuilt)) == []
+
+
+@pytest.mark.parametrize("index_id", HEADINGS)
+def test_the_report_shows_the_old_studies(rebuilt, index_id):
+    page = (rebuilt / "home" / "reports" / f"{index_id}.html").read_text(encoding="utf-8")
+    assert set(HEADINGS[index_id].values()) <= set(re.findall(r"<h2[^>]*>(.*?)</h2>", page))
+    assert "could not be drawn" not in page
+
+
+def test_a_further_month_is_released_on_top_and_the_private_series_stays_out(unpack, rebuilt, old):
+    folder = unpack()
+    copy_history(rebuilt, folder)
+    owner.receive(folder, "2021-06")
+    printed = owner.run(folder, "2021-06-30")
+
+    new = tables(folder)
+    history = ["releases", "index_vintages", "revisions", "forecasts"]
+    kept = [*history, "studies", "svar_responses", "gvar_responses"]
+    assert differences({name: old[name] for name in kept}, new, may_grow=history) == []
+    added = "SELECT release_id, vintage::TEXT, last_month::TEXT FROM releases WHERE release_id > 5"
+    assert query(folder, added) == [(6, "2021-06-30", "2021-05-01")]
+    march = """SELECT known_from::TEXT, value - first(value) OVER (ORDER BY known_from) FROM observations
+        WHERE series = 'BAA' AND period = '2021-03-01' ORDER BY 1"""
+    assert query(folder, march) == [("2021-04-05", 0), ("2021-06-30", pytest.approx(0.25))]
+    assert query(folder, "FROM revisions WHERE vintage = '2021-06-30' AND abs(revised_data) > 0.01")
+
+    private = re.compile("DESK|desk.quote")
+    assert {name for name, rows in new.items() if private.search(rows.to_csv())} == {"series"}
+    assert "(private)" in set(new["contributions"]["indicator"])
+    shown = [folder / "home/reports/acme.html", *(folder / "home/exports/acme").rglob("*.csv")]
+    assert len(shown) > 10
+    assert [path.name for path in shown if private.search(path.read_text(encoding="utf-8"))] == []
+    assert not private.search(printed)
+
+
+def test_the_same_commands_in_an_empty_home_give_the_same_numbers(unpack, rebuilt, old):
+    folder = unpack()
+    shutil.rmtree(folder / "home")
+    copy_history(rebuilt, folder)
+    owner.make_history(folder)
+    ignored = (*OF_THE_RUN, *WORDING)
+    assert differences(old, tables(folder), tolerance=1e-9, ignored=ignored, may_grow=["checks"]) == []
+
+
+def test_the_comparison_sees_a_moved_number_and_a_lost_row(old):
+    rows = old["index_values"]
+    for changed in (rows.assign(value=rows["value"] + 2e-9), rows[1:], rows.assign(provisional=True)):
+        assert differences({"index_values": rows}, {"index_values": changed}, tolerance=1e-9)
