@@ -31,7 +31,7 @@ def level(published: PublishedIndex) -> str:
     provisional = published.index["provisional"].iloc[-1]
     return (
         f"In {values.index[-1]:%B %Y} the index stood at {values.iloc[-1]:+.2f}, {rank} the "
-        f"months since {values.index[0]:%B %Y}.{' The published is provisional.' if provisional else ''}"
+        f"months since {values.index[0]:%B %Y}.{' The reading is provisional.' if provisional else ''}"
     )
 
 

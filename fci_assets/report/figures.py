@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence, Sized
 from html import escape
 from itertools import cycle
+from math import isfinite
 from typing import Any
 
 import numpy as np
@@ -171,14 +172,13 @@ def _text(text: object) -> str:
 
 def _labels(index: pd.Index) -> list[Any]:
     if isinstance(index, pd.DatetimeIndex):
-        return list(index.strftime("%Y-%m" if (index.day == 1).all() else "%Y-%m-%d"))
+        return list(np.datetime_as_string(index.to_numpy(), "M" if (index.day == 1).all() else "D").tolist())
     return index.tolist() if index.dtype.kind in "iuf" else list(map(_text, index))
 
 
 def _numbers(values: pd.Series, digits: int = 5) -> list[float | None]:
-    return [
-        float(f"{v:.{digits}g}") if np.isfinite(v) else None for v in values.to_numpy(float, na_value=np.nan)
-    ]
+    numbers, form = values.to_numpy(float, na_value=np.nan).tolist(), f".{digits}g"
+    return [float(format(number, form)) if isfinite(number) else None for number in numbers]
 
 
 def _rows_axis() -> Figure:

@@ -35,9 +35,10 @@ def write_pages(home: Home, index_id: str, sections_of: Drawings) -> Path:
     with open_published(home) as db:
         ids = published_ids(db)
         front = "all-indices" if "index" in map(str.lower, ids) else "index"
-        cards = [_card(db, each, has_index, sections_of) for each, has_index in ids.items()]
+        indices = {each: PublishedIndex(db, each) if has_index else None for each, has_index in ids.items()}
+        cards = [_card(db, each, published, sections_of) for each, published in indices.items()]
         pages = {
-            index_id: _page(db, index_id, ids[index_id], sections_of),
+            index_id: _page(db, index_id, indices[index_id], sections_of),
             front: _render("front.html", title="Financial conditions", cards=cards),
         }
     for name, html in pages.items():
@@ -46,8 +47,9 @@ def write_pages(home: Home, index_id: str, sections_of: Drawings) -> Path:
     return home.report(index_id)
 
 
-def _page(db: DuckDBPyConnection, index_id: str, has_index: bool, sections_of: Drawings) -> str:
-    published = PublishedIndex(db, index_id) if has_index else None
+def _page(
+    db: DuckDBPyConnection, index_id: str, published: PublishedIndex | None, sections_of: Drawings
+) -> str:
     heading = _heading(db, index_id, published)
     sections: list[tuple[PublishedStudy | None, DrawnSection]] = [
         (study, section) for study in studies_of(db, index_id) for section in sections_of(study)
@@ -97,8 +99,9 @@ def _heading(db: DuckDBPyConnection, index_id: str, published: PublishedIndex | 
     return {"index_id": index_id, "title": latest.title, "note": latest.note, "dateline": dateline}
 
 
-def _card(db: DuckDBPyConnection, index_id: str, has_index: bool, sections_of: Drawings) -> dict[str, Any]:
-    published = PublishedIndex(db, index_id) if has_index else None
+def _card(
+    db: DuckDBPyConnection, index_id: str, published: PublishedIndex | None, sections_of: Drawings
+) -> dict[str, Any]:
     sentences, picture = [], ""
     if published:
         sentences = [answers.level(published), answers.move(published), answers.doubts(published)]

@@ -1,6 +1,6 @@
 """What the newest release of an index says, for the terminal and for the page."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 from typing import Any
@@ -32,6 +32,7 @@ def published_ids(db: DuckDBPyConnection) -> dict[str, bool]:
 class PublishedIndex:
     db: DuckDBPyConnection
     index_id: str
+    _read: dict[str, pd.DataFrame] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @cached_property
     def release(self) -> Any:
@@ -43,10 +44,12 @@ class PublishedIndex:
         return newest
 
     def rows(self, table: Table) -> pd.DataFrame:
-        """This index's rows in the newest vintage."""
-        newest = {"vintage": self.vintage} if "vintage" in table.names else {}
-        condition = " AND ".join(f"{name} = ${name}" for name in ("index_id", *newest))
-        return self.query(f"FROM {table.name} WHERE {condition}", **newest)
+        """This index's rows in the newest vintage. Each table is read once."""
+        if table.name not in self._read:
+            newest = {"vintage": self.vintage} if "vintage" in table.names else {}
+            condition = " AND ".join(f"{name} = ${name}" for name in ("index_id", *newest))
+            self._read[table.name] = self.query(f"FROM {table.name} WHERE {condition}", **newest)
+        return self._read[table.name].copy(deep=False)
 
     def query(self, sql: str, **parameters: Any) -> pd.DataFrame:
         """`$index_id` stands for this index."""

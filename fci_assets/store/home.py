@@ -38,6 +38,11 @@ class Home:
         return self.path / "raw"
 
     @property
+    def cache(self) -> Path:
+        """What is kept only to save time, and may be removed."""
+        return self.path / "cache"
+
+    @property
     def indices(self) -> Path:
         return self.path / "indices"
 

@@ -1,6 +1,8 @@
 """Building fci.duckdb aside, checking it, and moving it into place in one step."""
 
+import hashlib
 from collections.abc import Mapping
+from contextlib import suppress
 from datetime import date
 from functools import cache
 from pathlib import Path
@@ -50,7 +52,7 @@ _DERIVED = {
 def publish(db: DuckDBPyConnection, home: Home) -> None:
     """Replace the published file with one that shows every release in the store."""
     with replacing(home.published) as draft:
-        draft.write_bytes(_empty_file())
+        draft.write_bytes(_empty_file(home))
         db.execute(f"ATTACH {literal(draft)} AS draft (STORAGE_VERSION {literal(STORAGE_VERSION)})")
         try:
             with db.cursor() as writer:
@@ -77,16 +79,35 @@ def published_rows(
     return db.execute(query, {"index_id": index_id, "until": until or date.max}).df()
 
 
-@cache
-def _empty_file() -> bytes:
-    """Every table, comment and macro. Making them takes longer than filling them, so it is done once, and
-    in one transaction."""
+def _empty_file(home: Home) -> bytes:
+    """A database with every table, comment and macro, and no rows.
+
+    Making it takes about as long as filling it, so the home keeps a copy, behind a hash that tells
+    whether the copy is whole and of these very declarations.
+    """
     statements = [f"{table.create()};{table.comment()}" for table in tables.PUBLISHED]
-    statements += [macro.create() for macro in tables.MACROS]
+    ddl = ";".join([*statements, *(macro.create() for macro in tables.MACROS)])
+
+    def seal(content: bytes) -> bytes:
+        return hashlib.sha256(f"{duckdb.__version__} {STORAGE_VERSION} {ddl}".encode() + content).digest()
+
+    path = home.cache / "empty_tables"
+    with suppress(OSError):
+        kept = path.read_bytes()
+        if kept[:32] == seal(kept[32:]):
+            return kept[32:]
+    content = _database_of(ddl)
+    with suppress(OSError), replacing(path) as draft:
+        draft.write_bytes(seal(content) + content)
+    return content
+
+
+@cache
+def _database_of(ddl: str) -> bytes:
     with TemporaryDirectory() as folder:
         path = Path(folder, "empty.duckdb")
         with duckdb.connect(path, config={"storage_compatibility_version": STORAGE_VERSION}) as db:
-            db.execute(";".join(["BEGIN", *statements, "COMMIT", "CHECKPOINT"]))
+            db.execute(f"BEGIN; {ddl}; COMMIT; CHECKPOINT")
         return path.read_bytes()
 
 

@@ -25,7 +25,7 @@ def write_report(home: Home, index_id: str) -> Path:
 
 def cache_of(home: Home, index_id: str) -> Path:
     """The folder in which an index's drawings are kept."""
-    return home.path / "cache" / "studies" / index_id
+    return home.cache / "studies" / index_id
 
 
 def drawing_of(home: Home, study: PublishedStudy) -> list[DrawnSection]:

@@ -134,7 +134,7 @@ def test_a_failed_study_leaves_the_others_and_an_unchanged_one_is_not_run_again(
     acme.release()
     assert acme.sql("FROM studies")["made_at"].tolist() == [first.made_at]
 
-    shutil.rmtree(acme.home.path / "cache")
+    shutil.rmtree(acme.home.cache)
     monkeypatch.setattr("fci_assets.studies.scenario.sections.sections", lambda study: 1 / 0)
     page = write_report(acme.home, "acme").read_text()
     assert "This study could not be drawn (ZeroDivisionError" in page
