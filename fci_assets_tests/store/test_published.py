@@ -1,15 +1,18 @@
 import os
 import subprocess
 import sys
+from datetime import date
 from pathlib import Path
 
 import duckdb
 import pytest
+from pandas.testing import assert_frame_equal
 
 from fci_assets.errors import StoreError
 from fci_assets.store import schema, tables
 from fci_assets.store.database import open_store, scalar
 from fci_assets.store.dictionary import dictionary
+from fci_assets.store.publish import publish, published_rows
 from fci_assets.store.tables.studies import CATALOGUE, tables_of
 from fci_assets.studies.catalogue import catalogue
 from fci_assets.studies.registry import KINDS
@@ -90,6 +93,36 @@ def test_a_vintage_released_twice_shows_its_later_release_and_keeps_both(acme):
     with open_store(acme.home) as db:
         kept = db.execute("SELECT value FROM index_values WHERE release_id = 1 ORDER BY month").df()
     assert kept["value"].tolist() == first["value"].tolist()
+
+
+def test_rows_from_the_store_are_those_that_were_published_at_each_vintage(acme):
+    unused = tables.OF_A_STUDY[1:]
+
+    def published():
+        return {table: acme.sql(f"FROM {table.name}") for table in tables.PUBLISHED if table not in unused}
+
+    acme.release("2012-11-30", "2012-12-31")
+    then = published()
+    acme.release("2013-01-31")
+    now = published()
+    assert len(now[tables.INDEX_VALUES]) == len(then[tables.INDEX_VALUES]) + 1
+    acme.configure(other=('"acme"', '"other"'))
+    acme.release()
+    with open_store(acme.home) as db:
+        for table in now:
+            assert_frame_equal(published_rows(db, table, "acme"), now[table], obj=table.name)
+            earlier = published_rows(db, table, "acme", date(2012, 12, 31))
+            assert_frame_equal(earlier, then[table], obj=table.name)
+
+
+def test_a_damaged_copy_of_the_empty_tables_is_made_again(acme):
+    acme.release()
+    kept = acme.home.cache / "empty_tables"
+    whole = kept.read_bytes()
+    kept.write_bytes(whole[:5000] + bytes(len(whole) - 5000))
+    with open_store(acme.home) as db:
+        publish(db, acme.home)
+    assert len(acme.sql("FROM releases")) == 1
 
 
 def test_a_newer_store_is_refused_and_left_alone(acme):

@@ -22,6 +22,7 @@ _BEGUN_BY_DEFAULT = 0.75
 
 
 def run(settings: Settings, study: RunningStudy) -> dict[Table, pd.DataFrame]:
+    """Choose the coincident and the leading variables, fit their VAR, and score its forecasts."""
     candidates, growth = _candidates(settings, study), _reference(settings, study)
     design = Design(**{field.name: getattr(settings, field.name) for field in fields(Design)})
     try:
@@ -55,7 +56,7 @@ def run(settings: Settings, study: RunningStudy) -> dict[Table, pd.DataFrame]:
 
 
 def _candidates(settings: Settings, study: RunningStudy) -> pd.DataFrame:
-    """From the sample's first month. One whose optional series did not arrive is left out."""
+    """The candidates from the sample's first month on, less any whose optional series did not arrive."""
     known = study.vintage.series
     present = {n: f for n, f in settings.candidates.items() if set(f.series) <= {*known, THE_INDEX}}
     for name, formula in present.items():
@@ -77,7 +78,7 @@ def _candidates(settings: Settings, study: RunningStudy) -> pd.DataFrame:
 
 
 def _reference(settings: Settings, study: RunningStudy) -> pd.Series:
-    """By quarter: its own values if it is quarterly, and otherwise its means."""
+    """The reference by quarter: its own values if it is quarterly, and otherwise its means."""
     monthly = study.monthly({"reference": settings.reference})
     monthly.index = pd.PeriodIndex.from_ordinals(monthly.index, freq="M")
     inputs = [study.vintage.series[name] for name in settings.reference.series if name != THE_INDEX]

@@ -54,7 +54,7 @@ def model_rows(result: CoincidentIndex, settings: Settings) -> dict[Table, pd.Da
 
 
 def _variables(result: CoincidentIndex, generator: np.random.Generator) -> pd.DataFrame:
-    """With table A6."""
+    """Each variable's weight, and its range in a long simulation of the VAR (table A6)."""
     names = result.variables.columns.rename("variable")
     rows = pd.DataFrame({"weight": result.weights, "inverted": result.selection.scales < 0}).reindex(names)
     path = np.full((1, len(names)), np.nan)
@@ -78,7 +78,7 @@ def _coefficients(model: SubsetVar, names: list[str]) -> pd.DataFrame:
 
 
 def _tests(model: SubsetVar, refits: list[SubsetVar], names: list[str]) -> pd.DataFrame:
-    """Tables A3 to A5."""
+    """The tests of normality, autocorrelation and a constant covariance (tables A3 to A5)."""
     by_equation = {("normality", 0): normality_test(model.residuals)}
     for order in _AUTOCORRELATION_LAGS:
         by_equation["autocorrelation", order] = autocorrelation_test(model.residuals, order)

@@ -20,7 +20,7 @@ VARIANCE_PARTS = ("noise", "estimation", "predictor_choice", "time_variation")
 
 @dataclass(frozen=True)
 class Pair:
-    """The economies' rows are labelled with their months, as text."""
+    """A country and its base, each an economy whose rows are labelled with their months as text."""
 
     country: str
     base: str
@@ -31,13 +31,13 @@ class Pair:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class PairResult:
     rows: dict[Table, pd.DataFrame]
     left_out: dict[str, str]
 
 
-def study_pair(pair: Pair) -> Outcome:
-    """Against any base but the main one there is no bootstrap, and no further run."""
+def study_pair(pair: Pair) -> PairResult:
+    """Race the models against the random walk. Only the main base gets a bootstrap and further runs."""
     settings, is_main = pair.settings, pair.base == pair.settings.base
     try:
         built = fundamentals(pair.home, pair.foreign, training=settings.training)
@@ -54,7 +54,7 @@ def study_pair(pair: Pair) -> Outcome:
             seed=settings.seed,
         )
     except ValueError as error:
-        return Outcome({}, {pair.country if is_main else f"base {pair.base}": str(error)})
+        return PairResult({}, {pair.country if is_main else f"base {pair.base}": str(error)})
 
     parts, left_out = defaultdict(list), dict(built.left_out) if is_main else {}
     for horizon, contest in contests.items():
@@ -79,7 +79,7 @@ def study_pair(pair: Pair) -> Outcome:
     rows = {
         table: pd.concat(each).assign(base=pair.base, country=pair.country) for table, each in parts.items()
     }
-    return Outcome(rows, left_out)
+    return PairResult(rows, left_out)
 
 
 def _paths(contest: Contest) -> Iterator[tuple[Table, pd.DataFrame]]:
@@ -112,7 +112,7 @@ def _other_g(built: Fundamentals, contest: Contest, settings: Settings) -> dict[
 
 
 def _later_origins(contest: Contest, settings: Settings, left_out: dict[str, str]) -> dict[str, pd.DataFrame]:
-    """The same forecasts, scored from a later month on."""
+    """Score the same forecasts from each of the later origins on."""
     runs, horizon = {}, contest.design.horizon
     for month in settings.later_origins:
         later = contest.outcomes.index >= month
@@ -124,7 +124,7 @@ def _later_origins(contest: Contest, settings: Settings, left_out: dict[str, str
 
 
 def _scores(contest: Contest, forecasts: list[np.ndarray]) -> pd.DataFrame:
-    """Of other versions of the contest's first models."""
+    """Score other versions of the contest's first models."""
     columns = contest.forecasts.columns[: len(forecasts)]
     frame = pd.DataFrame(np.column_stack(forecasts), contest.outcomes.index, columns)
     return score(frame, contest.outcomes, contest.design.horizon)

@@ -14,16 +14,18 @@ from fci_assets.studies.exchange_rates.currency_pair import Pair, study_pair
 from fci_assets.studies.exchange_rates.settings import Settings
 from fci_assets.studies.exchange_rates.tables import TABLES
 from fci_assets.studies.shared.long_format import dates_of
-from fci_assets.studies.shared.omissions import STUDY_OMISSIONS
+from fci_assets.studies.shared.omissions import STUDY_OMISSIONS, Omissions, omission_rows
 from fci_assets.studies.shared.real_time import first_readings, last_published
 from fci_assets.studies.shared.running_study import RunningStudy
 from fci_assets.studies.shared.settings import THE_INDEX
+from fci_assets.studies.shared.tables import own_columns
 
 MARKET_PRICES = ("exchange_rate", "short_rate")
 
 
 def run(settings: Settings, study: RunningStudy) -> dict[Table, pd.DataFrame]:
-    omitted: list[tuple[str, str, str]] = []
+    """Build each country's economy, and study its currency against each base on the workers."""
+    omitted: Omissions = []
     formulas = {
         name: found for name in settings.countries if (found := _formulas(name, settings, study, omitted))
     }
@@ -57,14 +59,14 @@ def run(settings: Settings, study: RunningStudy) -> dict[Table, pd.DataFrame]:
     if len(failed) == len(settings.countries) - 1:
         name, why = next(iter(failed.items()))
         raise DataError(f"{study.place('countries', name)}: {why}. No other currency can be studied either.")
-    parts[STUDY_OMISSIONS] = [pd.DataFrame(omitted, columns=STUDY_OMISSIONS.names[2:])]
+    parts[STUDY_OMISSIONS] = [omission_rows(omitted)]
     return {table: _rows(table, each) for table, each in parts.items() if each}
 
 
 def _formulas(
-    name: str, settings: Settings, study: RunningStudy, omitted: list[tuple[str, str, str]]
+    name: str, settings: Settings, study: RunningStudy, omitted: Omissions
 ) -> dict[str, ParsedFormula]:
-    """Those whose series are known. None at all if one that the country cannot do without is not."""
+    """The country's formulas whose series are known, or none if it lacks one that it needs."""
     given = {key: formula for key, formula in settings.countries[name] if formula}
     lacking = {key: why for key, formula in given.items() if (why := study.why_unknown(formula))}
     if "exchange_rate" in given and study.is_interpolated(given["exchange_rate"]):
@@ -79,7 +81,7 @@ def _formulas(
 def _levels(
     formulas: dict[str, dict[str, ParsedFormula]], settings: Settings, study: RunningStudy
 ) -> dict[str, pd.DataFrame]:
-    """On one calendar. Market prices are known at once, and the rest only when published."""
+    """Each country's levels on one calendar. Market prices are known at once, the rest when published."""
     dated = {
         name: study.monthly(own, settings.start, under=f"countries.{name}").dropna(how="all")
         for name, own in formulas.items()
@@ -105,7 +107,7 @@ def _levels(
 
 
 def _economy(settings: Settings, levels: pd.DataFrame) -> pd.DataFrame | str:
-    """Or why there is none."""
+    """The economy made from a country's levels, or the reason why there is none."""
     try:
         return economy(levels, seasonal_months=settings.seasonal_months)
     except ValueError as error:
@@ -113,6 +115,6 @@ def _economy(settings: Settings, levels: pd.DataFrame) -> pd.DataFrame | str:
 
 
 def _rows(table: Table, parts: list[pd.DataFrame]) -> pd.DataFrame:
-    rows = pd.concat(parts, ignore_index=True).reindex(columns=table.names[2:])
+    rows = pd.concat(parts, ignore_index=True).reindex(columns=own_columns(table))
     dates = [column.name for column in table.columns if column.type == "DATE"]
     return rows.assign(**{name: dates_of(rows[name]) for name in dates})

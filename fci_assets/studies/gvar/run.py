@@ -38,6 +38,7 @@ _FORECAST_QUARTERS = 8
 
 
 def run(settings: Settings, study: RunningStudy) -> dict[Table, pd.DataFrame]:
+    """Fit and test each unit's model, then solve the whole under each year's trade weights."""
     notes, place = DataNotes(), study.place()
     loaded = load_world(settings, study, place, notes, settings.start, settings.end)
     years, parts = _solution_years(settings, loaded.database, notes), defaultdict(list)
@@ -202,7 +203,7 @@ def _dynamics(
 
 
 def _shocks(settings: Settings, model: Gvar, focus: str) -> dict[str, Shock]:
-    """By default, one standard deviation in the first variable of the dominant unit, or of the focus."""
+    """The spec's shocks, or one standard deviation in the dominant (or focus) unit's first variable."""
     labels, shocks = model.world.labels, {}
     for name, shock in settings.shocks.items():
         if (shock.unit, shock.variable) not in labels:

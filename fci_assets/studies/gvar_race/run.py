@@ -17,7 +17,7 @@ from fci_assets.studies.shared.world.estimation import estimate
 
 
 def run(settings: Settings, study: RunningStudy) -> dict[Table, pd.DataFrame]:
-    """Lags and ranks that the spec leaves open are chosen once, on the data known at the first origin."""
+    """Run the race. Lags and ranks left open are chosen once, on the data known at the first origin."""
     notes, first, models, is_private = DataNotes(), pd.Period(settings.first_origin, "Q"), {}, False
     editions = {}
     for name, model in settings.models.items():

@@ -24,6 +24,7 @@ SHORT = "Use fewer lags or variables, or a longer sample."
 
 
 def run(settings: Settings, study: RunningStudy) -> dict[Table, pd.DataFrame]:
+    """Test linearity, fit the model at the chosen switch, test it, and simulate its responses."""
     named = [*settings.candidates, *settings.named_switches]
     sample = fit_var_sample(
         settings, study, settings.variables, least_lags=max((z.lag for z in named), default=1)
@@ -138,7 +139,7 @@ def _fit(model: Lstvar, sample: VarSample, explosive_share: float) -> pd.DataFra
 
 
 def _has_private_switch(model: Lstvar, sample: VarSample) -> list[bool]:
-    """By equation. A smooth weight can be inverted, so it would give the switch's values away."""
+    """For each equation, whether its switch is private, and so given away by the smooth weights."""
     return [
         sample.names[model.transition_of(at).switch.variable] in sample.private for at in range(model.size)
     ]

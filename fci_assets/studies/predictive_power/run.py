@@ -21,7 +21,7 @@ from fci_assets.studies.predictive_power.tables import (
     PREDICTIVE_TESTS,
 )
 from fci_assets.studies.shared.long_format import dates_of
-from fci_assets.studies.shared.omissions import STUDY_OMISSIONS
+from fci_assets.studies.shared.omissions import STUDY_OMISSIONS, Omissions, omission_rows
 from fci_assets.studies.shared.real_time import (
     first_readings,
     first_values,
@@ -30,10 +30,9 @@ from fci_assets.studies.shared.real_time import (
 from fci_assets.studies.shared.running_study import RunningStudy
 from fci_assets.studies.shared.settings import THE_INDEX
 
-Omissions = list[tuple[str, str, str]]
-
 
 def run(settings: Settings, study: RunningStudy) -> dict[Table, pd.DataFrame]:
+    """For each target, compare recursive forecasts with and without each predictor."""
     omitted: Omissions = []
     targets = _targets(settings, study, omitted)
     months = _months(settings, study)
@@ -81,7 +80,7 @@ def run(settings: Settings, study: RunningStudy) -> dict[Table, pd.DataFrame]:
         PREDICTIVE_POWER: power.reset_index().assign(block=lambda rows: rows["predictor"].map(blocks.get)),
         PREDICTIVE_TESTS: tests.reset_index(),
         PREDICTIVE_GAINS: of_index.drop(columns="predictor"),
-        STUDY_OMISSIONS: pd.DataFrame(omitted, columns=STUDY_OMISSIONS.names[2:]),
+        STUDY_OMISSIONS: omission_rows(omitted),
     }
 
 
@@ -103,7 +102,7 @@ def _targets(settings: Settings, study: RunningStudy, omitted: Omissions) -> dic
 
 
 def _months(settings: Settings, study: RunningStudy) -> range:
-    """The index's, up to the study's end."""
+    """The months of the index, up to the study's end."""
     panel = study.edition.panel
     last = min(panel.end, month_number(settings.end)) if settings.end else panel.end
     for key, month in (
@@ -135,7 +134,7 @@ def _feasible(settings: Settings, months: Integers, origin: int) -> list[int]:
 def _predictors(
     settings: Settings, study: RunningStudy, months: range, origin: int, omitted: Omissions
 ) -> tuple[pd.DataFrame, dict[str, str]]:
-    """A column for each, and the blocks of those that are indicators."""
+    """A column for each predictor, and the block of each one that is an indicator."""
     edition = study.edition
     indicators = [i for i in edition.panel.indicators if settings.indicators and not edition.is_private(i)]
     if settings.indicators and len(indicators) < len(edition.panel.indicators):

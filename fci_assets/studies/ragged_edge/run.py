@@ -18,6 +18,7 @@ from fci_assets.store.declaration import Table
 from fci_assets.studies.ragged_edge import tables
 from fci_assets.studies.ragged_edge.settings import Settings
 from fci_assets.studies.shared.running_study import RunningStudy
+from fci_assets.studies.shared.tables import own_columns
 
 PROMPT_DAYS = 7
 FEWEST_EARLIER_MONTHS = 36
@@ -42,14 +43,14 @@ def _contestants(settings: Settings, study: RunningStudy) -> list[Name]:
 
 
 def _is_slow(edition: Edition, leaf: Name) -> bool:
-    """Whether it takes over a week to appear, is quarterly or annual, or is being filled now."""
+    """Whether a series takes over a week to appear, is quarterly or annual, or is being filled now."""
     is_filled = edition.evaluator.leaves[leaf].state[edition.panel.end - edition.inputs.first] == EDGE
     is_late = edition.vintage.series[leaf.name].options.lag_days > PROMPT_DAYS
     return bool(is_filled or is_late or edition.inputs.leaves[leaf].step > 1)
 
 
 def _delayed(regular: Regular, months: int) -> Regular:
-    """As if each value appeared so many months after its own."""
+    """The series as if each value appeared so many months after its own."""
     return replace(
         regular, usable_from=regular.months + months, fill_until=regular.months + months + regular.step
     )
@@ -86,7 +87,7 @@ def _race(settings: Settings, study: RunningStudy) -> pd.DataFrame:
             (name, fill, horizon, len(each), rmse[fill], rmse[fill] / (rmse["ar1"] or np.nan))
             for fill in FILLS
         ]
-    return pd.DataFrame(rows, columns=tables.EDGE_ERRORS.names[2:])
+    return pd.DataFrame(rows, columns=own_columns(tables.EDGE_ERRORS))
 
 
 def _indices(study: RunningStudy) -> pd.DataFrame:

@@ -18,6 +18,7 @@ LEVELS = [f"{path}{end}" for path in ("baseline", "scenario") for end in ("", "_
 
 
 def run(settings: Settings, study: RunningStudy) -> dict[Table, pd.DataFrame]:
+    """Forecast the VAR with and without the scenario's conditions, and say how unusual they are."""
     variables = settings.variables_with(study.spec.forecast.targets)
     sample = fit_var_sample(settings, study, variables)
     names, shape = sample.names, (settings.horizon, len(variables))

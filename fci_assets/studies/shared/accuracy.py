@@ -23,7 +23,7 @@ ASYMPTOTIC_TESTS = (
 
 
 def squared_errors_saved(rows: pd.DataFrame, benchmark_errors: pd.Series, errors: pd.Series) -> Figure:
-    """Cumulated over the rows' origins, as a share of the benchmark's total. A line for each horizon."""
+    """Chart the squared errors saved so far, as a share of the benchmark's total, by horizon."""
     without, own = (
         rows.assign(square=each**2).pivot(index="origin", columns="horizon", values="square")
         for each in (benchmark_errors, errors)

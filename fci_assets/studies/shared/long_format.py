@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from fci_assets.store.declaration import Table
+from fci_assets.studies.shared.tables import own_columns
 
 
 def long_rows(axes: Mapping[Any, Any], **columns: ArrayLike) -> pd.DataFrame:
@@ -36,7 +37,7 @@ def concatenated(parts: Mapping[Table, Sequence[pd.DataFrame]]) -> dict[Table, p
     """Each table's pieces as one frame, in the table's order of columns."""
     filled = {table: [piece for piece in pieces if len(piece)] for table, pieces in parts.items()}
     return {
-        table: pd.concat(pieces, ignore_index=True)[table.names[2:]]
+        table: pd.concat(pieces, ignore_index=True)[own_columns(table)]
         for table, pieces in filled.items()
         if pieces
     }

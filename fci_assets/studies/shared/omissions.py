@@ -1,9 +1,13 @@
 """What a study was meant to cover and could not: the table, and its listing on the page."""
 
+from typing import TypeAlias
+
+import pandas as pd
+
 from fci_assets.report.published_study import PublishedStudy
 from fci_assets.report.sections import Listing, headed
 from fci_assets.store.declaration import Column
-from fci_assets.studies.shared.tables import study_table
+from fci_assets.studies.shared.tables import own_columns, study_table
 
 STUDY_OMISSIONS = study_table(
     "study_omissions",
@@ -14,10 +18,16 @@ STUDY_OMISSIONS = study_table(
     ),
     Column("reason", "VARCHAR", "Why."),
 )
+Omissions: TypeAlias = list[tuple[str, str, str]]
+"""The subject, what was left out of it, and why."""
+
+
+def omission_rows(omitted: Omissions) -> pd.DataFrame:
+    return pd.DataFrame(omitted, columns=own_columns(STUDY_OMISSIONS))
 
 
 def omissions(study: PublishedStudy, subject: str) -> list[Listing]:
-    """One row for each reason, or no table if nothing was left out."""
+    """List what was left out, with one row for each reason. There is no listing if nothing was."""
     rows = study.rows(STUDY_OMISSIONS)
     if rows.empty:
         return []

@@ -9,7 +9,7 @@ from fci_assets.pipeline.vintage import KnownSeries
 
 
 def as_quarters(monthly: pd.Series, inputs: Iterable[KnownSeries]) -> pd.Series:
-    """The month in which the formula's quarterly input sits or, if it has none, the mean of all three."""
+    """A formula by quarter: the month in which its quarterly input sits, or else the mean of all three."""
     slow = next((series for series in inputs if series.frequency == "quarterly"), None)
     if slow is None:
         return quarterly_means(monthly.to_frame()).iloc[:, 0]

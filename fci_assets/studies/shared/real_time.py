@@ -24,7 +24,7 @@ def latest_readings(study: RunningStudy) -> pd.DataFrame:
 
 
 def first_readings(study: RunningStudy, months: range, history_by: int | None) -> pd.DataFrame:
-    """The same, but each month holds the newest values that its own release could have had.
+    """The index and its indicators, with each month as its own release could have had it.
 
     The series are cut at their publication lags, and the edge, any trend and the index are estimated again.
     The months before the first of `months` are those of its release, unless that comes after `history_by`.

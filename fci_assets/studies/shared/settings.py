@@ -21,7 +21,7 @@ class Study(Section):
 
     @property
     def needs_index(self) -> bool:
-        """If so, the study also has the monthly run's series, indicators and targets."""
+        """Whether it uses the index. If so, it also has the monthly run's series, indicators and targets."""
         return any(THE_INDEX in formula.series for _, formula in self.formulas())
 
     def formulas(self) -> Iterator[tuple[str, ParsedFormula]]:

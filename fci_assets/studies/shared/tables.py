@@ -9,5 +9,11 @@ FORMULA = Column("formula", "VARCHAR", "As in the spec, or (private) if it reads
 
 
 def study_table(name: str, meaning: str, key: tuple[Column, ...], *values: Column) -> Table:
+    """Declare a table from its own key columns and its values. index_id and study are put before them."""
     key = (INDEX_ID, STUDY, *key)
     return Table(name, meaning, (*key, *values), tuple(column.name for column in key))
+
+
+def own_columns(table: Table) -> list[str]:
+    """The names of the columns that a study fills itself: all but index_id and study."""
+    return table.names[2:]

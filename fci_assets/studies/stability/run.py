@@ -16,11 +16,13 @@ from fci_assets.pipeline.panel import FEWEST_INDEX_MONTHS, Panel, first_months, 
 from fci_assets.pipeline.variants import estimate_variants
 from fci_assets.store.declaration import Table
 from fci_assets.studies.shared.running_study import RunningStudy
+from fci_assets.studies.shared.tables import own_columns
 from fci_assets.studies.stability import tables
 from fci_assets.studies.stability.settings import Settings
 
 
 def run(settings: Settings, study: RunningStudy) -> dict[Table, pd.DataFrame]:
+    """Estimate the index on expanding windows, and compare the methods within sub-samples."""
     edition, method = study.edition, settings.method or study.spec.index.method
     panel = edition.panel
     if len(panel.values) <= settings.first_window:
@@ -57,10 +59,10 @@ def run(settings: Settings, study: RunningStudy) -> dict[Table, pd.DataFrame]:
             _loading_rows(study, each).assign(factor=factor) for factor, each in by_factor.items()
         ),
         tables.MARGINAL_R_SQUARED: pd.DataFrame(
-            _r_squared(study, indices, spans), columns=tables.MARGINAL_R_SQUARED.names[2:]
+            _r_squared(study, indices, spans), columns=own_columns(tables.MARGINAL_R_SQUARED)
         ),
         tables.METHOD_CORRELATIONS: pd.DataFrame(
-            _correlations(indices, spans), columns=tables.METHOD_CORRELATIONS.names[2:]
+            _correlations(indices, spans), columns=own_columns(tables.METHOD_CORRELATIONS)
         ),
     }
 

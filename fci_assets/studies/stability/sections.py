@@ -88,7 +88,7 @@ def _subsamples(study: PublishedStudy, method: str) -> Section:
 
 
 def _with_period(rows: pd.DataFrame) -> pd.DataFrame:
-    """The whole sample first."""
+    """Label each row with its period, and put the whole sample first."""
     first, last = rows["first_month"], rows["last_month"]
     whole = (first == first.min()) & (last == last.max())
     years = first.dt.strftime("%Y") + "\N{EN DASH}" + last.dt.strftime("%Y")

@@ -17,6 +17,7 @@ from fci_assets.studies.svar.settings import BASELINE, RESIDUAL, Settings
 
 
 def run(settings: Settings, study: RunningStudy) -> dict[Table, pd.DataFrame]:
+    """Find the rotations that meet the signs, and bootstrap the one nearest their median."""
     sample, mapper = fit_var_sample(settings, study, settings.variables), study.mapper(stages=2)
     with errors_placed_at(study.place("shocks")):
         svar = signs.identify(
@@ -113,5 +114,5 @@ def _shocks(settings: Settings) -> list[str]:
 
 
 def _pooled(parts: Floats, shocks: list[str]) -> Floats:
-    """Nothing tells the unnamed shocks apart, so only their sum has a meaning."""
+    """Sum the unnamed shocks' parts: nothing tells them apart, so only their sum has a meaning."""
     return np.add.reduceat(parts, range(len(shocks)), axis=-1)

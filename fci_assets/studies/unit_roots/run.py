@@ -14,11 +14,13 @@ from fci_assets.models.index.unit_roots import FEWEST_OBSERVATIONS
 from fci_assets.models.runs import longest_run
 from fci_assets.store.declaration import Table
 from fci_assets.studies.shared.running_study import RunningStudy
+from fci_assets.studies.shared.tables import own_columns
 from fci_assets.studies.unit_roots import tables
 from fci_assets.studies.unit_roots.settings import Settings
 
 
 def run(settings: Settings, study: RunningStudy) -> dict[Table, pd.DataFrame]:
+    """Test each public indicator's longest unbroken run, in levels and in differences."""
     edition = study.edition
     tested = [(i.block, i.name, i.formula, i.key) for i in edition.panel.indicators]
     tested += [(tables.PURGE, name, f, f"index.purge.{name}") for name, f in study.spec.index.purge.items()]
@@ -32,7 +34,7 @@ def run(settings: Settings, study: RunningStudy) -> dict[Table, pd.DataFrame]:
     if not rows:
         needed = max(FEWEST_OBSERVATIONS, 3 * (settings.lags or 0))
         raise DataError(f"{study.place()}: no public indicator has {needed} unbroken months to test.")
-    return {tables.UNIT_ROOTS: pd.DataFrame(rows, columns=tables.UNIT_ROOTS.names[2:])}
+    return {tables.UNIT_ROOTS: pd.DataFrame(rows, columns=own_columns(tables.UNIT_ROOTS))}
 
 
 def _tests(values: Floats, lags: int | None) -> Iterator[tuple[object, ...]]:

@@ -31,6 +31,7 @@ from fci_assets.studies.shared.data_notes import NOTES, DataNotes
 from fci_assets.studies.shared.long_format import concatenated, long_rows
 from fci_assets.studies.shared.model_errors import errors_placed_at
 from fci_assets.studies.shared.running_study import RunningStudy
+from fci_assets.studies.shared.tables import own_columns
 from fci_assets.studies.vecx import tables
 from fci_assets.studies.vecx.relations import parse_relation
 from fci_assets.studies.vecx.settings import Settings
@@ -40,6 +41,7 @@ Parts = dict[Table, list[pd.DataFrame]]
 
 
 def run(settings: Settings, study: RunningStudy) -> dict[Table, pd.DataFrame]:
+    """Choose the lags and the rank, fit and test the model, and bootstrap its responses."""
     restrictions, notes = _restrictions(settings, study), DataNotes()
     data = evaluate(settings, study, notes)
     own, foreign = (
@@ -161,7 +163,7 @@ def _estimates(settings: Settings, closed: ClosedVecx, dynamics: VecxDynamics) -
             test.critical(),
             test.critical(0.99),
         )
-        parts[tables.RESTRICTIONS] = [pd.DataFrame([row], columns=tables.RESTRICTIONS.names[2:])]
+        parts[tables.RESTRICTIONS] = [pd.DataFrame([row], columns=own_columns(tables.RESTRICTIONS))]
     return parts
 
 
@@ -199,7 +201,7 @@ def _bounds_tests(settings: Settings, data: pd.DataFrame, steps: Floats, study: 
         ]
         fixed = {"none": [], "constant": ["constant"], "trend": ["constant", "trend"]}[asked.deterministic]
         terms = [*(formula.text for formula in asked.regressors), *fixed, *asked.breaks]
-        parts[tables.BOUNDS].append(pd.DataFrame(rows, columns=tables.BOUNDS.names[2:]))
+        parts[tables.BOUNDS].append(pd.DataFrame(rows, columns=own_columns(tables.BOUNDS)))
         long_run = long_rows({"term": terms}, coefficient=test.long_run, standard_error=test.long_run_errors)
         parts[tables.LONG_RUN].append(long_run.assign(test=name))
     return parts

@@ -18,6 +18,7 @@ from fci_assets.studies.shared.long_format import long_rows
 
 
 def banded(name: str, result: Banded, scale: Floats | float = 1.0) -> dict[str, Floats]:
+    """An estimate under `name` and its band, scaled, as columns for `long_rows`."""
     return {name: result.estimate * scale, "lower": result.lower * scale, "upper": result.upper * scale}
 
 
@@ -42,13 +43,14 @@ def relation_rows(model: Vecx, terms: Sequence[str], relations: Sequence[object]
 
 
 def changes(names: Sequence[str], lags: range) -> list[str]:
+    """The names of the variables' changes at each lag: "d(y)", "d(y,-1)"."""
     return [f"d({name},-{lag})" if lag else f"d({name})" for lag in lags for name in names]
 
 
 def coefficient_rows(
     model: Vecx, names: Sequence[str], relations: Sequence[object], fixed: Sequence[str]
 ) -> pd.DataFrame:
-    """`fixed` names the unrestricted deterministic terms."""
+    """The short-run coefficients. `fixed` names the unrestricted deterministic terms."""
     own, foreign = names[: model.size], names[model.size :]
     regressors = [f"relation({name})" for name in relations] + list(fixed)
     regressors += changes(foreign, range(model.form.lags[1])) + changes(own, range(1, model.form.lags[0]))

@@ -16,7 +16,7 @@ TEST_NAMES = {
 
 
 def with_band(rows: pd.DataFrame, value: str, name: str, coverage: float, unit: str, x_title: str) -> Figure:
-    """Of rows by horizon, with `lower` and `upper` where the bootstrap gave them."""
+    """Chart a value by horizon, inside `lower` and `upper` where the bootstrap gave them."""
     path = rows.set_index("horizon").sort_index()
     bands = {band_name(coverage): (path["lower"], path["upper"])} if path["lower"].notna().any() else {}
     return fan(path[value].rename(name), bands, unit, x_title=x_title)

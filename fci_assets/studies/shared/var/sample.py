@@ -26,7 +26,7 @@ class VarSample:
     """The unbroken run of months in which every variable is known. It can run past the study's `end`."""
 
     formulas: Mapping[str, str]
-    """As they may be published."""
+    """By variable, its formula as it may be published."""
     private: list[str]
     interpolated: list[str]
     months: NDArray[np.int64]
@@ -41,7 +41,7 @@ class VarSample:
 
     @property
     def days(self) -> Days:
-        """One for each row of the regressors."""
+        """The month of each row of the regressors."""
         return first_days(self.months[self.model.lags :])
 
     @property
@@ -49,6 +49,7 @@ class VarSample:
         return self.days[usable_rows(len(self.months), self.model.lags, self.skip)]
 
     def tables(self, coverage: float) -> dict[Table, pd.DataFrame]:
+        """The rows of the two tables that describe the linear VAR."""
         model = {
             "first_month": self.fitted_days[:1],
             "last_month": self.fitted_days[-1:],
@@ -70,6 +71,7 @@ class VarSample:
 def fit_var_sample(
     settings: VarStudy, study: RunningStudy, formulas: Mapping[str, ParsedFormula], *, least_lags: int = 1
 ) -> VarSample:
+    """Work out the variables, find their unbroken sample, choose the lags if asked, and fit the VAR."""
     data = study.monthly(formulas, settings.start, under="variables")
     end = month_number(settings.end) if settings.end else study.vintage.last_month
     data = _unbroken(data, end, study)

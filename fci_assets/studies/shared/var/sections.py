@@ -24,6 +24,8 @@ EXPLOSIVE_ROOT = 1.005
 
 @dataclass(frozen=True)
 class PublishedVar:
+    """A study's linear VAR as its published tables describe it, with the words for its variables."""
+
     model: dict[Any, Any]
     variables: pd.DataFrame
 
@@ -65,7 +67,7 @@ class PublishedVar:
         return f" The months of {listed(names)} are interpolated, so {consequence}." if names else ""
 
     def unit(self, variable: str) -> str:
-        """Of a change in the variable, as far as its formula tells."""
+        """The unit of a change in the variable, as far as its formula tells."""
         formula = self.variables["formula"][variable].strip()
         if variable == self.index:
             return DEVIATIONS
@@ -82,7 +84,7 @@ class PublishedVar:
         return "the index" if variable == self.index else spoken(variable)
 
     def number(self, variable: str, value: float, *, finer: int = 0) -> str:
-        """With its sign, and decimals enough for two digits of the variable's usual surprise."""
+        """A value with its sign, and decimals enough for two digits of the variable's usual surprise."""
         decimals = 1 + finer - math.floor(math.log10(self.variables["residual_sd"][variable]))
         return f"{value:+z.{max(decimals, 0)}f}{'%' * (self.unit(variable) == 'Per cent')}"
 

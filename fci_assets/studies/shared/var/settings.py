@@ -21,7 +21,7 @@ def _lags(value: Any) -> Any:
 
 
 def _span(value: Any) -> tuple[str, str]:
-    """A month alone is a span too."""
+    """Read a span of months, such as "2020-03/2020-06", or one month alone."""
     return parse_span(value if "/" in str(value) else f"{value}/{value}")
 
 
@@ -54,7 +54,7 @@ class VarStudy(Study):
 
 
 def check_variable(name: str, variables: Collection[str] | None) -> None:
-    """There is nothing to check against if the variables have a mistake of their own."""
+    """Raise a ValueError unless `name` is a variable, or the variables have a mistake of their own."""
     if variables and name not in variables:
         nearest = suggestion(name, variables) or f" There are {', '.join(variables)}."
         raise ValueError(f'no variable is named "{name}".{nearest}')

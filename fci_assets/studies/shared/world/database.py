@@ -34,6 +34,7 @@ class LoadedWorld:
 def load_world(
     world: World, study: RunningStudy, place: str, notes: DataNotes, start: str | None, end: str | None
 ) -> LoadedWorld:
+    """Gather the countries' series, trade flows and sizes, or raise a DataError on what is missing."""
     edition, names = _edition(world, study, place, end)
     series = common_sample(
         _table(study, names, "quarterly", place), list(names.values()), place, notes, start, end
@@ -140,7 +141,7 @@ def _lacking(world: World, names: Names) -> Iterator[str]:
 
 
 def _table(study: RunningStudy, names: Mapping[Any, str], frequency: Frequency, place: str) -> pd.DataFrame:
-    """By consecutive quarters, or by years."""
+    """The named series as columns, by consecutive quarters or years."""
     if not names:
         return pd.DataFrame()
     known = [spliced(study.vintage.series[name]) for name in names.values()]

@@ -9,7 +9,7 @@ from fci_assets.studies.shared.world.settings import GlobalModel
 def estimate(
     settings: GlobalModel, world: World, years: Sequence[int], seed: int, skip: Sequence[str]
 ) -> tuple[Gvar, list[Change]]:
-    """With the ranks that were lowered, if the settings ask for a model that is stable in each of `years`."""
+    """Fit the model, and list any ranks that were lowered to make it stable in each of `years`."""
     units = {}
     for name in world.units:
         given = settings.units.get(name)

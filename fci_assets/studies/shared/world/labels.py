@@ -28,5 +28,5 @@ def unit_of(variable: str) -> str:
 
 
 def suffix_of(variable: str) -> str:
-    """The unit, as it follows a number."""
+    """The variable's unit, as it follows a number."""
     return {PER_CENT: "%", POINTS: " points"}.get(unit_of(variable), "")

@@ -62,7 +62,7 @@ class World(Section):
 
     @property
     def members(self) -> dict[str, tuple[str, ...]]:
-        """By region. The default countries come with the euro area."""
+        """Each region's countries. The default countries come with the euro area."""
         if self.regions is None:
             return {} if "countries" in self.model_fields_set else {EURO_AREA: EURO_MEMBERS}
         return self.regions
@@ -137,7 +137,7 @@ class GlobalModel(World):
     max_persistence: float | None = Field(default=None, gt=0, lt=1)
 
     def default_foreign(self, unit: str) -> tuple[str, ...]:
-        """As in de Waal's Table 3.3. A model with other variables has all of them as foreign ones."""
+        """A unit's foreign variables, as in de Waal's Table 3.3. Variables not in that table are included."""
         if unit == self.dominant_unit:
             return tuple(name for name in self.variables if name not in ("eq", "lr"))
         return (*(name for name in self.variables if name != "ep"), *self.shared_variables)
