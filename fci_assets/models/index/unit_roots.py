@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fci_assets.models.arrays import Floats, lag_matrix
-from fci_assets.models.regression import least_squares, unscaled_covariance
+from fci_assets.models.arrays import Floats
+from fci_assets.models.dickey_fuller import dickey_fuller
+from fci_assets.models.regression import least_squares
 
 FEWEST_OBSERVATIONS = 36
 LEVELS = (0.01, 0.05, 0.10)
@@ -45,8 +46,6 @@ def unit_root_tests(
     Unless `lags` is given, ADF chooses them by AIC, and the others by the modified AIC on data detrended by
     ordinary least squares (Perron and Qu 2007), all from 0 to 12 (T / 100)^(1/4).
     """
-    from statsmodels.tsa.adfvalues import mackinnoncrit
-
     values = np.asarray(values, float)
     count = len(values)
     if count < FEWEST_OBSERVATIONS or not np.isfinite(values).all():
@@ -59,64 +58,37 @@ def unit_root_tests(
         raise ValueError("the series is a constant or a straight line")
     scaled, most = detrended / detrended.std(), int(12 * (count / 100) ** 0.25)
 
-    ordinary = _best_lags(scaled, most, deterministic) if lags is None else lags
-    critical = tuple(mackinnoncrit(regression="ct" if trend else "c", nobs=count - 1 - ordinary).tolist())
-    adf = UnitRootTest(_Regression.of(scaled, ordinary, deterministic).t, ordinary, critical)
-    modified = _best_lags(scaled, most, None) if lags is None else lags
+    found = dickey_fuller(scaled, "ct" if trend else "c", most if lags is None else lags, choose=lags is None)
+    adf = UnitRootTest(found.statistic, int(found.lags), tuple(map(float, found.critical_values.values())))
+    modified = _lags_by_modified_aic(scaled, most) if lags is None else lags
     return {"adf": adf} | {
         name: UnitRootTest(statistic, modified, _CRITICAL[name][trend])
         for name, statistic in _gls_statistics(scaled, deterministic, modified).items()
     }
 
 
-@dataclass(frozen=True)
-class _Regression:
-    """Of the change on the level before, lagged changes and any deterministic terms."""
-
-    coefficients: Floats
-    levels: Floats
-    variance: float
-    t: float
-
-    @classmethod
-    def of(cls, values: Floats, lags: int, deterministic: Floats | None, skip: int = 0) -> "_Regression":
-        changes, levels = lag_matrix(np.diff(values), lags + 1)[skip:], values[lags + skip : -1]
-        terms = np.empty((len(levels), 0)) if deterministic is None else deterministic[-len(levels) :]
-        design = np.column_stack([levels, changes[:, 1:], terms])
-        fit = least_squares(design, changes[:, 0])
-        squares = max(float(fit.residuals @ fit.residuals), 1e-20)
-        scale = unscaled_covariance(design)[0, 0] / (len(design) - design.shape[1])
-        return cls(
-            fit.coefficients,
-            levels,
-            squares / len(design),
-            float(fit.coefficients[0] / np.sqrt(squares * scale)),
-        )
-
-
-def _best_lags(values: Floats, most: int, deterministic: Floats | None) -> int:
-    """On one sample for all. Without deterministic terms, by Ng and Perron's modified criterion."""
-    criteria = []
-    for lags in range(most + 1):
-        fit = _Regression.of(values, lags, deterministic, skip=most - lags)
-        bias = (
-            fit.coefficients[0] ** 2 * (fit.levels @ fit.levels) / fit.variance
-            if deterministic is None
-            else 0
-        )
-        criteria.append(np.log(fit.variance) + 2 * (bias + lags) / len(fit.levels))
+def _lags_by_modified_aic(detrended: Floats, most: int) -> int:
+    """Ng and Perron's criterion, which adds to the penalty what the lagged level explains."""
+    fits = dickey_fuller(detrended, "n", most, choose=True).resstore.autolag_results
+    levels, criteria = detrended[most:-1], []
+    for lags, fit in enumerate(fits.values()):
+        variance = max(fit.ssr, 1e-20) / len(levels)
+        bias = fit.params[0] ** 2 * (levels @ levels) / variance
+        criteria.append(np.log(variance) + 2 * (bias + lags) / len(levels))
     return int(np.argmin(criteria))
 
 
 def _gls_statistics(values: Floats, deterministic: Floats, lags: int) -> dict[str, float]:
+    """DF-GLS and the M tests, which share one regression on the data detrended by GLS."""
     count, trend = len(values), deterministic.shape[1] - 1
     c = -13.5 if trend else -7.0
     both = np.column_stack([values, deterministic])
     quasi = np.vstack([both[:1], both[1:] - (1 + c / count) * both[:-1]])
     detrended = values - deterministic @ least_squares(quasi[:, 1:], quasi[:, 0]).coefficients
-    fit = _Regression.of(detrended, lags, None)
-    long_run = fit.variance / max((1 - fit.coefficients[1:].sum()) ** 2, 1e-20)
+    fit = dickey_fuller(detrended, "n", lags).resstore.resols
+    long_run = max(fit.ssr, 1e-20) / fit.nobs / max((1 - fit.params[1:].sum()) ** 2, 1e-20)
     squares, last = detrended[:-1] @ detrended[:-1] / count**2, detrended[-1] ** 2 / count
     mza, msb = (last - long_run) / (2 * squares), np.sqrt(squares / long_run)
     mpt = (c**2 * squares + (trend - c) * last) / long_run
-    return {"df_gls": fit.t, "mza": float(mza), "mzt": float(mza * msb), "msb": float(msb), "mpt": float(mpt)}
+    found = {"df_gls": fit.tvalues[0], "mza": mza, "mzt": mza * msb, "msb": msb, "mpt": mpt}
+    return {name: float(statistic) for name, statistic in found.items()}

@@ -9,11 +9,11 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import eigh_tridiagonal, solve_triangular
-from scipy.special import chdtr, chdtrc, gammaln, kolmogorov, ndtr
+from scipy.special import chdtr, chdtrc, gammaln, ndtr
 
 from fci_assets.models.arrays import Floats
 from fci_assets.models.regression import NEGLIGIBLE, triangular_factor
-from fci_assets.models.var.diagnostics import Verdict
+from fci_assets.models.var.diagnostics import Verdict, by_equation
 
 CUSUM_5_PERCENT = 0.9479
 
@@ -73,12 +73,12 @@ def recursive_cusum(design: ArrayLike, outcomes: ArrayLike) -> Cusum:
 
 def ols_cusum(design: ArrayLike, outcomes: ArrayLike) -> Verdict:
     """Ploberger and Krämer's (1992) test, on the least-squares residuals."""
+    from statsmodels.stats.diagnostic import breaks_cusumolsresid
+
     design, outcomes = np.asarray(design, dtype=float), np.asarray(outcomes, dtype=float)
     basis = _orthonormal(design)
     residuals = outcomes - basis @ (basis.T @ outcomes)
-    variance = (residuals**2).sum(axis=0) / (len(design) - design.shape[1])
-    statistic = np.abs(residuals.cumsum(axis=0)).max(axis=0) / np.sqrt(variance * len(design))
-    return Verdict(statistic, kolmogorov(statistic))
+    return by_equation(breaks_cusumolsresid(column, ddof=design.shape[1]) for column in residuals.T)
 
 
 def bai_perron(

@@ -1,12 +1,12 @@
 """Tests on residuals, which run rows by equations. Only the portmanteau test is of the whole system."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtrc, fdtrc
+from scipy.special import chdtrc
 
-from fci_assets.models.arrays import Floats, lag_matrix, z_scores
-from fci_assets.models.regression import least_squares
+from fci_assets.models.arrays import Floats, lag_matrix
 
 
 @dataclass(frozen=True)
@@ -17,16 +17,18 @@ class Verdict:
     p_value: Floats
 
 
-def jarque_bera(skewness: Floats | float, kurtosis: Floats | float, rows: int) -> Verdict:
-    """Jarque and Bera's (1980) statistic from its moments. A normal variable's kurtosis is 3."""
-    statistic = np.asarray(rows / 6 * (skewness**2 + (kurtosis - 3) ** 2 / 4))
-    return Verdict(statistic, chdtrc(2, statistic))
+def by_equation(results: Iterable[Sequence[float]]) -> Verdict:
+    """Collect one result for each equation, each of which starts with its statistic and p-value."""
+    statistic, p_value = np.array([result[:2] for result in results], dtype=float).T
+    return Verdict(statistic, p_value)
 
 
 def normality_test(residuals: Floats) -> Verdict:
     """Jarque and Bera's test of each column."""
-    standard = z_scores(residuals)
-    return jarque_bera((standard**3).mean(axis=0), (standard**4).mean(axis=0), len(residuals))
+    from scipy.stats import jarque_bera
+
+    result = jarque_bera(residuals, axis=0)
+    return Verdict(np.asarray(result.statistic), np.asarray(result.pvalue))
 
 
 def autocorrelation_test(residuals: Floats, order: int, *, design: Floats | None = None) -> Verdict:
@@ -35,24 +37,28 @@ def autocorrelation_test(residuals: Floats, order: int, *, design: Floats | None
     With `design`, the regressors that left these residuals, it is Breusch and Godfrey's test, in which lags
     before the sample are zero. Without, each residual is regressed on a constant and its lags alone.
     """
+    from statsmodels.regression.linear_model import OLS
+
     if design is None:
         design = np.ones((len(residuals) - order, 1))
     else:
         residuals = np.vstack([np.zeros((order, residuals.shape[1])), residuals])
-    freedom = len(design) - design.shape[1] - order
-    if freedom < 1:
+    if len(design) <= design.shape[1] + order:
         raise ValueError(f"{len(design)} rows are too few to test {order} lags of the residuals")
-    gain = np.array([_misfit_ratio(column, order, design) for column in residuals.T])
-    statistic = (gain - 1) * freedom / order
-    return Verdict(statistic, fdtrc(order, freedom, statistic))
+    basis = np.linalg.qr(design).Q  # with the scaling below, no variable's units can cost precision
+    tested = np.eye(order, design.shape[1] + order)
+    tests = (
+        OLS(x[order:], np.column_stack([lag_matrix(x[:-1], order), basis])).fit().f_test(tested)
+        for x in (residuals / residuals.std(axis=0)).T
+    )
+    return by_equation((test.fvalue, test.pvalue) for test in tests)
 
 
 def arch_test(residuals: Floats, order: int) -> Verdict:
     """Engle's (1982) LM test that a squared residual's own `order` lags do not explain it."""
-    constant = np.ones((len(residuals) - order, 1))
-    gain = np.array([_misfit_ratio(column**2, order, constant) for column in residuals.T])
-    statistic = len(constant) * (1 - 1 / gain)
-    return Verdict(statistic, chdtrc(order, statistic))
+    from statsmodels.stats.diagnostic import het_arch
+
+    return by_equation(het_arch(x, order, result_object=False) for x in (residuals / residuals.std(axis=0)).T)
 
 
 def portmanteau_test(residuals: Floats, order: int, *, lags: int) -> Verdict:
@@ -64,11 +70,3 @@ def portmanteau_test(residuals: Floats, order: int, *, lags: int) -> Verdict:
     terms = [((white[lag:].T @ white[:-lag]) ** 2).sum() / (rows - lag) for lag in range(1, order + 1)]
     statistic = np.asarray(rows**2 * sum(terms))
     return Verdict(statistic, chdtrc(size**2 * (order - lags), statistic))
-
-
-def _misfit_ratio(series: Floats, order: int, design: Floats) -> float:
-    """The sum of squared errors on `design` alone, over that with the series' own lags added."""
-    outcome, lagged = series[order:], lag_matrix(series[:-1], order)
-    short = least_squares(design, outcome).residuals
-    long = least_squares(np.column_stack([design, lagged]), outcome).residuals
-    return float(short @ short / (long @ long))

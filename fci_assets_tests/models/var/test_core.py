@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy import stats
 from statsmodels.datasets import macrodata
 from statsmodels.regression.linear_model import OLS
-from statsmodels.stats import diagnostic, stattools
 from statsmodels.tsa.vector_ar.var_model import VAR
 
 from fci_assets.models import var
@@ -95,18 +95,31 @@ def test_chunks_cover_the_work_with_streams_of_their_own():
     assert len({part.generator().random() for part in parts + parts}) == 4
 
 
-def test_the_residual_tests_equal_statsmodels():
-    residuals, design = OURS.residuals, regressors(VALUES, 3)
-    for i, column in enumerate(residuals.T):
-        own_lags = OLS(column[4:], regressors(column[:, None], 4)).fit()
-        godfrey = diagnostic.acorr_breusch_godfrey(OLS(VALUES[3:, i], design).fit(), 4, result_object=False)
-        for ours, theirs in [
-            (var.normality_test(residuals), stattools.jarque_bera(column)[:2]),
-            (var.arch_test(residuals, 4), diagnostic.het_arch(column, 4, result_object=False)[:2]),
-            (var.autocorrelation_test(residuals, 4), (own_lags.fvalue, own_lags.f_pvalue)),
-            (var.autocorrelation_test(residuals, 4, design=design), godfrey[2:]),
+def misfit(outcome, *regressors):
+    return np.linalg.lstsq(np.column_stack(regressors), outcome)[1].item()
+
+
+@pytest.mark.parametrize("unit", [1, 1e-9])
+def test_the_residual_tests_are_their_textbook_formulas_in_any_unit(unit):
+    residuals, design = unit * OURS.residuals, regressors(unit * VALUES, 3)
+    for i, e in enumerate(OURS.residuals.T):
+        n, z, x = len(e), (e - e.mean()) / e.std(), regressors(VALUES, 3)
+        lagged, ones = np.column_stack([np.r_[np.zeros(k), e[:-k]] for k in (1, 2, 3, 4)]), np.ones(n - 4)
+        normal = n / 6 * (np.mean(z**3) ** 2 + (np.mean(z**4) - 3) ** 2 / 4)
+        arch = (n - 4) * (1 - misfit(e[4:] ** 2, ones, lagged[4:] ** 2) / misfit(e[4:] ** 2, ones))
+        own = (misfit(e[4:], ones) / misfit(e[4:], ones, lagged[4:]) - 1) * (n - 9) / 4
+        godfrey = (misfit(e, x) / misfit(e, x, lagged) - 1) * (n - 17) / 4
+        for ours, statistic, law in [
+            (var.normality_test(residuals), normal, stats.chi2(2)),
+            (var.arch_test(residuals, 4), arch, stats.chi2(4)),
+            (var.autocorrelation_test(residuals, 4), own, stats.f(4, n - 9)),
+            (var.autocorrelation_test(residuals, 4, design=design), godfrey, stats.f(4, n - 17)),
         ]:
-            assert_allclose([ours.statistic[i], ours.p_value[i]], theirs, rtol=1e-6)
+            assert_allclose([ours.statistic[i], ours.p_value[i]], [statistic, law.sf(statistic)], rtol=1e-6)
+
+
+def test_the_portmanteau_test_equals_statsmodels():
+    residuals = OURS.residuals
     ours, theirs = var.portmanteau_test(residuals, 12, lags=3), THEIRS.test_whiteness(12, adjusted=True)
     assert_allclose([ours.statistic, ours.p_value], [theirs.test_statistic, theirs.pvalue], rtol=1e-6)
 

@@ -42,7 +42,10 @@ def output_gap(
 
 
 def hp_cycle(values: Floats, smoothing: float) -> Floats:
-    """With D the second difference, the cycle is D'(I / smoothing + DD')^-1 D `values`, a banded system."""
+    """With D the second difference, the cycle is D'(I / smoothing + DD')^-1 D `values`, a banded system.
+
+    statsmodels' `hpfilter` solves for the trend, and loses some digits of the cycle in taking it off.
+    """
     bands = np.repeat([[1.0], [-4.0], [6.0 + 1 / smoothing]], len(values) - 2, axis=1)
     return np.convolve(solveh_banded(bands, np.diff(values, 2)), [1.0, -2.0, 1.0])
 

@@ -1,6 +1,7 @@
 """The tests of constant short-run coefficients in de Waal's appendix B.2. Beta is taken as given."""
 
 import numpy as np
+from scipy.special import logsumexp
 
 from fci_assets.models.arrays import Floats
 
@@ -47,8 +48,7 @@ def constancy_statistics(regressors: Floats, residuals: Floats) -> Floats:
     robust_wald = (sums[..., dates, :] * solved).sum(axis=-1)
 
     both = np.stack([wald, robust_wald])
-    peak = both.max(axis=-1)
-    exponential = peak / 2 + np.log(np.exp((both - peak[..., None]) / 2).mean(axis=-1))
+    peak, exponential = both.max(axis=-1), logsumexp(both / 2, axis=-1) - np.log(both.shape[-1])
     summed = np.abs(cusum).max(axis=-1), (cusum**2).mean(axis=-1), nyblom, robust_nyblom
     return np.stack([*summed, *peak, *both.mean(axis=-1), *exponential], axis=-2)
 

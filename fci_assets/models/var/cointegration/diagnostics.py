@@ -8,7 +8,7 @@ from scipy.special import chdtrc, fdtrc
 from fci_assets.models.arrays import Floats, lag_matrix
 from fci_assets.models.regression import least_squares, unscaled_covariance, with_intercept
 from fci_assets.models.var.cointegration.estimate import Vecx
-from fci_assets.models.var.diagnostics import Verdict, autocorrelation_test, normality_test
+from fci_assets.models.var.diagnostics import Verdict, autocorrelation_test, by_equation, normality_test
 
 
 @dataclass(frozen=True)
@@ -39,15 +39,17 @@ def residual_tests(model: Vecx, *, order: int = 4) -> dict[str, Verdict]:
     They are Breusch and Godfrey's (as an F test), Ramsey's with the squared fit, Jarque and Bera's, and the
     regression of squared residuals on the squared fit.
     """
+    from statsmodels.stats.diagnostic import het_breuschpagan
+
     design, residuals = model.regressors, model.residuals
     pairs = list(zip((model.design.changes - residuals).T ** 2, residuals.T, strict=True))
     form = np.array([_explained(np.column_stack([design, fit]), error) for fit, error in pairs])
-    spread = np.array([_explained(with_intercept(fit), error**2 - np.mean(error**2)) for fit, error in pairs])
+    spread = (het_breuschpagan(error, with_intercept(fit / (fit.mean() or 1))) for fit, error in pairs)
     return {
         "serial_correlation": autocorrelation_test(residuals, order, design=design),
         "functional_form": Verdict(model.rows * form, chdtrc(1, model.rows * form)),
         "normality": normality_test(residuals),
-        "heteroscedasticity": Verdict(model.rows * spread, chdtrc(1, model.rows * spread)),
+        "heteroscedasticity": by_equation(spread),
     }
 
 

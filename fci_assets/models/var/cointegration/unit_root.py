@@ -7,8 +7,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
-from fci_assets.models.arrays import Floats, lag_matrix
-from fci_assets.models.regression import NEGLIGIBLE, nested_aic, triangular_factor, with_intercept
+from fci_assets.models.arrays import Floats
+from fci_assets.models.dickey_fuller import dickey_fuller
+from fci_assets.models.regression import NEGLIGIBLE, triangular_factor
 from fci_assets.models.resampling import bootstrap_p_value
 
 _DRAWS = 10_000
@@ -41,7 +42,8 @@ def weighted_symmetric_adf(
     cleared = _cleared(values, trend)
     if cleared @ cleared <= NEGLIGIBLE**2 * (values @ values):
         raise ValueError("the series is constant, or a straight line")
-    lags = _lags_by_aic(values, trend, most) if lags is None else lags
+    if lags is None:
+        lags = int(dickey_fuller(cleared / cleared.std(), "ct" if trend else "c", most, choose=True).lags)
     statistic, null = float(_statistic(cleared, lags, trend)), _null_distribution(len(values), trend)
     p_value = bootstrap_p_value(-statistic, -null)
     return WeightedSymmetricTest(statistic, lags, float(np.quantile(null, 0.05)), float(p_value))
@@ -63,13 +65,6 @@ def _statistic(values: Floats, lags: int, trend: bool) -> Floats:
 def _cleared(values: Floats, trend: bool) -> Floats:
     basis = np.linalg.qr(np.vander(np.arange(values.shape[-1], dtype=float), 1 + trend)).Q
     return np.asarray(values - values @ basis @ basis.T)
-
-
-def _lags_by_aic(values: Floats, trend: bool, most: int) -> int:
-    changes = lag_matrix(np.diff(values), most + 1)
-    time = [np.arange(len(changes), dtype=float)] if trend else []
-    design = with_intercept(*time, values[most:-1] - values.mean(), changes[:, 1:])
-    return int(nested_aic(design, changes[:, 0])[1 + trend :].argmin())
 
 
 @lru_cache(maxsize=16)

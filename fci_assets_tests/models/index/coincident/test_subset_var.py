@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
-from scipy.stats import norm
+from scipy.optimize import fsolve
+from scipy.stats import kurtosis, norm, skew
 from statsmodels.stats.diagnostic import het_breuschpagan
 
 from fci_assets.models.index.coincident import (
@@ -11,8 +12,7 @@ from fci_assets.models.index.coincident import (
 from fci_assets.models.index.coincident.elimination import eliminate
 from fci_assets.models.index.coincident.search import inverse_rmsfe_weights
 from fci_assets.models.index.coincident.simulation import bootstrap_paths
-from fci_assets.models.var import fit_var, moving_average, simulate
-from fci_assets.models.var.diagnostics import jarque_bera
+from fci_assets.models.var import fit_var, moving_average, normality_test, simulate
 
 TRUE = np.array([[[0.5, 0, 0.3], [0, 0.4, 0], [0, 0, 0.7]], [[0, 0, 0], [-0.3, 0, 0.25], [0, 0, 0]]])
 INTERCEPT = np.array([0.2, 0, 0])
@@ -31,7 +31,13 @@ def test_the_papers_weights_give_its_first_forecast_of_the_index():
 
 
 def test_the_papers_moments_give_its_jarque_bera_test():
-    verdict = jarque_bera(0.120, 2.630, 78)
+    scores = norm.ppf(np.linspace(0.01, 0.99, 78))
+
+    def sample(bends):
+        return scores + bends[0] * scores**2 + bends[1] * scores**3
+
+    bends = fsolve(lambda b: [skew(sample(b)) - 0.120, kurtosis(sample(b), fisher=False) - 2.630], [0, 0])
+    verdict = normality_test(sample(bends))
     assert (verdict.statistic, verdict.p_value) == pytest.approx((0.633, 0.729), abs=1e-3)
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 from numpy.testing import assert_allclose
-from statsmodels.stats.diagnostic import acorr_breusch_godfrey, het_breuschpagan, linear_reset
+from statsmodels.stats.diagnostic import acorr_breusch_godfrey, linear_reset
 from statsmodels.tsa.ardl import UECM
 from statsmodels.tsa.coint_tables import c_sjt
 
@@ -40,7 +40,7 @@ def test_limiting_critical_values_are_near_mackinnon_haug_and_michelis():
     assert_allclose(tests.trace.critical(), [c_sjt(size, 0)[1] for size in (5, 4, 3, 2, 1)], rtol=0.04)
 
 
-def test_residual_tests_equal_statsmodels():
+def test_residual_tests_equal_statsmodels_or_their_closed_form():
     model = fit_vecx(DATA[list("abc")], DATA[list("xw")], rank=2)
     ours, fit = residual_tests(model), sm.OLS(model.design.changes[:, 1], model.regressors).fit()
     reset = linear_reset(fit, power=2, use_f=True)
@@ -50,8 +50,8 @@ def test_residual_tests_equal_statsmodels():
     assert ours["functional_form"].statistic[1] == pytest.approx(
         model.rows * reset.fvalue / (reset.fvalue + reset.df_denom)
     )
-    assert ours["heteroscedasticity"].p_value[1] == pytest.approx(
-        het_breuschpagan(fit.resid, sm.add_constant(fit.fittedvalues**2))[1]
+    assert ours["heteroscedasticity"].statistic[1] == pytest.approx(
+        model.rows * np.corrcoef(fit.resid**2, fit.fittedvalues**2)[0, 1] ** 2
     )
 
 
