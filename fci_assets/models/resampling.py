@@ -69,7 +69,15 @@ def bootstrap_p_value(statistic: Floats | float, draws: Floats) -> Floats:
 
 
 def bands(draws: Floats, coverage: float) -> tuple[Floats, Floats]:
-    """The two ends of the central interval that holds `coverage` of the draws (the first axis)."""
+    """Find the central interval of some draws: the quantiles (1 - coverage) / 2 and (1 + coverage) / 2.
+
+    Args:
+        draws: Along the first axis.
+        coverage: The share of them inside, between 0 and 1.
+
+    Returns:
+        The lower and the upper end, each in the shape of one draw.
+    """
     if not 0 < coverage < 1:
         raise ValueError(f"a band's coverage must lie between 0 and 1, not {coverage}")
     lower, upper = np.quantile(draws, [(1 - coverage) / 2, (1 + coverage) / 2], axis=0)

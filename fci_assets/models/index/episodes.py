@@ -10,10 +10,21 @@ from fci_assets.models.runs import runs
 def tight_episodes(
     index: ArrayLike, *, threshold: float = 1.0, margin: float = 0.5, pause: int = 2
 ) -> list[range]:
-    """The positions of each spell in which the index reaches `threshold`.
+    """Find the spells in which an index reaches a threshold.
 
-    A spell lasts while the index is within `margin` below the threshold, so that a reading which hovers
-    there makes one episode. Spells that are `pause` months apart or less are joined.
+    Args:
+        index: The readings, one a month.
+        threshold (default 1.0): What a spell must reach, in the index's units.
+        margin (default 0.5): A spell lasts while the index is within this of the threshold, so that a reading
+            which hovers there makes one episode.
+        pause (default 2): Spells this many months apart, or fewer, are joined.
+
+    Returns:
+        Each spell's positions.
+
+    Example:
+        >>> tight_episodes([0.0, 0.6, 1.4, 0.7, 0.1, 0.0, 0.2, 0.8, 0.3])
+        [range(1, 4)]
     """
     index = np.asarray(index, dtype=float)
     spells: list[range] = []

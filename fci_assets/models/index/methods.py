@@ -37,9 +37,35 @@ WindowSigns: TypeAlias = Literal["chained", "anchored"]
 class IndexMethods:
     """A panel, ready for any of `METHODS`. Methods share the work that they have in common.
 
-    `macro` has the panel's rows and holds what an index is purged of. `decay` belongs to the composite's
-    weights, `window` to rolling PCA, `first_window` to recursive PCA, `window_signs` to both, and the rest to
-    the TVP-FAVAR.
+    `composite`, `equal_weights` and `pc_weights` are weighted sums of the subindices (Metiu 2022, eq. 2 and
+    section 3.3). The PCA methods estimate one factor of all the indicators, and a purged method is the
+    residual e (South Africa thesis, eq. 1-2):
+
+        x(t) = loadings * f(t) + u(t),    f(t) = a + b' macro(t) + e(t)
+
+    In the TVP-FAVAR, x loads on f and on the macro variables, which together follow a VAR, and all
+    coefficients and variances drift (Byrne, Korobilis and Ribeiro 2014, B.7-B.10).
+
+    Args:
+        panel: Months by indicators, in any units. Missing values are NaN, and each month needs one indicator.
+        blocks: The panel's columns, by the name of their block.
+        macro: What the purged methods and the TVP-FAVAR are purged of, with the panel's rows.
+        decay (default 0.9): The share of last month's covariances that the composite's weights keep.
+        window (default 120): The months in a rolling window.
+        window_signs (default "anchored"): "chained" signs each window to agree with the one before.
+            "anchored" also turns it back where the anchors clearly say so.
+        first_window (default 60): The months in the first recursive window.
+        var_lags (default 4): The TVP-FAVAR's lags.
+        forgetting (default 0.99): Its coefficients' monthly forgetting factor. 1 keeps them constant.
+        volatility_decay (default 0.96): The share of last month's variances that it keeps.
+
+    Example:
+        >>> rng = np.random.default_rng(0)
+        >>> stress = rng.normal(size=(150, 1))
+        >>> panel = pd.DataFrame(stress + rng.normal(size=(150, 6)) / 2)
+        >>> methods = IndexMethods(panel, {"all": Block(range(6), anchor=0)}, window=60)
+        >>> print(f"{methods.index('rolling_pca').corr(pd.Series(stress[:, 0])):.1f}")
+        1.0
     """
 
     def __init__(
@@ -72,7 +98,7 @@ class IndexMethods:
         self._pools: dict[Method, Pooled] = {}
 
     def estimate(self, method: Method) -> Composite:
-        """The index with its contributions and other parts."""
+        """Return the index by `method`, with its contributions and other parts."""
         subindices = self._panel.subindices
         match method:
             case "composite":
@@ -88,17 +114,17 @@ class IndexMethods:
         return self._pooled(method).composite()
 
     def index(self, method: Method) -> pd.Series:
-        """The index alone. Higher is tighter."""
+        """Return the readings by `method`, in standard deviations. Higher is tighter."""
         if method == "tvp_favar_smoothed":
             return pd.Series(self._tvp_favar.smoothed(), self._panel.months)
         return self.estimate(method).index
 
     def windows(self, method: Method) -> WindowEstimates:
-        """For the average and the PCA methods. The static ones have a single window."""
+        """Return each window of an average or a PCA `method`. The static ones have a single window."""
         return WindowEstimates(self._pooled(method))
 
     def gigabytes(self, method: Method) -> float:
-        """Roughly the memory that the method takes, in so far as it grows faster than the panel."""
+        """Return roughly the memory that `method` takes, in so far as it grows faster than the panel."""
         (months, count), blocks = self._panel.standardised.shape, len(self._panel.blocks)
         numbers, size = 0, self._macro.shape[1] + 1
         if method == "composite":

@@ -28,7 +28,12 @@ class Parts:
 
 @dataclass(frozen=True)
 class Composite:
-    """The index and its parts. Frames have the panel's rows, and NaN where a column has no value."""
+    """The index and its parts. Frames have the panel's rows, and NaN where a column has no value.
+
+    Attributes:
+        index: The readings, in standard deviations from the mean. Higher is tighter.
+        subindices: By block: its first principal component, with unit variance.
+    """
 
     _panel: BlockedPanel
     _values: Floats
@@ -80,9 +85,10 @@ class Composite:
         return pd.DataFrame(self._parts.slopes[:, : len(indicators)], self._panel.months, indicators)
 
     def response(self, changes: Floats) -> Floats:
-        """How the index moves, with the parameters held fixed, when its inputs change by so much.
+        """Return how the index moves, with the parameters held fixed, when its inputs move by `changes`.
 
-        The columns are the indicators and then, if the index is purged, the macro variables.
+        Its rows are the months, and its columns the indicators and then, if the index is purged, the macro
+        variables.
         """
         if self._parts.carry:
             return self._parts.carry(changes)

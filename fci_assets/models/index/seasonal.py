@@ -27,9 +27,15 @@ x11 {{ mode = add save = (d10) }}
 
 
 def adjust_by_stl(values: ArrayLike) -> Floats:
-    """Less the seasonal part of a robust STL (Cleveland et al. 1990) with a seasonal window of 13 years.
+    """Adjust a monthly series by a robust STL (Cleveland et al. 1990): values - seasonal.
 
-    The other settings are those of R's `stl(s.window = 13, robust = TRUE)`.
+    The seasonal window is 13 years, and the settings are those of R's `stl(s.window = 13, robust = TRUE)`.
+
+    Args:
+        values: 36 months or more, without gaps.
+
+    Returns:
+        The adjusted series, in the same units.
     """
     from statsmodels.tsa.seasonal import STL
 
@@ -41,7 +47,14 @@ def adjust_by_stl(values: ArrayLike) -> Floats:
 
 
 def adjust_by_x13(values: ArrayLike) -> Floats:
-    """Less the seasonal factors (table D10) of the Census Bureau's X-13ARIMA-SEATS."""
+    """Adjust a monthly series by the Census Bureau's X-13ARIMA-SEATS: values - table D10.
+
+    Args:
+        values: 36 months or more, without gaps.
+
+    Returns:
+        The adjusted series, in the same units.
+    """
     values = np.asarray(values, dtype=float)
     _require_length(values)
     program, mean, spread = find_x13(), values.mean(), values.std()

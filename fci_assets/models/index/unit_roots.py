@@ -24,10 +24,17 @@ _CRITICAL = {
 
 @dataclass(frozen=True)
 class UnitRootTest:
+    """One test of a unit root, which a statistic below a critical value rejects.
+
+    Attributes:
+        statistic: Its value in the sample.
+        lags: The number of lagged changes in the regression.
+        critical: The critical values at 1, 5 and 10 per cent.
+    """
+
     statistic: float
     lags: int
     critical: tuple[float, ...]
-    """At 1, 5 and 10 per cent."""
 
     @property
     def rejects_at(self) -> float | None:
@@ -41,10 +48,26 @@ class UnitRootTest:
 def unit_root_tests(
     values: ArrayLike, *, trend: bool = False, lags: int | None = None
 ) -> dict[str, UnitRootTest]:
-    """The tests adf, df_gls, mza, mzt, msb and mpt, with a constant and perhaps a linear trend.
+    """Test a series for a unit root in six ways, all built on the regression
 
-    Unless `lags` is given, ADF chooses them by AIC, and the others by the modified AIC on data detrended by
-    ordinary least squares (Perron and Qu 2007), all from 0 to 12 (T / 100)^(1/4).
+        dy(t) = rho * y(t-1) + b(1) * dy(t-1) + ... + b(k) * dy(t-k) + e(t)
+
+    ADF is the t statistic of rho, with the deterministic terms added. DF-GLS is that of the series detrended
+    by GLS, and the M tests take their long-run variance from the same regression.
+
+    Args:
+        values: 36 or more, without gaps.
+        trend (default False): Whether there is a linear trend beside the constant.
+        lags: k. If None, ADF chooses it by AIC, and the others by the modified AIC on data detrended by
+            ordinary least squares (Perron and Qu 2007), all from 0 to 12 (T / 100)^(1/4).
+
+    Returns:
+        The tests under the names adf, df_gls, mza, mzt, msb and mpt.
+
+    Example:
+        >>> noise = np.random.default_rng(0).normal(size=200)
+        >>> unit_root_tests(noise)["adf"].rejects_at, unit_root_tests(noise.cumsum())["adf"].rejects_at
+        (0.01, None)
     """
     values = np.asarray(values, float)
     count = len(values)

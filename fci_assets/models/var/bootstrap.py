@@ -16,5 +16,14 @@ def bootstrap_samples(model: Var, count: int, generator: np.random.Generator) ->
 
 
 def bootstrap_fits(model: Var, replications: int, generator: np.random.Generator) -> Var:
-    """The model re-estimated on so many bootstrap samples, as one batch."""
+    """Estimate a VAR again on samples simulated from it, with whole rows of its residuals resampled.
+
+    Args:
+        model: The fitted VAR. Each sample starts with its first rows.
+        replications: The number of bootstrap samples.
+        generator: The source of random numbers.
+
+    Returns:
+        One batch of fits, with the replications along the first axis.
+    """
     return fit_many(bootstrap_samples(model, replications, generator), model.lags)

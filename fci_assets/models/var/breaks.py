@@ -20,25 +20,37 @@ CUSUM_5_PERCENT = 0.9479
 
 @dataclass(frozen=True)
 class Cusum:
+    """The CUSUM of recursive residuals.
+
+    Attributes:
+        path: The scaled sum of recursive residuals, for the sample's last `len(path)` rows, by equation.
+        bound: A stable equation's path stays within plus and minus this, with probability 0.95.
+        verdict: The test of each equation.
+    """
+
     path: Floats
-    """The scaled sum of recursive residuals, for the sample's last `len(path)` rows, by equation."""
     bound: Floats
-    """A stable equation's path stays within plus and minus this, with probability 0.95."""
     verdict: Verdict
 
 
 @dataclass(frozen=True)
 class Breaks:
-    """One equation's breaks. A break is the number of rows before it."""
+    """One equation's breaks. A break is the number of rows before it.
+
+    Attributes:
+        partitions: The best 0, 1, 2, ... breaks.
+        squared_errors: The sum for each partition.
+        bic: Schwarz's criterion for each partition.
+        tests: Of 0 against 1 break, 1 against 2, and so on, as far as the first that does not reject.
+        sequential: The breaks that these tests find, in the order found.
+        by_bic: The partition with the lowest.
+    """
 
     partitions: list[list[int]]
-    """The best 0, 1, 2, ... breaks."""
     squared_errors: Floats
     bic: Floats
     tests: Verdict
-    """Of 0 against 1 break, 1 against 2, and so on, as far as the first that does not reject."""
     sequential: list[int]
-    """The breaks that these tests find, in the order found."""
 
     @property
     def by_bic(self) -> list[int]:
@@ -46,7 +58,18 @@ class Breaks:
 
 
 def recursive_cusum(design: ArrayLike, outcomes: ArrayLike) -> Cusum:
-    """Brown, Durbin and Evans's (1975) test, on the errors of forecasts from all the earlier rows."""
+    """Test for constant coefficients on the errors of forecasts from all the earlier rows.
+
+    With w those n errors, each scaled to one variance, the statistic of Brown, Durbin and Evans (1975) is the
+    largest of |w(1) + ... + w(t)| / (sd(w) * sqrt(n) * (1 + 2t / n)).
+
+    Args:
+        design: Rows by regressors, with the constant.
+        outcomes: Rows by equations.
+
+    Returns:
+        The path, its 5% bound and the test, for each equation.
+    """
     design, outcomes = np.asarray(design, dtype=float), np.asarray(outcomes, dtype=float)
     basis, width = _orthonormal(design), design.shape[1]
     first = next(
@@ -72,7 +95,18 @@ def recursive_cusum(design: ArrayLike, outcomes: ArrayLike) -> Cusum:
 
 
 def ols_cusum(design: ArrayLike, outcomes: ArrayLike) -> Verdict:
-    """Ploberger and Krämer's (1992) test, on the least-squares residuals."""
+    """Test for constant coefficients on the least-squares residuals e (Ploberger and Krämer 1992).
+
+    The statistic is the largest of |e(1) + ... + e(t)| / (s * sqrt(rows)), with s the standard error of the
+    regression.
+
+    Args:
+        design: Rows by regressors, with the constant.
+        outcomes: Rows by equations.
+
+    Returns:
+        The test of each equation.
+    """
     from statsmodels.stats.diagnostic import breaks_cusumolsresid
 
     design, outcomes = np.asarray(design, dtype=float), np.asarray(outcomes, dtype=float)
@@ -89,7 +123,26 @@ def bai_perron(
     max_breaks: int = 5,
     significance: float = 0.05,
 ) -> list[Breaks]:
-    """Breaks in all of each equation's coefficients, with at least `trim` of the rows in every segment."""
+    """Find the breaks in all of each equation's coefficients (Bai and Perron 1998, 2003).
+
+    The breaks minimise the sum of squared errors of y(t) = x(t)' b(j) + e(t), with its own b in each segment
+    j.
+
+    Args:
+        design: Rows by regressors, with the constant.
+        outcomes: Rows by equations.
+        trim (default 0.15): The least share of the rows in a segment.
+        max_breaks (default 5): The most that are sought.
+        significance (default 0.05): The level of the sequential tests.
+
+    Returns:
+        The breaks of each equation.
+
+    Example:
+        >>> y = np.random.default_rng(0).normal(size=(100, 1)) + 5 * (np.arange(100)[:, None] >= 60)
+        >>> bai_perron(np.ones((100, 1)), y)[0].by_bic
+        [60]
+    """
     design, outcomes = np.asarray(design, dtype=float), np.asarray(outcomes, dtype=float)
     rows, width = design.shape
     shortest = int(trim * rows)

@@ -11,7 +11,12 @@ from fci_assets.models.arrays import Floats, lag_matrix
 
 @dataclass(frozen=True)
 class Verdict:
-    """A test's result. The arrays have an entry for each equation, or for whatever else is tested."""
+    """A test's result. The arrays have an entry for each equation, or for whatever else is tested.
+
+    Attributes:
+        statistic: Its value in the sample.
+        p_value: The chance of one as large if the null hypothesis holds.
+    """
 
     statistic: Floats
     p_value: Floats
@@ -24,7 +29,14 @@ def by_equation(results: Iterable[Sequence[float]]) -> Verdict:
 
 
 def normality_test(residuals: Floats) -> Verdict:
-    """Jarque and Bera's test of each column."""
+    """Test for normality, by Jarque and Bera's (1980) rows / 6 * (skewness^2 + (kurtosis - 3)^2 / 4).
+
+    Args:
+        residuals: Rows by equations.
+
+    Returns:
+        The test of each equation: chi-squared, with 2 degrees of freedom.
+    """
     from scipy.stats import jarque_bera
 
     result = jarque_bera(residuals, axis=0)
@@ -32,10 +44,17 @@ def normality_test(residuals: Floats) -> Verdict:
 
 
 def autocorrelation_test(residuals: Floats, order: int, *, design: Floats | None = None) -> Verdict:
-    """The F test that a residual's own `order` lags do not explain it.
+    """Test that every r is zero in e(t) = x(t)' b + r(1) * e(t-1) + ... + r(order) * e(t-order) + v(t).
 
-    With `design`, the regressors that left these residuals, it is Breusch and Godfrey's test, in which lags
-    before the sample are zero. Without, each residual is regressed on a constant and its lags alone.
+    Args:
+        residuals: e, rows by equations.
+        order: The number of lags.
+        design: x, the regressors that left these residuals. That makes it Breusch and Godfrey's test, in
+            which lags before the sample are zero. If None, x is a constant, and the first rows serve only as
+            lags.
+
+    Returns:
+        The F test of each equation.
     """
     from statsmodels.regression.linear_model import OLS
 
@@ -55,14 +74,33 @@ def autocorrelation_test(residuals: Floats, order: int, *, design: Floats | None
 
 
 def arch_test(residuals: Floats, order: int) -> Verdict:
-    """Engle's (1982) LM test that a squared residual's own `order` lags do not explain it."""
+    """Test for ARCH, by Engle's (1982) rows * R^2 of a squared residual on a constant and its own lags.
+
+    Args:
+        residuals: Rows by equations.
+        order: The number of lags.
+
+    Returns:
+        The test of each equation: chi-squared, with `order` degrees of freedom.
+    """
     from statsmodels.stats.diagnostic import het_arch
 
     return by_equation(het_arch(x, order, result_object=False) for x in (residuals / residuals.std(axis=0)).T)
 
 
 def portmanteau_test(residuals: Floats, order: int, *, lags: int) -> Verdict:
-    """The adjusted test of no autocorrelation up to `order` in a VAR(`lags`) (Lütkepohl 2005, 4.4.3)."""
+    """Test a VAR's residuals together for autocorrelation, in the adjusted form (Lütkepohl 2005, 4.4.3).
+
+    With C their autocovariances, the statistic is T^2 * sum of tr(C(h)' C(0)^-1 C(h) C(0)^-1) / (T - h).
+
+    Args:
+        residuals: T rows by K equations.
+        order: The largest h.
+        lags: The VAR's, fewer than `order`.
+
+    Returns:
+        One test: chi-squared, with K^2 * (order - lags) degrees of freedom.
+    """
     if order <= lags:
         raise ValueError(f"the portmanteau test's order ({order}) must exceed the VAR's lags ({lags})")
     rows, size = residuals.shape

@@ -19,21 +19,45 @@ def companion(coefficients: Floats) -> Floats:
 
 
 def roots(coefficients: Floats) -> NDArray[np.complex128]:
-    """The companion matrix's eigenvalues, the largest in modulus first."""
+    """Find the eigenvalues of a VAR's companion matrix.
+
+    Args:
+        coefficients: Lags by equations by variables.
+
+    Returns:
+        The complex roots, the largest in modulus first.
+    """
     values = np.linalg.eigvals(companion(coefficients)).astype(np.complex128)
     return np.take_along_axis(values, np.argsort(-np.abs(values), axis=-1, kind="stable"), axis=-1)
 
 
 def largest_root(coefficients: Floats) -> Floats:
-    """The largest modulus among the roots. Below one the VAR is stable; above, explosive."""
+    """Find the largest modulus among a VAR's `roots`.
+
+    Args:
+        coefficients: Lags by equations by variables.
+
+    Returns:
+        The modulus. Below one the VAR is stable, and above it explosive.
+    """
     return np.abs(roots(coefficients)[..., 0])
 
 
 def impulse_responses(coefficients: Floats, impact: Floats, horizon: int) -> Floats:
-    """Responses at 0 to `horizon`, by variable and shock, to the shocks in `impact`'s columns.
+    """Trace shocks through a VAR: R(0) = impact, and R(h) = A(1) R(h-1) + ... + A(p) R(h-p).
 
-    The covariance's Cholesky factor gives orthogonal responses, and `generalised_impact` generalised ones.
-    The cost grows with the number of columns, so pass only the shocks that are wanted.
+    Args:
+        coefficients: A, lags by equations by variables.
+        impact: Variables by shocks. The covariance's Cholesky factor gives orthogonal responses, and
+            `generalised_impact` generalised ones. The cost grows with the columns, so pass only those wanted.
+        horizon: The last h, in periods.
+
+    Returns:
+        Horizons 0 to `horizon` by variables by shocks, in the variables' units.
+
+    Example:
+        >>> impulse_responses(np.array([[[0.5]]]), np.array([[2.0]]), 3).ravel().tolist()
+        [2.0, 1.0, 0.5, 0.25]
     """
     lags, size = coefficients.shape[-3:-1]
     batch, shocks = np.broadcast_shapes(coefficients.shape[:-3], impact.shape[:-2]), impact.shape[-1]
@@ -46,20 +70,39 @@ def impulse_responses(coefficients: Floats, impact: Floats, horizon: int) -> Flo
 
 
 def moving_average(coefficients: Floats, horizon: int) -> Floats:
-    """The moving-average matrices at 0 to `horizon`: the responses to a unit residual in each equation."""
+    """Find the moving-average matrices: the `impulse_responses` to a unit residual in each equation.
+
+    Args:
+        coefficients: Lags by equations by variables.
+        horizon: The last one, in periods.
+
+    Returns:
+        Horizons 0 to `horizon` by variables by equations.
+    """
     return impulse_responses(coefficients, np.eye(coefficients.shape[-1]), horizon)
 
 
 def generalised_impact(covariance: Floats) -> Floats:
-    """Column j is the expected residual when j's own is one standard deviation (Pesaran and Shin 1998)."""
+    """Find the impact of generalised shocks: S[:, j] / sqrt(S[j, j]) (Pesaran and Shin 1998).
+
+    Args:
+        covariance: S, of the residuals.
+
+    Returns:
+        Variables by shocks. Column j is the expected residual when j's own is one standard deviation.
+    """
     impact: Floats = covariance / np.sqrt(np.diagonal(covariance, axis1=-2, axis2=-1))[..., None, :]
     return impact
 
 
 def variance_shares(responses: Floats) -> Floats:
-    """Each shock's share of each variable's forecast-error variance, given all the orthogonal responses.
+    """Split each variable's forecast-error variance among the shocks, in proportion to R(0)^2 + ... + R(h)^2.
 
-    Horizon 0 is the month of the shock. The shares sum to one over the shocks.
+    Args:
+        responses: R, horizons by variables by all the orthogonal shocks. Horizon 0 is the month of the shock.
+
+    Returns:
+        The shares in the same shape, which sum to one over the shocks.
     """
     variance = np.cumsum(responses**2, axis=-3)
     shares: Floats = variance / variance.sum(axis=-1, keepdims=True)
@@ -67,9 +110,16 @@ def variance_shares(responses: Floats) -> Floats:
 
 
 def generalised_variance_shares(moving_average: Floats, covariance: Floats) -> Floats:
-    """Pesaran and Shin's (1998) shares. The shocks are correlated, so the shares need not sum to one.
+    """Find Pesaran and Shin's (1998) shares of each variable's forecast-error variance.
 
-    `moving_average` holds the responses to unit residuals, of all the variables or of some.
+    Summing over the horizons so far, share[i, j] = sum((M S)[i, j]^2) / S[j, j] / sum((M S M')[i, i]).
+
+    Args:
+        moving_average: M, horizons by variables by equations, for all the variables or some.
+        covariance: S, of the residuals.
+
+    Returns:
+        The shares in the shape of M. The shocks are correlated, so they need not sum to one.
     """
     responses = moving_average @ generalised_impact(covariance)[..., None, :, :]
     variance = (moving_average @ covariance[..., None, :, :] * moving_average).sum(axis=-1, keepdims=True)
@@ -78,10 +128,16 @@ def generalised_variance_shares(moving_average: Floats, covariance: Floats) -> F
 
 
 def simulate(coefficients: Floats, history: Floats, impulses: Floats) -> Floats:
-    """The path that follows `history`, of which the last `lags` rows are used.
+    """Run a VAR forward: y(t) = A(1) y(t-1) + ... + A(p) y(t-p) + impulses(t).
 
-    `impulses` is steps by variables, and holds all that is added to the lags' effect: the intercept, any
-    trend or exogenous terms, and the residuals. Without residuals the path is the point forecast.
+    Args:
+        coefficients: A, lags by equations by variables.
+        history: Periods by variables, of which the last p are used.
+        impulses: Steps by variables: the intercept, any trend or exogenous terms, and the residuals. Without
+            residuals the path is the point forecast.
+
+    Returns:
+        Steps by variables, without the history.
     """
     lags, size = coefficients.shape[-3:-1]
     batch = np.broadcast_shapes(coefficients.shape[:-3], history.shape[:-2], impulses.shape[:-2])

@@ -15,13 +15,20 @@ Criterion: TypeAlias = Literal["aic", "bic", "hqic"]
 
 @dataclass(frozen=True)
 class Var:
-    """A fitted VAR. In a batch of fits every array has a leading axis more."""
+    """A fitted VAR. In a batch of fits every array has a leading axis more.
+
+    Attributes:
+        values: The data, months by variables.
+        intercept: By equation.
+        coefficients: Lags by equations by variables.
+        residuals: One row for each row of `values` after the first `lags`, less any that were skipped.
+        lags: Their number.
+    """
 
     values: Floats
     intercept: Floats
     coefficients: Floats
     residuals: Floats
-    """One row for each row of `values` after the first `lags`, less any that were skipped."""
 
     @property
     def lags(self) -> int:
@@ -40,7 +47,7 @@ class Var:
         return np.asarray(np.linalg.cholesky(self.covariance), dtype=float)
 
     def forecast(self, steps: int) -> Floats:
-        """The expected path after the last row of `values`: steps by variables."""
+        """Return the expected path after the last row of `values`: `steps` by variables."""
         return simulate(
             self.coefficients, self.values, np.repeat(self.intercept[..., None, :], steps, axis=-2)
         )
@@ -72,9 +79,21 @@ def usable_rows(months: int, lags: int, skip: Flags | None) -> Flags:
 
 
 def fit_var(values: ArrayLike, lags: int, *, skip: Flags | None = None) -> Var:
-    """Regress each column of `values` on a constant and `lags` lags of all the columns.
+    """Estimate y(t) = c + A(1) y(t-1) + ... + A(p) y(t-p) + u(t) by least squares (Metiu 2022, eq. 5).
 
-    Months marked in `skip` have no influence on the estimates.
+    Args:
+        values: y, months by variables, without gaps.
+        lags: p, from 1.
+        skip: True for each month that is to have no influence on the estimates, as an outcome or as a lag.
+
+    Returns:
+        The fitted model.
+
+    Example:
+        >>> shocks = np.random.default_rng(0).normal(size=(5000, 2))
+        >>> values = simulate(np.array([[[0.5, 0.2], [-0.3, 0.8]]]), np.zeros((1, 2)), shocks)
+        >>> fit_var(values, choose_lags(values, 4)).coefficients.round(1).tolist()
+        [[[0.5, 0.2], [-0.3, 0.8]]]
     """
     values = np.asarray(values, dtype=float)
     centre, design, outcome = _centred(values, lags, skip)
@@ -93,7 +112,18 @@ def fit_many(values: Floats, lags: int) -> Var:
 
 
 def lag_criteria(values: ArrayLike, max_lags: int, *, skip: Flags | None = None) -> dict[Criterion, Floats]:
-    """Akaike's, Schwarz's and Hannan and Quinn's criteria for 1 to `max_lags` lags, on one sample."""
+    """Compare numbers of lags on one sample of T rows, by log det(U'U / T) + c * coefficients / T.
+
+    U holds the residuals, and c is 2 for Akaike, log T for Schwarz and 2 log log T for Hannan and Quinn.
+
+    Args:
+        values: Months by variables, without gaps.
+        max_lags: The most that are tried.
+        skip: As for `fit_var`.
+
+    Returns:
+        Under "aic", "bic" and "hqic", the criterion for 1 to `max_lags` lags.
+    """
     _, design, outcome = _centred(np.asarray(values, dtype=float), max_lags, skip)
     (rows, size), orders = outcome.shape, np.arange(1, max_lags + 1)
     # In the triangular factor of [X y], the rows below a model's regressors are its residuals, rotated.
@@ -112,7 +142,17 @@ def lag_criteria(values: ArrayLike, max_lags: int, *, skip: Flags | None = None)
 def choose_lags(
     values: ArrayLike, max_lags: int, *, criterion: Criterion = "bic", skip: Flags | None = None
 ) -> int:
-    """The number of lags, from 1 to `max_lags`, that minimises the criterion."""
+    """Choose the number of lags that minimises one of the `lag_criteria`.
+
+    Args:
+        values: Months by variables, without gaps.
+        max_lags: The most that are tried.
+        criterion (default "bic"): "aic", "bic" or "hqic".
+        skip: As for `fit_var`.
+
+    Returns:
+        The number, from 1 to `max_lags`.
+    """
     if criterion not in get_args(Criterion):
         raise ValueError(f'the criterion is "aic", "bic" or "hqic", not "{criterion}"')
     return int(lag_criteria(values, max_lags, skip=skip)[criterion].argmin()) + 1

@@ -23,21 +23,26 @@ BATCH_CELLS = 2_000_000
 
 @dataclass(frozen=True)
 class Scenario:
-    """Arrays run months ahead by variables, and draws have a leading axis more.
+    """A conditional forecast. Arrays run months ahead by variables, and draws have a leading axis more.
 
     The draws are shifted so that their median is the estimate.
+
+    Attributes:
+        baseline: The unconditional forecast.
+        effect: The scenario's path less the baseline.
+        shocks: The orthogonal shocks that deliver it, in standard deviations.
+        effect_draws: These differ by the uncertainty of the estimates alone.
+        baseline_draws: These also carry the shocks still to come.
+        path_draws: Likewise.
+        path: The forecast under the scenario.
     """
 
     baseline: Floats
     effect: Floats
-    """The scenario's path less the baseline."""
     shocks: Floats
-    """The orthogonal shocks that deliver it, in standard deviations."""
     effect_draws: Floats
-    """These differ by the uncertainty of the estimates alone."""
     baseline_draws: Floats
     path_draws: Floats
-    """These, like the baseline's, also carry the shocks still to come."""
 
     @property
     def path(self) -> Floats:
@@ -64,11 +69,31 @@ def conditional_forecast(
     seed: int = 0,
     mapper: Mapper = map,
 ) -> Scenario:
-    """What follows `history` (by default the model's sample) if some variables take a given path.
+    """Forecast a VAR given the path of some of its variables (Waggoner and Zha 1999).
 
-    `change` holds distances from the baseline and `level` values. Both run months ahead by variables, with
-    NaN where a variable is free. `driven_by` allows only these variables' shocks, orthogonalised in the
-    variables' order; by default all shocks are allowed, and the order does not matter.
+    If the coming orthogonal shocks e move the fixed values by R e, and those must lie r from the baseline,
+    the likeliest shocks are e = R' (R R')^-1 r.
+
+    Args:
+        model: The fitted VAR.
+        change: Months ahead by variables: distances from the baseline, in the data's units, and NaN where a
+            variable is free.
+        level: The same, but values. Give either or both.
+        driven_by: The positions of the variables whose shocks are allowed, orthogonalised in the variables'
+            order. If None all are, and the order does not matter.
+        history: The months that the forecast follows. If None, the model's sample.
+        replications (default 2000): The number of bootstrap samples.
+        seed (default 0): Of the random streams.
+        mapper: `map`, or a pool's. It does not change the result.
+
+    Returns:
+        The baseline and the scenario's effect, with their bootstrap draws.
+
+    Example:
+        >>> model = fit_var(np.random.default_rng(0).normal(size=(100, 2)), 1)
+        >>> level = np.array([[3, np.nan], [2, np.nan]])
+        >>> conditional_forecast(model, level=level, replications=50).path[:, 0].round(9).tolist()
+        [3.0, 2.0]
     """
     given = change if change is not None else level
     if given is None or given.ndim != 2 or given.shape[1] != len(model.intercept):

@@ -12,12 +12,17 @@ from fci_assets.models.arrays import Floats
 
 @dataclass(frozen=True)
 class AccuracyTest:
-    """The statistic and p-value are NaN where the losses never differ, since nothing can then be tested."""
+    """A comparison of two forecasts. Where the losses never differ, nothing can be tested and it is NaN.
+
+    Attributes:
+        statistic: A positive one speaks against the benchmark.
+        p_value: Asymptotic.
+        lags: How many autocovariances entered the variance.
+    """
 
     statistic: float
     p_value: float
     lags: int
-    """How many autocovariances entered the variance."""
 
 
 def diebold_mariano(
@@ -29,8 +34,26 @@ def diebold_mariano(
 ) -> AccuracyTest:
     """Test for equal mean squared errors, with Harvey, Leybourne and Newbold's correction (de Waal, C.2).
 
-    "greater" is the alternative that the benchmark's errors are the greater. The test equals R's
-    `forecast::dm.test`, also in taking a horizon of 1 where the variance comes out negative.
+    With d the n differences in squared errors and V the sum of their autocovariances from 1 - h to h - 1:
+
+        statistic = mean(d) / sqrt(V / n) * sqrt((n + 1 - 2h + h (h - 1) / n) / n)
+
+    The test equals R's `forecast::dm.test`, also in taking h = 1 where V comes out negative.
+
+    Args:
+        benchmark_errors: One for each origin, in order.
+        errors: The rival's, for the same origins.
+        horizon (default 1): h, in the periods between origins.
+        alternative (default "two-sided"): "two-sided", "greater" if the benchmark's errors are the greater,
+            or "less".
+
+    Returns:
+        The statistic, read against Student's t with n - 1 degrees of freedom.
+
+    Example:
+        >>> errors = np.random.default_rng(0).normal(size=(2, 200))
+        >>> diebold_mariano(2 * errors[0], errors[1], alternative="greater").p_value < 0.01
+        True
     """
     benchmark, rival = _paired(benchmark_errors, errors, horizon)
     gains, n = benchmark**2 - rival**2, len(benchmark)
@@ -50,8 +73,17 @@ def diebold_mariano(
 def clark_west(benchmark_errors: ArrayLike, errors: ArrayLike, *, horizon: int = 1) -> AccuracyTest:
     """Test, one-sided, whether a model adds to the benchmark that it nests (Clark and West 2007).
 
-    The larger model's squared errors are cleared of the noise that estimating its further coefficients
-    adds. The statistic is ENC-T, here read against the normal distribution.
+    The statistic is the mean of e0^2 - e1^2 + (e0 - e1)^2 over its Newey-West standard error. The last term
+    takes out the noise that estimating the further coefficients adds.
+
+    Args:
+        benchmark_errors: e0, one for each origin, in order.
+        errors: e1, the larger model's, for the same origins.
+        horizon (default 1): In the periods between origins. Above 1, the standard error has 1.5 times as many
+            lags.
+
+    Returns:
+        The statistic, which is ENC-T, read against the normal distribution.
     """
     benchmark, rival = _paired(benchmark_errors, errors, horizon)
     gains = benchmark**2 - (rival**2 - (benchmark - rival) ** 2)

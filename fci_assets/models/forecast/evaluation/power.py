@@ -27,15 +27,21 @@ CHUNK = 20
 
 @dataclass(frozen=True)
 class PredictivePower:
+    """How well each predictor forecasts a target.
+
+    Attributes:
+        accuracy: By predictor and horizon: lags, RMSEs, Theil's U, the encompassing weight and asymptotic
+            tests.
+        tests: By predictor, horizon and test: the statistic, its bootstrap p-value, and the p-value and
+            critical values that allow for the search over all the predictors.
+        errors: By predictor, horizon and origin: the forecast errors of `ar` and `ardl`.
+        left_out: Predictors that could not be tested, and why.
+    """
+
     accuracy: pd.DataFrame
-    """By predictor and horizon: lags, RMSEs, Theil's U, the encompassing weight and asymptotic tests."""
     tests: pd.DataFrame
-    """By predictor, horizon and test: the statistic, its bootstrap p-value, and the p-value and critical
-    values that allow for the search over all the predictors."""
     errors: pd.DataFrame
-    """By predictor, horizon and origin: the forecast errors of `ar` and `ardl`."""
     left_out: dict[Hashable, str]
-    """Predictors that could not be tested, and why."""
 
 
 @dataclass(frozen=True)
@@ -64,12 +70,36 @@ def predictive_power(
     seed: int = 0,
     mapper: Mapper = map,
 ) -> PredictivePower:
-    """Test whether each predictor improves an autoregression's forecasts of the change in `target`.
+    """Test whether each predictor x improves an autoregression's forecasts (South Africa thesis, eq. 4).
 
-    `target` is a level, such as 100 times a logarithm. It shares its rows, one for each period in order, with
-    `predictors`. Forecasts begin in the row labelled `first_origin`, by default the middle one. A predictor
-    is tested on its longest stretch without a missing value, and from a later origin if it starts late.
-    Each replication repeats everything, the choice of lags included.
+        y(t+h) - y(t) = a + b(0) dy(t) + b(1) dy(t-1) + ... + g(0) x(t) + g(1) x(t-1) + ... + e(t+h)
+
+    The tests are Wald's in sample, and MSE-T, MSE-F, ENC-T and ENC-NEW out of sample (eq. 13, 14, 17 and 22).
+    Each replication of the bootstrap (eq. 25-26) repeats everything, the choice of lags included.
+
+    Args:
+        target: y, a level such as 100 times a logarithm, with a row for each period in order.
+        predictors: With the same rows. Each is tested on its longest stretch without a missing value, and
+            from a later origin if it starts late.
+        horizons (default range(1, 25)): Each h, in rows.
+        first_origin: The label of the row in which forecasts begin. If None, the middle one.
+        max_lags (default 12): The most of dy, and of x, that AIC may choose.
+        replications (default 500): The number of bootstrap samples.
+        resampling (default "iid"): "iid" draws months at random. "wild" leaves each in its place and draws
+            its sign.
+        seed (default 0): Of the random streams.
+        mapper: `map`, or a pool's. It does not change the result.
+
+    Returns:
+        The accuracy, the tests and the forecast errors.
+
+    Example:
+        >>> x, noise = np.random.default_rng(0).normal(size=(2, 200))
+        >>> target = pd.Series(np.append(0, x[:-1]) + noise).cumsum()
+        >>> predictors = pd.DataFrame({"x": x})
+        >>> found = predictive_power(target, predictors, horizons=[1], max_lags=2, replications=19)
+        >>> print(found.tests.loc[("x", 1, "mse_f"), "p_value"])
+        0.05
     """
     steps = np.array(sorted(set(horizons)))
     _check(target, predictors, steps, max_lags, replications, resampling)

@@ -26,16 +26,22 @@ CHUNK = 20
 
 @dataclass(frozen=True)
 class Contest:
-    """At one horizon. Frames of months begin at the first origin."""
+    """Fundamentals against the random walk at one horizon. Frames of months begin at the first origin.
+
+    Attributes:
+        scores: By model and predictor. `p_value` and `robust_p_value` are those of the bootstrapped DMW test.
+        forecasts: Of the rate's change: origins by model and predictor.
+        outcomes: The changes that followed, which are NaN beyond the data.
+        varying: The average over predictors and discounts, for every row of the data.
+        constant: The same with constant coefficients.
+        design: The horizon, the first origin, the discounts and g.
+    """
 
     scores: pd.DataFrame
-    """By model and predictor. `p_value` and `robust_p_value` are those of the bootstrapped DMW test."""
     forecasts: pd.DataFrame
-    """Of the rate's change: origins by model and predictor."""
     outcomes: pd.Series
     varying: ModelAverage
     constant: ModelAverage
-    """The two averages, with their probabilities and variances, for every row of the data."""
     design: Design
 
 
@@ -53,10 +59,29 @@ def against_random_walk(
     seed: int = 0,
     mapper: Mapper = map,
 ) -> dict[int, Contest]:
-    """Forecast the change in `rate` from its `deviations` from fundamentals, and test the forecasts.
+    """Forecast an exchange rate from fundamentals, and test the forecasts against no change.
 
-    The first forecast is made in the last of the `training` rows. Say if the rate is `averaged` over each
-    month, since the bootstrap must then average too. With no `replications` there is no bootstrap.
+    Each predictor z has a regression whose coefficients drift (Byrne, Korobilis and Ribeiro 2014, eq. 1-4):
+
+        e(t+h) - e(t) = theta0(t) + theta1(t) * z(t) + v(t+h)
+
+    Args:
+        rate: e, 100 times the log of the rate, by month.
+        deviations: z, in per cent, with the same rows and a column for each predictor.
+        horizons (default (1, 3, 12)): Each h, in months.
+        training (default 60): The first forecast is made in the last of this many rows.
+        discounts (default (0.96, 0.97, 0.98, 0.99, 1.0)): As for `dynamic_model_average`.
+        g (default 10.0): As for `dynamic_model_average`.
+        averaged (default False): Whether the rate is each month's mean, since the bootstrap must then average
+            too.
+        replications (default 1000): The number of bootstrap samples. With 0 there is no bootstrap.
+        resampling (default "iid"): "iid" draws months at random. "wild" leaves each in its place and draws
+            its sign.
+        seed (default 0): Of the random streams.
+        mapper: `map`, or a pool's. It does not change the result.
+
+    Returns:
+        The forecasts and their scores, by horizon.
     """
     designs = [Design(horizon, training - 1, tuple(discounts), g) for horizon in sorted(set(horizons))]
     _check(rate, deviations, designs, resampling)

@@ -37,20 +37,31 @@ PREDICTORS = (*TAYLOR_RULES, "MM", "PPP", "UIRP")
 
 @dataclass(frozen=True)
 class Fundamentals:
+    """An exchange rate and its predictors, on one sample of months.
+
+    Attributes:
+        rate: 100 times the log of the home price of the foreign currency.
+        deviations: z of eq. 4 for each model, in per cent.
+        left_out: The models that could not be built, and why.
+    """
+
     rate: pd.Series
-    """100 times the log of the home price of the foreign currency."""
     deviations: pd.DataFrame
-    """z of eq. 4 for each model, in per cent."""
     left_out: dict[str, str]
-    """The models that could not be built, and why."""
 
 
 def economy(levels: pd.DataFrame, *, seasonal_months: int = 12) -> pd.DataFrame:
-    """One country's inputs to `fundamentals`, from monthly levels.
+    """Prepare one country's inputs to `fundamentals`.
 
-    The columns are `exchange_rate` (its price of any one currency, the same for all countries), `prices`,
-    `output`, `short_rate`, and optionally `money` and `fci`. Prices, output and money are averaged over the
-    last `seasonal_months`, which takes their seasonal pattern out.
+    Args:
+        levels: By month: `exchange_rate` (its price of any one currency, the same for all countries),
+            `prices`, `output`, `short_rate` in per cent a year, and optionally `money` and `fci`.
+        seasonal_months (default 12): Prices, output and money are averaged over so many, which takes their
+            seasonal pattern out.
+
+    Returns:
+        The same columns, with all but `short_rate` and `fci` as 100 times their log; and `inflation` in per
+        cent a year, the output `gap` and the `lagged_rate`.
     """
     if lacking := [name for name in REQUIRED if name not in levels]:
         raise ValueError(f"there is no column named {lacking[0]}")
@@ -74,10 +85,29 @@ def economy(levels: pd.DataFrame, *, seasonal_months: int = 12) -> pd.DataFrame:
 
 
 def fundamentals(home: pd.DataFrame, foreign: pd.DataFrame, *, training: int = 60) -> Fundamentals:
-    """How far the rate between two `economy` results lies from each model's value for it.
+    """Measure how far an exchange rate e lies from each model's value for it.
 
-    The sample is the longest stretch in which both have all that they share. Each Taylor rule is estimated
-    afresh in each month. Its first `training` months are those of the estimate made in the last of them.
+    That is z of Byrne, Korobilis and Ribeiro (2014, eq. 4). With each variable as home less foreign:
+
+        MM: money - output - e,    PPP: prices - e,    UIRP: short_rate
+
+    TR1 to TR20 are the short rate as fitted by the Taylor rules of their Table B.1 (eq. 11), each estimated
+    afresh in each month. The sample is the longest stretch in which both countries have all that they share.
+
+    Args:
+        home: From `economy`.
+        foreign: Likewise, with the same rows.
+        training (default 60): The first so many months take the rules as estimated in the last of them.
+
+    Returns:
+        The rate and its deviations.
+
+    Example:
+        >>> rng, columns = np.random.default_rng(0), ["exchange_rate", "prices", "output", "short_rate"]
+        >>> levels = np.exp(rng.normal(0, 0.01, size=(2, 80, 4)).cumsum(axis=1))
+        >>> home, foreign = (economy(pd.DataFrame(each, columns=columns)) for each in levels)
+        >>> fundamentals(home, foreign).left_out["MM"]
+        'needs money for both countries'
     """
     if not home.index.equals(foreign.index):
         raise ValueError("the two economies must have the same rows")

@@ -16,11 +16,21 @@ MONTHS_FOR_EACH_LAG = 8
 def output_gap(
     output: ArrayLike, prices: ArrayLike, *, smoothing: float = 14_400, padding: int = 36
 ) -> Floats:
-    """The last value of the Hodrick-Prescott cycle of `output`, taken afresh in each month. Both are in logs.
+    """Measure the output gap as the last value of the Hodrick-Prescott cycle, taken afresh in each month.
 
-    The filter is unreliable at the ends of a sample, so each sample is first extended by `padding` months of
-    forecasts and backcasts, from a VAR in output growth and the change in inflation. The first 36 months
-    are all those of the estimate made in the last of them.
+    The cycle c minimises sum(c^2) + smoothing * sum(d^2), where d holds the second differences of output - c.
+
+    Args:
+        output: By month, in logs and without gaps.
+        prices: Likewise.
+        smoothing (default 14400): The filter's lambda.
+        padding (default 36): The filter is unreliable at the ends of a sample, so each is first extended by
+            so many months of forecasts and backcasts, from a VAR in output growth and the change in
+            inflation.
+
+    Returns:
+        The gap in each month, in the units of `output`. The first 36 are all those of the estimate made in
+        the last of them.
     """
     level, price = np.asarray(output, dtype=float), np.asarray(prices, dtype=float)
     if level.ndim != 1 or level.shape != price.shape or not np.isfinite(level + price).all():

@@ -11,13 +11,32 @@ from fci_assets.models.var import Verdict
 
 
 def constancy_against_arch(residuals: Floats, order: int) -> Verdict:
-    """The drivers are the equation's last `order` squared residuals."""
+    """Test a constant covariance matrix against ARCH, by the LM test of Eklund (2007, section 5.3).
+
+        variance(i, t) = f(a(i) + b(i, 1) * e(i, t-1)^2 + ... + b(i, order) * e(i, t-order)^2)
+
+    Args:
+        residuals: e, months by equations.
+        order: The number of lagged squares.
+
+    Returns:
+        One test that every b is zero: chi-squared, with equations * order degrees of freedom.
+    """
     drivers = np.stack([lag_matrix(column[:-1] ** 2, order) for column in residuals.T], axis=1)
     return _score_test(residuals[order:], drivers)
 
 
 def constancy_against_transition(residuals: Floats) -> Verdict:
-    """The driver is time, which is a smooth transition between two regimes to the first order."""
+    """Test a constant covariance matrix against a smooth transition in time (Eklund 2007, section 5.3).
+
+    To the first order, variance(i, t) = f(a(i) + b(i) * t).
+
+    Args:
+        residuals: Months by equations.
+
+    Returns:
+        One LM test that every b is zero: chi-squared, with a degree of freedom for each equation.
+    """
     time = np.linspace(0, 1, len(residuals))
     return _score_test(residuals, np.broadcast_to(time[:, None, None], (*residuals.shape, 1)))
 

@@ -26,15 +26,25 @@ INDEX = "index"
 
 @dataclass(frozen=True)
 class CoincidentIndex:
+    """A coincident index, with the choices that led to it and the VAR that forecasts it.
+
+    Attributes:
+        design: The settings.
+        selection: The candidates' timing, and those that were chosen.
+        trials: Each choice of leaders, the best first.
+        weights: By coincident variable. They sum to one.
+        variables: The VAR's, standardised and the coincident ones first, for as long as the index runs.
+            Leaders may end sooner.
+        model: Specified and estimated again on every month that has all its variables.
+        contributions: Months by coincident variables. Each row adds up to the index.
+    """
+
     design: Design
     selection: Selection
     trials: list[Trial]
-    """The best first."""
     weights: pd.Series
     variables: pd.DataFrame
-    """The VAR's, the coincident ones first, for as long as the index runs. Leaders may end sooner."""
     model: SubsetVar
-    """Specified and estimated again on every month that has all its variables."""
 
     @property
     def contributions(self) -> pd.DataFrame:
@@ -46,16 +56,19 @@ class CoincidentIndex:
         return self.contributions.sum(axis=1).rename(INDEX)
 
     def correlation(self, growth: pd.Series) -> float:
-        """Of its quarterly means with `growth`."""
+        """Return the correlation of the index's quarterly means with `growth`, a series of quarters."""
         return float(quarterly_means(self.index.to_frame())[INDEX].corr(growth))
 
     def paths(self, steps: int, draws: int, generator: np.random.Generator) -> Floats:
-        """Draws by months of the index's bootstrap forecast, from the month after its last."""
+        """Return `draws` by `steps` bootstrap forecasts from `generator`, starting after the last month."""
         edge = self.variables.to_numpy()[len(self.model.values) :]
         return self._weighted(bootstrap_paths(self.model, steps, draws, generator, edge=edge))
 
     def hold_out_errors(self) -> pd.DataFrame:
-        """These months chose the leaders and the weights, so they flatter the VAR."""
+        """Return `rmsfe` and an autoregression's `ar_rmsfe` for each coincident variable and the index.
+
+        The months held out chose the leaders and the weights, so they flatter the VAR.
+        """
         return self._scored(
             self.variables.to_numpy()[: self.selection.months, : len(self.weights)], self.trials[0].errors
         )
@@ -80,10 +93,32 @@ def coincident_index(
     mapper: Mapper = map,
     progress: Callable[[int, int], object] = lambda done, total: None,
 ) -> CoincidentIndex:
-    """Classify the candidates against annual GDP growth, search for leaders, and weight the index.
+    """Classify the candidates against GDP growth, search for leaders, and weight the index.
 
-    `candidates` has a PeriodIndex of consecutive months, from the sample's first, and may have a ragged
-    edge. `growth` has a PeriodIndex of quarters.
+    With y the standardised coincident variables, and their RMSFEs from the best subset VAR over the hold-out
+    (Eklund 2007, eq. 10-11):
+
+        index(t) = w' y(t),    w(i) = (1 / RMSFE(i)) / sum(1 / RMSFE)
+
+    Args:
+        candidates: Stationary series with a PeriodIndex of consecutive months, from the sample's first. The
+            edge may be ragged.
+        growth: Annual GDP growth, with a PeriodIndex of quarters.
+        design: The settings. If None, the paper's.
+        mapper: `map`, or a pool's. It does not change the result.
+        progress: Is called with the number of models tried so far, and their total.
+
+    Returns:
+        The index, its weights and its VAR.
+
+    Example:
+        >>> rng, months = np.random.default_rng(0), pd.period_range("2000-01", periods=180, freq="M")
+        >>> cycle = pd.Series(np.sin(np.arange(180) / 6), months)
+        >>> candidates = pd.DataFrame({name: cycle + rng.normal(size=180) / 4 for name in "abc"})
+        >>> growth = cycle.groupby(months.asfreq("Q")).mean()
+        >>> result = coincident_index(candidates, growth, Design(coincident=["a", "b"], pool=["c"], lags=2))
+        >>> result.correlation(growth) > 0.95
+        True
     """
     design = design or Design()
     chosen = select(candidates, growth, design)
@@ -110,7 +145,19 @@ def coincident_index(
 def backtest_errors(
     candidates: pd.DataFrame, growth: pd.Series, design: Design, origin: pd.Period, *, mapper: Mapper = map
 ) -> pd.DataFrame:
-    """Build the index afresh from the months to `origin`, and score its forecast of the next `hold_out`."""
+    """Build the index afresh from the months to an origin, and score its forecast of the next `hold_out`.
+
+    Args:
+        candidates: As for `coincident_index`.
+        growth: As for `coincident_index`.
+        design: The settings.
+        origin: The last month that is known.
+        mapper: `map`, or a pool's. It does not change the result.
+
+    Returns:
+        `rmsfe` and an autoregression's `ar_rmsfe`, in standard deviations, for each coincident variable and
+        the index.
+    """
     ahead = candidates[candidates.index <= origin + design.hold_out]
     past = candidates[candidates.index <= origin]
     # Without its ragged edge, so that the forecast starts from the origin itself.

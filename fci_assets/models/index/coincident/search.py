@@ -19,11 +19,18 @@ _MODELS_PER_TASK = 7
 
 @dataclass(frozen=True)
 class Trial:
-    """One choice of leaders, estimated without the hold-out."""
+    """One choice of leaders, estimated without the hold-out.
+
+    Attributes:
+        leaders: Their names.
+        errors: Months held out by coincident variables: the forecast errors, in standard deviations.
+        coefficients: How many are left after the elimination.
+        largest_root: The modulus. Below one the VAR is stable.
+        score: The root mean square of all the errors.
+    """
 
     leaders: tuple[str, ...]
     errors: Floats
-    """Of the coincident variables, for each month held out."""
     coefficients: int
     largest_root: float
 

@@ -19,7 +19,21 @@ LATEST_BY = 3
 
 @dataclass(frozen=True, kw_only=True)
 class Design:
-    """The defaults are the paper's. `coincident` and `pool` are how many to choose, or their names."""
+    """The settings of a coincident index. The defaults are the paper's.
+
+    Attributes:
+        coincident (default 3): How many variables make up the index, or their names.
+        pool (default 10): How many leading variables to choose the leaders from, or their names.
+        leaders (default 4): How many of the pool enter the VAR.
+        lags (default 8): The VAR's longest lag, in months.
+        hold_out (default 9): The last months of the sample, on which leaders and weights are chosen.
+        significance (default 0.05): The level at which a coefficient is kept.
+        max_lead (default 4): The longest lead or lag against GDP growth, in quarters.
+        min_correlation (default 0.3): A candidate whose correlation with growth never reaches this in size is
+            unrelated.
+        max_overlap (default 0.9): A candidate that correlates more than this with one already chosen is
+            passed over.
+    """
 
     coincident: int | Sequence[str] = 3
     pool: int | Sequence[str] = 10
@@ -34,22 +48,30 @@ class Design:
 
 @dataclass(frozen=True)
 class Selection:
-    """All of it is decided without the hold-out."""
+    """The candidates that an index is built from. All of it is decided without the hold-out.
+
+    Attributes:
+        correlations: Leads in quarters by candidates: the correlation with GDP growth so much later.
+        timing: By candidate, the strongest first: its `timing`, `lead` and `correlation`.
+        complete: The candidates that have a value in each month of the sample.
+        coincident: The variables of the index.
+        pool: The possible leaders.
+        means: Of the coincident variables and the pool.
+        scales: Standard deviations, negative for a coincident variable that falls as growth rises.
+        months: In the sample, of which the hold-out is the end.
+    """
 
     correlations: pd.DataFrame
     timing: pd.DataFrame
     complete: list[str]
-    """The candidates that have a value in each month of the sample."""
     coincident: list[str]
     pool: list[str]
     means: pd.Series
     scales: pd.Series
-    """Standard deviations, negative for a coincident variable that falls as growth rises."""
     months: int
-    """In the sample, of which the hold-out is the end."""
 
     def standardise(self, candidates: pd.DataFrame) -> pd.DataFrame:
-        """The coincident variables, then the pool."""
+        """Return the coincident variables and then the pool from `candidates`, standardised."""
         return (candidates[self.means.index] - self.means) / self.scales
 
 

@@ -17,7 +17,17 @@ _CONVERGED = 1e-10
 
 @dataclass(frozen=True)
 class SubsetVar:
-    """The first three arrays are regressors by equations, in the order of `var.linear.regressors`."""
+    """A fitted VAR in which each equation has its own regressors.
+
+    Attributes:
+        included: Regressors by equations, as given to `fit_subset_var`.
+        estimates: In the same shape, and zero where not included.
+        standard_errors: Likewise.
+        values: The data, months by variables.
+        residuals: A row for each month after the first lags.
+        intercept: By equation.
+        coefficients: Lags by equations by variables.
+    """
 
     included: Flags
     estimates: Floats
@@ -39,12 +49,21 @@ class SubsetVar:
         return self.residuals.T @ self.residuals / len(self.residuals)
 
     def forecast(self, steps: int) -> Floats:
-        """Each step's forecast stands in for its value in the next (eq. 6-7)."""
+        """Return `steps` by variables. Each step's forecast stands in for its value in the next (eq. 6-7)."""
         return simulate(self.coefficients, self.values, np.tile(self.intercept, (steps, 1)))
 
 
 def fit_subset_var(values: ArrayLike, included: Flags) -> SubsetVar:
-    """Maximum likelihood with every coefficient that is not `included` at zero (section 3)."""
+    """Estimate z(t) = H(t) beta + e(t) by iterated GLS, which is maximum likelihood (Eklund 2007, eq. 4).
+
+    Args:
+        values: z, months by variables, without gaps.
+        included: Regressors by equations: true where H has the regressor. The rows are the constant, every
+            variable at lag 1, at lag 2, and so on.
+
+    Returns:
+        The fitted model.
+    """
     values = np.asarray(values, dtype=float)
     system = System(values, (len(included) - 1) // values.shape[1])
     return system.fit(included, system.unrestricted_covariance)

@@ -17,10 +17,19 @@ from fci_assets.models.var.cointegration.shocks import FEWEST_REPLICATIONS, Band
 
 @dataclass(frozen=True)
 class RestrictionTest:
+    """The likelihood-ratio test of over-identifying restrictions on the long-run relations.
+
+    Attributes:
+        statistic: Twice what they cost in log likelihood.
+        degrees_of_freedom: Their number.
+        simulated: The statistic in samples from the restricted model.
+        asymptotic_p_value: From the chi-squared distribution.
+        p_value: From the bootstrap, or NaN with fewer than 20 replications.
+    """
+
     statistic: float
     degrees_of_freedom: int
     simulated: Floats
-    """The statistic in samples from the restricted model."""
 
     @property
     def asymptotic_p_value(self) -> float:
@@ -33,6 +42,7 @@ class RestrictionTest:
         return float(bootstrap_p_value(self.statistic, self.simulated))
 
     def critical(self, level: float = 0.95) -> float:
+        """Return the quantile of the simulated statistics at `level`, or NaN with fewer than 20."""
         if len(self.simulated) < FEWEST_REPLICATIONS:
             return np.nan
         return float(np.quantile(self.simulated, level))
@@ -40,12 +50,18 @@ class RestrictionTest:
 
 @dataclass(frozen=True)
 class VecxDynamics:
+    """A closed VECX*'s dynamics, with their bands.
+
+    Attributes:
+        responses: Horizon by variable by shock.
+        persistence: Horizon by relation.
+        stable_replications: The replications without an explosive root. Only they enter the bands.
+        restriction_test: None without over-identifying restrictions.
+    """
+
     responses: Banded
-    """Horizon by variable by shock."""
     persistence: Banded
-    """Horizon by relation."""
     stable_replications: int
-    """The replications without an explosive root. Only they enter the bands."""
     restriction_test: RestrictionTest | None
 
 
@@ -59,9 +75,22 @@ def bootstrap_vecx(
     seed: int = 0,
     mapper: Mapper = map,
 ) -> VecxDynamics:
-    """Each replication draws both models' residuals, and estimates everything again but the rank and lags.
+    """Put bands on a closed VECX*'s responses and persistence profiles, and test its restrictions.
 
-    An explosive model is not replicated.
+    Each replication draws both models' residuals, and estimates everything again but the rank and lags. An
+    explosive model is not replicated.
+
+    Args:
+        model: From `fit_marginal`.
+        shocks: Those to be traced.
+        horizon (default 40): The last one, in periods.
+        replications (default 1000): The number of bootstrap samples.
+        coverage (default 0.95): The share of the replications inside each band.
+        seed (default 0): Of the random streams.
+        mapper: `map`, or a pool's. It does not change the result.
+
+    Returns:
+        The estimates, their bands and the test.
     """
     pieces = chunks(replications if model.system.is_stable() else 0, 250, seed=seed, stream=1)
     results = list(mapper(partial(_replicate, model, shocks, horizon), pieces))

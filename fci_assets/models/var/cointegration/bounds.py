@@ -17,23 +17,32 @@ _MOST_MODELS = 20_000
 
 @dataclass(frozen=True)
 class BoundsTest:
-    """Beyond the second bound there is a relation, whether the regressors are I(0) or I(1)."""
+    """Beyond the second bound there is a relation, whether the regressors are I(0) or I(1).
+
+    Attributes:
+        lags: Of the outcome's level, then of each regressor's.
+        adjustment: The coefficient on the outcome's lagged level, negative if it returns to the relation.
+        long_run: The outcome's long-run coefficients on the regressors, then the intercept, trend and breaks.
+        long_run_errors: Their standard errors, by the delta method.
+        f: The statistic of all the levels.
+        t: The statistic of the adjustment.
+        simulated: Draws by (F, t) by (all regressors I(0), all I(1)).
+    """
 
     lags: tuple[int, ...]
-    """Of the outcome's level, then of each regressor's."""
     adjustment: float
     long_run: Floats
-    """The outcome's long-run coefficients on the regressors, then the intercept, trend and breaks."""
     long_run_errors: Floats
     f: float
     t: float
     simulated: Floats
-    """Draws by (F, t) by (all regressors I(0), all I(1))."""
 
     def f_bounds(self, level: float = 0.95) -> Floats:
+        """Return the critical values of F at the confidence `level`, for I(0) and for I(1) regressors."""
         return np.asarray(np.quantile(self.simulated[:, 0], level, axis=0))
 
     def t_bounds(self, level: float = 0.95) -> Floats:
+        """Return the critical values of t at the confidence `level`, for I(0) and for I(1) regressors."""
         return np.asarray(np.quantile(self.simulated[:, 1], 1 - level, axis=0))
 
 
@@ -48,9 +57,24 @@ def bounds_test(
     draws: int = 3000,
     seed: int = 0,
 ) -> BoundsTest:
-    """Cases I, III and V. Without `lags`, AIC chooses among all orders up to `max_lags`, on one sample.
+    """Test for a relation in levels: that a and b are not zero in (Pesaran, Shin and Smith 2001)
 
-    The bounds are simulated for this sample's length and deterministic terms, so they allow for the breaks.
+        dy(t) = a * y(t-1) + b' x(t-1) + fixed terms + lags of dy + dx(t) and its lags + u(t)
+
+    The bounds are simulated for this sample's length and fixed terms, so they allow for the breaks.
+
+    Args:
+        outcome: y, in levels.
+        regressors: x, periods by variables, in levels.
+        deterministic (default "constant"): "none", "constant" or "trend", which are cases I, III and V.
+        breaks: Periods by dummies, which join the fixed terms.
+        lags: Of the levels of y and of each x. If None, AIC chooses among all orders on one sample.
+        max_lags (default 4): The most that it may choose.
+        draws (default 3000): The number of simulations of the bounds.
+        seed (default 0): Of the random streams.
+
+    Returns:
+        The statistics, their bounds and the long-run coefficients -b / a.
     """
     values = np.column_stack([np.asarray(outcome, dtype=float), np.asarray(regressors, dtype=float)])
     (periods, width), first = values.shape, max(lags) if lags else max_lags

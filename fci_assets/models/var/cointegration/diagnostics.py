@@ -22,6 +22,14 @@ class Regressions:
 
 @dataclass(frozen=True)
 class ExogeneityTest(Verdict):
+    """The F tests of weak exogeneity, one for each exogenous variable.
+
+    Attributes:
+        statistic: Its value in the sample.
+        p_value: A small one says that the variable adjusts to the relations.
+        degrees_of_freedom: Of the numerator and the denominator.
+    """
+
     degrees_of_freedom: tuple[int, int]
 
 
@@ -34,10 +42,16 @@ def summarise(design: Floats, outcomes: Floats) -> Regressions:
 
 
 def residual_tests(model: Vecx, *, order: int = 4) -> dict[str, Verdict]:
-    """The four tests of de Waal's Table 2.7, for each equation.
+    """Run the four tests of de Waal's (2013) Table 2.7 on each equation.
 
-    They are Breusch and Godfrey's (as an F test), Ramsey's with the squared fit, Jarque and Bera's, and the
-    regression of squared residuals on the squared fit.
+    Args:
+        model: From `fit_vecx`.
+        order (default 4): The lags in the test of serial correlation.
+
+    Returns:
+        `serial_correlation`, Breusch and Godfrey's F test; `functional_form`, Ramsey's rows * R^2 with the
+        squared fit; `normality`, Jarque and Bera's; and `heteroscedasticity`, rows * R^2 of the squared
+        residuals on the squared fit.
     """
     from statsmodels.stats.diagnostic import het_breuschpagan
 
@@ -54,10 +68,16 @@ def residual_tests(model: Vecx, *, order: int = 4) -> dict[str, Verdict]:
 
 
 def weak_exogeneity_test(model: Vecx, *, foreign: Floats | None = None) -> ExogeneityTest:
-    """For each exogenous variable, the F test that the relations do not explain its change (section 3.4.2).
+    """Test that the relations do not explain an exogenous variable's change (de Waal 2013, section 3.4.2).
 
-    The regression also has p lags of the endogenous changes, and 2 of the `foreign` ones: by default those of
-    the model's own exogenous variables.
+        dx(t) = c + g' beta' z(t-1) + p lags of the endogenous changes + 2 of the foreign ones + e(t)
+
+    Args:
+        model: From `fit_vecx`, with a rank of 1 or more.
+        foreign: Periods by foreign variables, in levels. If None, the model's exogenous ones.
+
+    Returns:
+        For each exogenous variable, the F test that g is zero.
     """
     if not model.rank:
         raise ValueError("a model without a cointegrating relation has nothing to test")

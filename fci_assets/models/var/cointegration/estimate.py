@@ -21,17 +21,32 @@ from fci_assets.models.var.cointegration.system import Equations
 
 @dataclass(frozen=True, eq=False)
 class Vecx:
-    """changes = levels beta alpha' + short_run slopes + residuals. In a batch, arrays have an axis more."""
+    """changes = levels beta alpha' + short_run slopes + residuals. In a batch, arrays have an axis more.
+
+    Attributes:
+        values: Periods by variables, the endogenous ones first.
+        form: The lags and deterministic terms.
+        restrictions: Those on beta, or None.
+        eigenvalues: The squared canonical correlations, the largest first. They do not depend on the rank.
+        alpha: Equations by relations: the speeds of adjustment, per period.
+        beta: Terms by relations. The terms are the variables, the restricted trend or constant, and the
+            breaks. Without restrictions its first rows are the identity.
+        slopes: Short-run regressors by equations: the intercept, dummies, breaks' changes, exogenous changes
+            from lag 0, and endogenous changes from lag 1.
+        residuals: Fitted periods by equations.
+        rank: The number of relations.
+        rows: The number of fitted periods.
+        design: The `short_run`, `levels` and `changes` above.
+        log_likelihood: Gaussian, given the exogenous variables.
+        equations: The same coefficients, arranged for a `System`.
+    """
 
     values: Floats
-    """Periods by variables, the endogenous ones first."""
     form: Form
     restrictions: Restrictions | None
     eigenvalues: Floats
-    """The squared canonical correlations, the largest first. They do not depend on the rank."""
     alpha: Floats
     beta: Floats
-    """A row for each column of `Design.levels`. Without restrictions its first rows are the identity."""
     slopes: Floats
     residuals: Floats
 
@@ -84,7 +99,7 @@ class Vecx:
         return Equations(current, self.alpha, self.beta[..., :variables, :], by_lag[..., 1:, :, :])
 
     def drift(self, periods: int) -> Floats:
-        """What the deterministic terms add to each equation in periods 0, 1, ..., also beyond the data."""
+        """Return what the deterministic terms add to each equation in `periods` from the data's first."""
         free, restricted = self.form.fixed_terms(periods)
         long_run = self.beta[..., self.values.shape[-1] :, :] @ self.alpha.mT
         return free @ self.slopes[..., : free.shape[1], :] + restricted @ long_run
@@ -101,11 +116,11 @@ class Vecx:
         return errors
 
     def refit(self, values: Floats) -> "Vecx":
-        """The same model on other values, or on a batch of them, without the checks."""
+        """Return the same model estimated on other `values`, or on a batch of them, without the checks."""
         return estimate(values, self.size, self.form, self.rank, self.restrictions)
 
     def with_rank(self, rank: int) -> "Vecx":
-        """The model with this rank and no restrictions."""
+        """Return the model estimated with this `rank` and no restrictions."""
         _check_rank(rank, self.size)
         return estimate(self.values, self.size, self.form, rank)
 
@@ -118,7 +133,29 @@ def fit_vecx(
     form: Form | None = None,
     restrictions: Restrictions | None = None,
 ) -> Vecx:
-    """Estimate the model of the endogenous variables, given weakly exogenous I(1) ones, both in levels."""
+    """Estimate a VECX* by maximum likelihood (Pesaran, Shin and Smith 2000; de Waal 2013, eq. 2.1 and 3.2).
+
+        dy(t) = c + alpha beta' z(t-1) + L dx(t) + lagged changes of y and x + u(t)
+
+    z holds y, x, the restricted trend or constant, and the breaks.
+
+    Args:
+        endogenous: y, periods by variables, in levels and without gaps.
+        exogenous: x, the weakly exogenous I(1) variables, likewise. If None, it is Johansen's model.
+        rank: The number of long-run relations, from 0 to that of the endogenous variables.
+        form: The lags and deterministic terms. If None, `Form()`.
+        restrictions: On beta. If None, its first rows are the identity.
+
+    Returns:
+        The fitted model.
+
+    Example:
+        >>> rng = np.random.default_rng(0)
+        >>> x = rng.normal(size=400).cumsum()
+        >>> model = fit_vecx(2 * x + rng.normal(size=400), x, rank=1)
+        >>> model.beta[:2, 0].round(1).tolist(), rank_tests(model, draws=250).trace.rank()
+        ([1.0, -2.0], 1)
+    """
     form = form or Form()
     values, size = _checked(endogenous, exogenous, form)
     _check_rank(rank, size)
@@ -135,7 +172,17 @@ def choose_vecx_lags(
     form: Form | None = None,
     criterion: Literal["aic", "bic"] = "aic",
 ) -> tuple[int, int]:
-    """The (p, q), up to the form's, that minimises the criterion at full rank and on one sample."""
+    """Choose a VECX*'s lags at full rank and on one sample, by c * coefficients - 2 * log likelihood.
+
+    Args:
+        endogenous: As for `fit_vecx`.
+        exogenous: As for `fit_vecx`.
+        form: Its lags are the most that are tried. If None, `Form()`.
+        criterion (default "aic"): "aic", for which c is 2, or "bic", for which it is the log of the rows.
+
+    Returns:
+        The (p, q) with the lowest criterion.
+    """
     if criterion not in ("aic", "bic"):
         raise ValueError(f'the criterion is "aic" or "bic", not "{criterion}"')
     form = form or Form()

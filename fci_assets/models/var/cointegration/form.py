@@ -25,18 +25,29 @@ class Design(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Form:
-    """A VARX*(p, q) has p lags of the endogenous variables' levels, and q of the exogenous ones'."""
+    """The lags and deterministic terms of a VECX*.
+
+    Attributes:
+        lags (default (2, 1)): (p, q): the lags of the endogenous variables' levels, and of the exogenous
+            ones'.
+        deterministic (default "restricted_trend"): "restricted_trend", "constant" or "restricted_constant",
+            which are cases IV, III and II of Pesaran, Shin and Smith (2000).
+        breaks: Periods by step dummies. Each enters the long-run relations, and its change enters
+            unrestricted.
+        dummies: Periods by dummies that enter unrestricted, such as those for outliers.
+        presample (default 0): The least number of first rows to hold back, so that models with other lags can
+            share a sample.
+        left_out: Positions of periods whose equations are not fitted, as if each had a dummy. They stay as
+            lags.
+        skipped: How many first rows serve only as lags.
+    """
 
     lags: tuple[int, int] = (2, 1)
     deterministic: Deterministic = "restricted_trend"
     breaks: Floats | None = None
-    """Periods by step dummies. Each enters the long-run relations, and its change enters unrestricted."""
     dummies: Floats | None = None
-    """Periods by dummies that enter unrestricted, such as those for outliers."""
     presample: int = 0
-    """The least number of first rows to hold back, so that models with other lags can share a sample."""
     left_out: tuple[int, ...] = ()
-    """Positions of periods whose equations are not fitted, as if each had a dummy. They stay as lags."""
 
     def __post_init__(self) -> None:
         if len(self.lags) != 2 or min(self.lags) < 1:
@@ -49,13 +60,13 @@ class Form:
         return max(*self.lags, self.presample)
 
     def fitted(self, periods: int, first: int | None = None) -> NDArray[np.intp]:
-        """The positions, from `first` or the presample's end, that are not left out."""
+        """Return the positions in `periods`, from `first` or the presample's end, that are not left out."""
         return np.setdiff1d(
             np.arange(self.skipped if first is None else first, periods), self.left_out
         ).astype(np.intp)
 
     def fixed_terms(self, periods: int) -> tuple[Floats, Floats]:
-        """The unrestricted and the restricted terms of each period's equation, from period 0.
+        """Return the unrestricted and the restricted terms of each equation in the first `periods`.
 
         Beyond the data a break stays as it last was, and a dummy is zero.
         """
@@ -70,7 +81,7 @@ class Form:
         return np.hstack([free, pulses, steps - earlier]), np.hstack([restricted, earlier])
 
     def design(self, values: Floats, size: int) -> Design:
-        """For `values`, periods by variables, of which the first `size` are endogenous. Takes a batch."""
+        """Return the regressors for `values`, or a batch, whose first `size` columns are endogenous."""
         *batch, periods, _ = values.shape
         first, changes = self.skipped, np.diff(values, axis=-2)
         free, restricted = (

@@ -15,12 +15,19 @@ from fci_assets.models.var.linear import regressors
 
 @dataclass(frozen=True, eq=False)
 class ClosedVecx:
-    """The exogenous changes depend on an intercept and on `lags` lags of all the changes."""
+    """A VECX* together with a model of its exogenous variables.
+
+    Attributes:
+        conditional: The VECX*.
+        lags: Of the changes in the marginal model.
+        slopes: The intercept, then every variable at lag 1, at lag 2, ..., by exogenous variables.
+        marginal_residuals: Periods by exogenous variables.
+        system: Both models as one, for its roots and responses.
+    """
 
     conditional: Vecx
     lags: int
     slopes: Floats
-    """The intercept, then every variable at lag 1, at lag 2, ..., by exogenous variables."""
     marginal_residuals: Floats
 
     @property
@@ -44,19 +51,19 @@ class ClosedVecx:
         return System(stack([self.conditional.equations, marginal]), covariance)
 
     def forecast(self, steps: int) -> Floats:
-        """Of all the variables, for the periods after the data."""
+        """Return the levels of all the variables in the `steps` periods after the data."""
         values = self.conditional.values
         return self._paths(len(values), np.zeros((steps, values.shape[1])))
 
     def samples(self, residuals: Floats) -> Floats:
-        """The data as they would have been under a batch of other `residuals`."""
+        """Return the data as they would have been under a batch of other `residuals`."""
         values = self.conditional.values
         first = len(values) - residuals.shape[-2]
         start = np.broadcast_to(values[:first], (len(residuals), *values[:first].shape))
         return np.concatenate([start, self._paths(first, residuals)], axis=1)
 
     def replicate(self, replications: int, generator: np.random.Generator) -> "ClosedVecx":
-        """The model re-estimated on so many bootstrap samples, as one batch."""
+        """Return the model estimated on `replications` bootstrap samples from `generator`, as one batch."""
         steps = len(self.conditional.values) - max(self.conditional.form.skipped, self.lags + 1)
         samples = self.samples(resample(self.residuals, replications, generator, steps=steps))
         return fit_marginal(self.conditional.refit(samples), lags=self.lags)
@@ -69,7 +76,15 @@ class ClosedVecx:
 
 
 def fit_marginal(model: Vecx, *, lags: int = 1) -> ClosedVecx:
-    """Close a model, or a batch of them. With no lags each exogenous variable is a random walk with drift."""
+    """Close a VECX* with dx(t) = a + G(1) dz(t-1) + ... + u(t) for its exogenous x (de Waal 2013, eq. 2.2).
+
+    Args:
+        model: From `fit_vecx`, or a batch. z holds all its variables.
+        lags (default 1): Of dz. With none, each exogenous variable is a random walk with drift.
+
+    Returns:
+        Both models, which together can forecast and trace shocks.
+    """
     periods, variables = model.values.shape[-2:]
     if variables == model.size:
         lags = 0

@@ -20,13 +20,19 @@ _SHARED_SIZE = 6
 
 @dataclass(frozen=True)
 class RankTest:
-    """Entry r tests that the rank is at most r."""
+    """One test of the cointegrating rank. Entry r tests that the rank is at most r.
+
+    Attributes:
+        statistic: By rank.
+        simulated: Draws by ranks: its distribution under each null hypothesis.
+        p_value: By rank.
+    """
 
     statistic: Floats
     simulated: Floats
-    """Draws by ranks."""
 
     def critical(self, level: float = 0.95) -> Floats:
+        """Return each rank's critical value at the confidence `level`."""
         return np.asarray(np.quantile(self.simulated, level, axis=0))
 
     @property
@@ -34,12 +40,19 @@ class RankTest:
         return bootstrap_p_value(self.statistic, self.simulated)
 
     def rank(self, level: float = 0.95) -> int:
-        """The first rank that is not rejected."""
+        """Return the first rank that is not rejected at the confidence `level`."""
         return int(np.append(self.statistic <= self.critical(level), True).argmax())
 
 
 @dataclass(frozen=True)
 class RankTests:
+    """The two tests of the cointegrating rank.
+
+    Attributes:
+        trace: Of rank r against full rank.
+        max_eigenvalue: Of rank r against r + 1.
+    """
+
     trace: RankTest
     max_eigenvalue: RankTest
 
@@ -52,11 +65,22 @@ def rank_tests(
     draws: int | None = None,
     seed: int = 0,
 ) -> RankTests:
-    """Pesaran, Shin and Smith's (2000) tests, which allow for exogenous I(1) variables, and for the breaks.
+    """Test the rank, allowing for exogenous I(1) variables and breaks (Pesaran, Shin and Smith 2000).
 
-    The statistics are simulated with the model's lags on random walks of its length, or in the limit. If the
-    exogenous variables are cointegrated, `exogenous_trends` is their number less their own relations.
-    By default there are 3,000 `draws`, or 10,000 of the limit, which models share.
+    The maximum-eigenvalue statistic of rank r is -rows * log(1 - eigenvalues[r]), and the trace statistic is
+    the sum of those from r on.
+
+    Args:
+        model: From `fit_vecx`, with any rank.
+        asymptotic (default False): Whether to simulate the limit, and not random walks of the model's length
+            with its lags.
+        exogenous_trends: The exogenous variables less their own cointegrating relations. If None, they have
+            none.
+        draws: The number of simulations. If None, 3,000, or 10,000 of the limit, which models share.
+        seed (default 0): Of the random streams.
+
+    Returns:
+        Both tests.
     """
     exogenous = model.values.shape[1] - model.size
     trends = exogenous if exogenous_trends is None else exogenous_trends

@@ -16,7 +16,15 @@ _CONVERGED = 1e-13
 
 @dataclass(frozen=True, eq=False)
 class Restrictions:
-    """beta = fixed + the sum of free[j] times coefficient j. Each matrix is terms by relations."""
+    """Linear restrictions on the relations: beta = fixed + the sum of free[j] times coefficient j.
+
+    `Restrictions.of` makes them from names.
+
+    Attributes:
+        fixed: Terms by relations.
+        free: Free coefficients by terms by relations.
+        names: Of the free coefficients.
+    """
 
     fixed: Floats
     free: Floats
@@ -40,10 +48,10 @@ class Restrictions:
     def of(
         cls, terms: Sequence[str], relations: Sequence[Mapping[str, float | str | Mapping[str, float]]]
     ) -> "Restrictions":
-        """From each relation's coefficients by term. A term that is left out has a zero.
+        """Make them from the coefficients by term of each of the `relations`. A term left out has a zero.
 
         A coefficient is a number, the name of a free one, or weights on such names, with "" for a number:
-        `{"ep": 1, "y": {"b": -1}, "y_star": "b"}`. `terms` names the columns of `Design.levels`.
+        `{"ep": 1, "y": {"b": -1}, "y_star": "b"}`. `terms` names the rows of `Vecx.beta`.
         """
         parts = {"": np.zeros((len(terms), len(relations)))}
         for column, relation in enumerate(relations):
@@ -63,6 +71,7 @@ class Restrictions:
         return int(rank * (terms - rank) - len(self.free))
 
     def beta(self, coefficients: Floats) -> Floats:
+        """Return beta, terms by relations, at these free `coefficients`."""
         return self.fixed + np.tensordot(coefficients, self.free, axes=1)
 
 

@@ -80,7 +80,13 @@ class StationaryForm(NamedTuple):
 
 @dataclass(frozen=True)
 class System:
-    """As many equations as variables, with the covariance of the equations' own residuals."""
+    """A closed error-correction model, with as many equations as variables.
+
+    Attributes:
+        equations: Their coefficients.
+        covariance: Of the equations' own residuals.
+        stationary_form: The same model in states that have no imposed unit root.
+    """
 
     equations: Equations
     covariance: Floats
@@ -100,13 +106,19 @@ class System:
         return roots(self.coefficients)
 
     def responses(self, shocked: Sequence[int], horizon: int) -> Floats:
-        """Generalised responses, horizon by variable by shock, to a standard deviation in some equations."""
+        """Return generalised responses to a standard deviation in each of the `shocked` equations.
+
+        They run 0 to `horizon` by variables by shocks.
+        """
         form, shocks = self.stationary_form, generalised_impact(self.covariance)[..., list(shocked)]
         earlier = _accumulated(form.transition, form.impact @ shocks, horizon)
         return (self.multiplier @ shocks)[..., None, :, :] + form.change[..., None, :, :] @ earlier
 
     def variance_shares(self, variables: Sequence[int], horizon: int) -> Floats:
-        """Generalised shares of some variables' forecast-error variance, horizon by variable by equation."""
+        """Return generalised shares of the forecast-error variance of the `variables` at these positions.
+
+        They run 0 to `horizon` by variables by equations.
+        """
         form, rows = self.stationary_form, list(variables)
         # Transposed, the recursion gives a few variables' responses to every residual.
         states = _accumulated(form.transition.mT, form.change[..., rows, :].mT, horizon)
@@ -114,7 +126,10 @@ class System:
         return generalised_variance_shares(self.multiplier[..., None, rows, :] + earlier, self.covariance)
 
     def persistence_profiles(self, horizon: int) -> Floats:
-        """Horizon by relation: what is left of a system-wide shock (Pesaran and Shin 1996). Starts at one."""
+        """Return what is left of a system-wide shock in each relation (Pesaran and Shin 1996).
+
+        The profiles run 0 to `horizon` by relations, and start at one.
+        """
         form, (*batch, _, rank) = self.stationary_form, self.equations.beta.shape
         spread = form.impact @ self.covariance @ form.impact.mT
         variance = np.empty((*batch, horizon + 1, rank))

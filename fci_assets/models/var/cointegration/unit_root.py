@@ -17,7 +17,14 @@ _DRAWS = 10_000
 
 @dataclass(frozen=True)
 class WeightedSymmetricTest:
-    """A statistic below the critical value rejects a unit root at 5%."""
+    """The weighted-symmetric test of a unit root.
+
+    Attributes:
+        statistic: Its value in the sample.
+        lags: The number of lagged changes.
+        critical_05: A statistic below this rejects a unit root at 5%.
+        p_value: The share of random walks with a statistic as low.
+    """
 
     statistic: float
     lags: int
@@ -28,10 +35,19 @@ class WeightedSymmetricTest:
 def weighted_symmetric_adf(
     series: ArrayLike, *, trend: bool = False, lags: int | None = None, max_lags: int = 4
 ) -> WeightedSymmetricTest:
-    """Test a series, less its mean or its linear trend, for a unit root.
+    """Test for a unit root by the t statistic of rho in dy(t) = rho * y(t-1) + lagged changes + e(t).
 
-    Without `lags`, the number of lagged changes is what AIC chooses in the ordinary Dickey-Fuller regression.
-    The null distribution is simulated on random walks of the same length, with a fixed seed.
+    The regression is fitted forwards and backwards in time at once (Park and Fuller 1995). The null
+    distribution is simulated on random walks of the same length, with a fixed seed.
+
+    Args:
+        series: y, without gaps.
+        trend (default False): Whether a linear trend is taken off first, and not just the mean.
+        lags: The number of lagged changes. If None, AIC chooses it in the ordinary Dickey-Fuller regression.
+        max_lags (default 4): The most that it may choose.
+
+    Returns:
+        The statistic, with its critical value and p-value.
     """
     values = np.asarray(series, dtype=float)
     most = max_lags if lags is None else lags

@@ -23,12 +23,18 @@ _MOST_KEPT = 10**9
 
 @dataclass(frozen=True)
 class Questions:
-    """What is to be worked out from each solution. Variables are positions in `World.labels`."""
+    """What is to be worked out from each solution. Variables are positions in `World.labels`.
+
+    Attributes:
+        years: Those under whose trade weights the model is solved.
+        shocks: Those to be traced.
+        decomposed: The variables whose forecast-error variance is decomposed.
+        horizon (default 40): The last one, in periods.
+    """
 
     years: Sequence[int]
     shocks: Sequence[Shock] = ()
     decomposed: Sequence[int] = ()
-    """The variables whose forecast-error variance is decomposed."""
     horizon: int = 40
 
     @property
@@ -37,6 +43,7 @@ class Questions:
         return [*(step for step in (0, 1, 4, 8, 20) if step < self.horizon), self.horizon]
 
     def answers(self, system: System) -> tuple[Floats, Floats, Floats]:
+        """Return the responses, variance shares and persistence profiles of one solved `system`."""
         return (
             shock_responses(system, self.shocks, self.horizon),
             system.variance_shares(self.decomposed, self.horizon)[..., self.share_horizons, :, :],
@@ -46,19 +53,30 @@ class Questions:
 
 @dataclass(frozen=True)
 class GvarDynamics:
+    """A global model's dynamics under one year's weights, with their bands.
+
+    Attributes:
+        responses: Horizon by variable by shock.
+        variance_shares: `Questions.share_horizons` by decomposed variable by equation.
+        persistence: Horizon by relation.
+        stable_replications: The replications without an explosive root. Only they enter the bands.
+    """
+
     responses: Banded
-    """Horizon by variable by shock."""
     variance_shares: Banded
-    """`Questions.share_horizons` by decomposed variable by equation."""
     persistence: Banded
-    """Horizon by relation."""
     stable_replications: int
-    """The replications without an explosive root. Only they enter the bands."""
 
 
 @dataclass(frozen=True)
 class ConstancyTests:
-    """Each array is `CONSTANCY_TESTS` by the equations of `World.labels`."""
+    """Each array is `CONSTANCY_TESTS` by the equations of `World.labels`.
+
+    Attributes:
+        statistic: Its value in the sample.
+        critical_95: The 95% quantile of the replications.
+        p_value: The share of them that are as large.
+    """
 
     statistic: Floats
     critical_95: Floats
@@ -74,8 +92,22 @@ def bootstrap_gvar(
     seed: int = 0,
     mapper: Mapper = map,
 ) -> dict[int, GvarDynamics]:
-    """By solution year. Each replication draws whole rows of residuals, makes the world's data again,
-    estimates every unit at its lags and rank, and is solved for each year in which the model is stable."""
+    """Put bands on a global model's responses, variance shares and persistence profiles.
+
+    Each replication draws whole rows of residuals, makes the world's data again, estimates every unit at its
+    lags and rank, and is solved for each year in which the model is stable.
+
+    Args:
+        model: From `fit_gvar`.
+        questions: The years, shocks and variables that are wanted.
+        replications (default 1000): The number of bootstrap samples.
+        coverage (default 0.9): The share of the replications inside each band.
+        seed (default 0): Of the random streams.
+        mapper: `map`, or a pool's. It does not change the result.
+
+    Returns:
+        The dynamics by solution year.
+    """
     systems = {year: model.solve(year) for year in questions.years}
     stable = replace(questions, years=[year for year, system in systems.items() if system.is_stable()])
     estimates = {year: questions.answers(system) for year, system in systems.items()}
@@ -100,7 +132,21 @@ def bootstrap_gvar(
 def constancy_tests(
     model: Gvar, *, replications: int = 200, seed: int = 0, mapper: Mapper = map
 ) -> ConstancyTests:
-    """Appendix B.2: each equation's statistics, against those of replications with constant coefficients."""
+    """Test each equation for constant short-run coefficients, given beta (de Waal 2013, appendix B.2).
+
+    The statistics are Ploberger and Krämer's two of the residuals' cumulative sum, Nyblom's of the scores',
+    and the maximum, mean and exponential mean of the Wald statistics for a break at each date in the middle
+    half of the sample.
+
+    Args:
+        model: From `fit_gvar`. The replications are simulated from it, and so have constant coefficients.
+        replications (default 200): The number of bootstrap samples.
+        seed (default 0): Of the random streams.
+        mapper: `map`, or a pool's. It does not change the result.
+
+    Returns:
+        Each statistic, with its critical value and p-value.
+    """
     statistic = _constancy(model)
     replicate = partial(_replicate_constancy, _light(model))
     simulated = in_chunks(replicate, replications, _CHUNK, seed=seed, stream=2, mapper=mapper)

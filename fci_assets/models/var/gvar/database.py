@@ -11,31 +11,38 @@ from fci_assets.models.var.gvar.world import World, aggregate
 
 @dataclass(frozen=True, eq=False)
 class Database:
+    """The data from which a `World` is made.
+
+    Attributes:
+        series: Periods by (country, variable). A region may have series of its own in place of its members'.
+        flows: Years by (reporter, partner): their trade, in any one currency.
+        sizes: Years by the regions' members: GDP at purchasing power parity.
+        regions: Each region's member countries.
+        window (default 3): The years over which trade is averaged.
+        fixed_years: The first and last year of the trade that gives fixed weights, in place of moving ones.
+        size_years: The first and last year of the sizes. If None, the last three up to the series' end.
+    """
+
     series: pd.DataFrame
-    """Periods by (country, variable). A region may have series of its own in place of its members'."""
     flows: pd.DataFrame
-    """Years by (reporter, partner)."""
     sizes: pd.DataFrame = field(default_factory=pd.DataFrame)
-    """Years by the regions' members: GDP at purchasing power parity."""
     regions: Mapping[str, Sequence[str]] = field(default_factory=dict)
     window: int = 3
     fixed_years: tuple[int, int] | None = None
-    """The first and last year of the trade that gives fixed weights, in place of moving ones."""
     size_years: tuple[int, int] | None = None
-    """By default the last three with sizes, up to the year in which the series end."""
 
     def known_in(self, period: pd.Period) -> "Database":
-        """The series up to a period, and trade and sizes up to the year before its own."""
+        """Return the series up to `period`, and trade and sizes up to the year before its own."""
         flows, sizes = (table[table.index < period.year] for table in (self.flows, self.sizes))
         return replace(self, series=self.series[self.series.index <= period], flows=flows, sizes=sizes)
 
     def average_flows(self, also: Iterable[int] = ()) -> pd.DataFrame:
-        """In the years of the series, and `also` in others."""
+        """Return the mean flows over the window to each year of the series, and `also` to other years."""
         years = sorted({period.year for period in self.series.index} | set(also))
         return average_flows(self.flows, years, window=self.window, fixed=self.fixed_years)
 
     def world(self, also: Iterable[int] = ()) -> World:
-        """With weights for the years of the series, and `also` for others."""
+        """Return the units' series, with weights for their years and `also` for others."""
         sizes = self.sizes.dropna()
         if self.size_years:
             sizes = sizes[(sizes.index >= self.size_years[0]) & (sizes.index <= self.size_years[1])]

@@ -18,7 +18,13 @@ from fci_assets.models.var.gvar.world import World
 
 @dataclass(frozen=True)
 class Unit:
-    """One unit's specification. Lags and a rank that are not given are chosen from the data."""
+    """One unit's specification.
+
+    Attributes:
+        foreign: The variables whose trade-weighted means abroad enter its model.
+        lags: (p, q), of its domestic and its foreign variables. If None, they are chosen from the data.
+        rank: The number of its long-run relations. If None, it is chosen from the data.
+    """
 
     foreign: tuple[str, ...]
     lags: tuple[int, int] | None = None
@@ -27,10 +33,19 @@ class Unit:
 
 @dataclass(frozen=True, eq=False)
 class Gvar:
+    """A fitted global VAR.
+
+    Attributes:
+        world: The data and the trade weights.
+        foreign: By unit, the names of its foreign variables.
+        models: By unit, in the world's order and on one sample. Each may be a batch.
+        units: By unit, its specification as estimated.
+        residuals: Fitted periods by `world.labels`.
+    """
+
     world: World
     foreign: dict[str, tuple[str, ...]]
     models: dict[str, Vecx]
-    """By unit, in the world's order and on one sample. Each may be a batch."""
     _links: dict[int, Floats] = field(default_factory=dict, repr=False)
 
     @property
@@ -52,7 +67,7 @@ class Gvar:
         return np.asarray(self.residuals.mT @ self.residuals / self.residuals.shape[-2])
 
     def link(self, year: int) -> Floats:
-        """The units' link matrices of eq. 3.5, one under the other."""
+        """Return the units' link matrices of eq. 3.5 under the weights of `year`, one under the other."""
         if year not in self._links:
             wanted = [(unit, variable) for unit in self.models for variable in self.foreign[unit]]
             rows = np.vstack([np.eye(len(self.world.labels)), self.world.foreign_link(wanted, year)])
@@ -61,13 +76,13 @@ class Gvar:
         return self._links[year]
 
     def solve(self, year: int) -> System:
-        """The system in all the `world.labels`, under one year's weights (eq. 3.6 and 3.7)."""
+        """Return the system in all the `world.labels`, under the weights of `year` (eq. 3.6 and 3.7)."""
         link = self.link(year)
         parts = [model.equations.linked(link[rows]) for model, rows in self._blocks()]
         return System(stack(parts), self.covariance)
 
     def forecast(self, steps: int) -> pd.DataFrame:
-        """From the end of the data, under the last period's weights."""
+        """Return the `steps` periods after the data by (unit, variable), under the last period's weights."""
         years, last = self.world.years, self.world.series.index[-1]
         still = np.zeros((1, steps, len(self.world.labels)))
         paths = self._paths(len(years), [years[-1]] * steps, still)[0, len(years) :]
@@ -76,7 +91,7 @@ class Gvar:
         return pd.DataFrame(own, pd.period_range(last + 1, periods=steps), labels)
 
     def refit(self, residuals: Floats) -> "Gvar":
-        """A batch of models, estimated on the data that a batch of other residuals would have made.
+        """Return a batch of models, estimated on the data that a batch of other `residuals` would have made.
 
         Each period is simulated under its own year's weights, so the model's own residuals give the data.
         """
@@ -124,10 +139,35 @@ def fit_gvar(
     skip: Collection[str] = (),
     seed: int = 0,
 ) -> Gvar:
-    """Estimate each unit's VECX*, with an unrestricted intercept and a restricted trend, on one sample.
+    """Estimate each unit's VECX* on one sample, with a restricted trend (de Waal 2013, eq. 3.2 and 4.6).
 
-    An open rank is the trace test's at 5%, against the limiting distribution or the sample's own. Periods in
-    `skip`, such as "2020Q2", enter no estimate and no covariance, but still serve as lags.
+        dx(i, t) = c + alpha beta' z(i, t-1) + L dx*(i, t) + lagged changes + u(i, t)
+        x*(i, t) = sum over j of weight(i, j, year) * x(j, t)
+
+    z holds the unit's own variables x, its foreign ones x* and the trend.
+
+    Args:
+        world: The series and the trade weights.
+        units: The specification of each of its units.
+        max_lags (default (2, 1)): The most that may be chosen, as (p, q).
+        criterion (default "aic"): "aic" or "bic", for the lags that are not given.
+        asymptotic (default True): A rank that is not given is the trace test's at 5%: against the limiting
+            distribution, or if False the sample's own.
+        skip: Periods, such as "2020Q2", that enter no estimate and no covariance, but still serve as lags.
+        seed (default 0): Of the rank tests' simulations.
+
+    Returns:
+        The fitted model, which `solve` turns into one system.
+
+    Example:
+        >>> rng, quarters = np.random.default_rng(0), pd.period_range("2000Q1", periods=80, freq="Q")
+        >>> labels = pd.MultiIndex.from_product([["a", "b"], ["y", "r"]])
+        >>> series = pd.DataFrame(rng.normal(size=(80, 4)).cumsum(axis=0), quarters, labels)
+        >>> flows = pd.DataFrame(1.0, range(2000, 2020), pd.MultiIndex.from_tuples([("a", "b"), ("b", "a")]))
+        >>> units = {"a": Unit(foreign=(), rank=0), "b": Unit(foreign=("y", "r"), rank=1)}
+        >>> model = fit_gvar(Database(series, flows).world(), units)
+        >>> int(np.isclose(model.solve(2019).roots(), 1).sum())  # four variables less one relation
+        3
     """
     if odd := sorted(set(units) ^ set(world.units)):
         raise ValueError(f"{odd[0]} must have both series and a specification")

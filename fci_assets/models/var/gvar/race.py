@@ -18,21 +18,38 @@ from fci_assets.models.var.gvar.model import Unit, fit_gvar
 
 @dataclass(frozen=True)
 class Race:
+    """The models and targets of a `forecast_race`.
+
+    Attributes:
+        models: By name, each global model's data and units. The first one's model of the country, closed by a
+            marginal model, also runs alone as "vecx".
+        country: The unit that is forecast.
+        targets: Those of its variables that are.
+        drifting: The targets whose random walk has a drift.
+        horizon (default 8): The longest, in periods.
+        skip: Periods to which no model is fitted, as in `fit_gvar`. They are still forecast and scored.
+    """
+
     models: Mapping[str, tuple[Database, Mapping[str, Unit]]]
-    """The first one's model of the country, closed by a marginal model, also runs alone as "vecx"."""
     country: str
     targets: Sequence[str]
     drifting: Collection[str] = ()
-    """The targets whose random walk has a drift."""
     horizon: int = 8
     skip: Collection[str] = ()
-    """Periods to which no model is fitted, as in `fit_gvar`. They are still forecast and scored."""
 
 
 def forecast_race(race: Race, origins: Sequence[pd.Period], *, mapper: Mapper = map) -> pd.DataFrame:
-    """Columns: model, variable, origin, horizon, forecast, actual (NaN beyond the data) and stable.
+    """Forecast one country by global models, its own VECX*, an AR(1) and a random walk (de Waal 2013, ch. 4).
 
     At each origin every model is estimated anew on what `Database.known_in` leaves, and nothing else.
+
+    Args:
+        race: The models and targets.
+        origins: The last known period of each forecast.
+        mapper: `map`, or a pool's. It does not change the result.
+
+    Returns:
+        The columns model, variable, origin, horizon, forecast, actual (NaN beyond the data) and stable.
     """
     parts: list[pd.DataFrame] = list(mapper(partial(_forecasts, race), origins))
     forecasts = pd.concat(parts, ignore_index=True)
@@ -44,14 +61,29 @@ def forecast_race(race: Race, origins: Sequence[pd.Period], *, mapper: Mapper = 
 
 
 def race_scores(forecasts: pd.DataFrame) -> pd.DataFrame:
-    """The number of errors and their root mean square (eq. C.1), by variable, horizon and model."""
+    """Score a race by RMSE = sqrt(mean((actual - forecast)^2)) (de Waal 2013, C.1, without its 100).
+
+    Args:
+        forecasts: From `forecast_race`.
+
+    Returns:
+        The columns variable, horizon, model, n and rmse.
+    """
     scored = forecasts.assign(loss=(forecasts["actual"] - forecasts["forecast"]) ** 2).dropna(subset="loss")
     losses = scored.groupby(["variable", "horizon", "model"], sort=False)["loss"]
     return pd.DataFrame({"n": losses.count(), "rmse": losses.mean() ** 0.5}).reset_index()
 
 
 def race_tests(forecasts: pd.DataFrame) -> pd.DataFrame:
-    """The modified Diebold-Mariano test of each pair. A negative statistic favours `model` over `rival`."""
+    """Compare each pair of a race's models by the two-sided `diebold_mariano` test.
+
+    Args:
+        forecasts: From `forecast_race`.
+
+    Returns:
+        The columns variable, horizon, model, rival, statistic and p_value. A negative statistic favours
+        `model`.
+    """
     scored = forecasts.assign(error=forecasts["actual"] - forecasts["forecast"]).dropna(subset="error")
     rows = []
     for (variable, _), group in scored.groupby(["variable", "horizon"], sort=False):

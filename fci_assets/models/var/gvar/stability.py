@@ -17,22 +17,36 @@ SETTLING_PERIODS = 40
 
 @dataclass(frozen=True)
 class Change:
-    """A unit's rank was lowered by one, because of a root's modulus or a persistence profile's last value."""
+    """One step of `stabilise`, in which a unit's rank was lowered by one.
+
+    Attributes:
+        unit: Its name.
+        rank: The new one.
+        reason: "explosive" for a root, or "persistent" for a persistence profile.
+        year: That of the weights under which the fault was worst.
+        value: The root's modulus, or the profile's last value.
+    """
 
     unit: str
     rank: int
-    """The new one."""
     reason: Literal["explosive", "persistent"]
     year: int
     value: float
 
 
 def explosive_shares(model: Gvar, year: int) -> "pd.Series[float]":
-    """Each unit's part in the explosive roots, the largest first. They sum to one, or are empty if stable.
+    """Find each unit's part in a global model's explosive roots.
 
     A state's part in a root is its participation factor, the product of its entries in the left and right
     eigenvectors. It is how much the root depends on that state's own coefficient, whatever the units of
     measurement. Roots count by how far they exceed one.
+
+    Args:
+        model: From `fit_gvar`.
+        year: That of the trade weights.
+
+    Returns:
+        The shares by unit, the largest first. They sum to one, or are empty if the model is stable.
     """
     matrix, _, _, equations = model.solve(year).stationary_form
     roots, right = np.linalg.eig(matrix)
@@ -50,12 +64,20 @@ def explosive_shares(model: Gvar, year: int) -> "pd.Series[float]":
 def stabilise(
     model: Gvar, years: Sequence[int], *, max_persistence: float | None = None
 ) -> tuple[Gvar, list[Change]]:
-    """Lower ranks, one at a time, until the model is stable under the weights of each of `years`.
+    """Lower ranks, one at a time, until a global model is stable (de Waal 2013, section 3.4.2).
 
     Of the units that take most part in the worst year's explosive roots, the one is lowered that leaves the
-    smallest root. With `max_persistence`, a unit is then lowered while one of its profiles is above that
-    after 40 periods, as de Waal does by eye. Lags alone can make a model explosive: if ranks of zero do not
-    cure it, it is returned as it came.
+    smallest root.
+
+    Args:
+        model: From `fit_gvar`.
+        years: Those under whose weights it must be stable.
+        max_persistence: If given, a unit is then lowered while one of its persistence profiles is above this
+            after 40 periods, as de Waal does by eye.
+
+    Returns:
+        The model and the changes in order. Lags alone can make a model explosive: if ranks of zero do not
+        cure it, it is returned as it came, with no changes.
     """
     given, changes = model, list[Change]()
     while True:

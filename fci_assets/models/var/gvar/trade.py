@@ -40,7 +40,15 @@ def average_flows(
 
 
 def trade_weights(flows: pd.DataFrame, regions: Mapping[str, Sequence[str]] | None = None) -> pd.DataFrame:
-    """Each partner's share in a unit's trade. A region's members are summed, without their mutual trade."""
+    """Turn trade flows into weights: weight(i, j) = flow(i, j) / the sum of i's flows (de Waal 2013, 3.3.1).
+
+    Args:
+        flows: Years by (reporter, partner), in any one currency.
+        regions: Each region's members, which are summed without their mutual trade.
+
+    Returns:
+        Years by (unit, partner). Each unit's weights sum to one in each year.
+    """
     unit_of = {member: region for region, members in (regions or {}).items() for member in members}
     pairs = flows.rename(columns=unit_of).rename_axis(columns=["unit", "partner"]).T
     pairs = pairs[pairs.index.get_level_values(0) != pairs.index.get_level_values(1)]

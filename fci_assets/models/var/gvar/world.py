@@ -41,11 +41,18 @@ def _labels(frame: pd.DataFrame) -> list[Label]:
 
 @dataclass(frozen=True, eq=False)
 class World:
+    """The units' variables and the weights that link them.
+
+    Attributes:
+        series: Consecutive periods (a PeriodIndex) by (unit, variable). A global variable, such as the oil
+            price, is a variable of the dominant unit alone.
+        weights: Years by (unit, partner), as `trade_weights` gives them.
+        units: Their names.
+        values: Periods by `labels`.
+    """
+
     series: pd.DataFrame
-    """Consecutive periods (a PeriodIndex) by (unit, variable). A global variable, such as the oil price, is a
-    variable of the dominant unit alone."""
     weights: pd.DataFrame
-    """Years by (unit, partner), as `trade_weights` gives them."""
 
     def __post_init__(self) -> None:
         periods = self.series.index
@@ -81,14 +88,15 @@ class World:
         return [period.year for period in self.series.index]
 
     def domestic(self, unit: str) -> list[str]:
+        """Return the variables that `unit` has."""
         return [variable for owner, variable in self.labels if owner == unit]
 
     def abroad(self, unit: str) -> list[str]:
-        """The variables that some other unit has."""
+        """Return the variables that some other than `unit` has."""
         return list(dict.fromkeys(variable for owner, variable in self.labels if owner != unit))
 
     def reachable(self, unit: str) -> list[str]:
-        """Those of `abroad` that can be made foreign variables in every year of the series."""
+        """Return those of `abroad` that can be foreign variables of `unit` in every year of the series."""
         matrices = self._matrices[self.weights.index.isin(self.years), self.units.index(unit)]
         holders = {
             name: [
@@ -103,7 +111,7 @@ class World:
         ]
 
     def foreign_link(self, wanted: Sequence[Label], year: int) -> Floats:
-        """The matrix that turns `labels` into the `wanted` foreign variables, under a year's weights.
+        """Return the matrix that turns `labels` into the `wanted` foreign variables in `year`.
 
         Each row is normalised over the partners that have the variable. A sole holder has all the weight.
         """
@@ -121,7 +129,7 @@ class World:
         return np.asarray(link / link.sum(axis=1, keepdims=True))
 
     def foreign(self, wanted: Sequence[Label]) -> pd.DataFrame:
-        """The foreign variables (eq. 4.6), each period's under its year's weights."""
+        """Return the `wanted` foreign variables (eq. 4.6), each period's under its year's weights."""
         links = {year: self.foreign_link(wanted, year) for year in set(self.years)}
         values = [links[year] @ row for year, row in zip(self.years, self.values, strict=True)]
         columns = pd.MultiIndex.from_tuples(list(wanted), names=["unit", "variable"])

@@ -17,7 +17,15 @@ class RestrictionError(ValueError):
 
 @dataclass(frozen=True)
 class SignRestrictions:
-    """Row r requires `weights[r] @ response > 0` of shock `owners[r]`, at horizons 0 to `months - 1`."""
+    """Row r requires `weights[r] @ response > 0` of shock `owners[r]`, at horizons 0 to `months - 1`.
+
+    Attributes:
+        shocks: Their names.
+        owners: For each row, the position of its shock.
+        weights: Rows by variables.
+        labels: Each row in words.
+        months: For how long the signs hold.
+    """
 
     shocks: tuple[str, ...]
     owners: NDArray[np.intp]
@@ -26,15 +34,19 @@ class SignRestrictions:
     months: int
 
     def on_rotations(self, coefficients: Floats, cholesky: Floats) -> Floats:
-        """Months by rows by variables: a rotation's column meets a row if their products are positive."""
+        """Return months by rows by variables, for a VAR's `coefficients` and `cholesky` factor.
+
+        A rotation's column meets a row if their products are positive.
+        """
         return self.weights @ impulse_responses(coefficients, cholesky, self.months - 1)
 
     def rows_met(self, responses: Floats) -> Flags:
-        """Whether each row holds, for responses that run horizon by variable by shock, or a batch of them."""
+        """Return whether each row holds for `responses`, horizon by variable by shock, or a batch of them."""
         restricted = responses[..., : self.months, :, :][..., self.owners]
         return np.asarray((np.einsum("rv,...hvr->...hr", self.weights, restricted) > 0).all(axis=-2))
 
     def describe(self, shock: int) -> str:
+        """Return the name and the restrictions of the `shock` at this position."""
         own = [label for label, owner in zip(self.labels, self.owners, strict=True) if owner == shock]
         return f"{self.shocks[shock]} ({', '.join(own)})"
 
@@ -42,9 +54,16 @@ class SignRestrictions:
 def sign_restrictions(
     variables: Sequence[str], shocks: Mapping[str, Mapping[str, str]], *, months: int = 1
 ) -> SignRestrictions:
-    """Read a table like Metiu's Table 2: for each shock, "+" or "-" by variable or by difference "a - b".
+    """Read a table of signs like Metiu's (2022) Table 2.
 
-    The signs hold for `months` months, starting with that of the shock.
+    Args:
+        variables: The names of the VAR's variables, in order.
+        shocks: For each shock's name, "+" or "-" by variable or by difference "a - b".
+        months (default 1): For how many the signs hold, starting with that of the shock.
+
+    Returns:
+        The restrictions. Any that contradict each other, or cannot tell two shocks apart, raise a
+        `RestrictionError`.
     """
     if not 1 <= len(shocks) <= len(variables):
         raise RestrictionError(

@@ -22,15 +22,22 @@ MOST_FRUITLESS_REPLICATIONS = 5_000
 
 @dataclass(frozen=True)
 class Svar:
-    """The accepted models. Shocks are in the restrictions' order, and the residual ones follow."""
+    """The accepted models. Shocks are in the restrictions' order, and the residual ones follow.
+
+    Attributes:
+        var: The reduced form.
+        restrictions: What the rotations meet.
+        rotations: The accepted orthogonal matrices, along the first axis.
+        responses: Rotation by horizon by variable by shock, to shocks of one standard deviation.
+        target: The rotation that is the median target.
+        tried: How many were drawn to find them.
+    """
 
     var: Var
     restrictions: SignRestrictions
     rotations: Floats
     responses: Floats
-    """Rotation by horizon by variable by shock, to shocks of one standard deviation."""
     target: int
-    """The rotation that is the median target."""
     tried: int
 
     @property
@@ -42,8 +49,14 @@ class Svar:
 
 @dataclass(frozen=True)
 class Replications:
+    """The bootstrap of the median target.
+
+    Attributes:
+        responses: Replication by horizon by variable by shock.
+        tried: How many samples were drawn, with those that broke a restriction.
+    """
+
     responses: Floats
-    """Replication by horizon by variable by shock."""
     tried: int
 
 
@@ -57,7 +70,32 @@ def identify(
     seed: int = 0,
     mapper: Mapper = map,
 ) -> Svar:
-    """Draw until `rotations` meet the restrictions, or `max_tries` in a row have not."""
+    """Identify shocks by the signs of their responses (Metiu 2022, section 4).
+
+    The residuals are u = P Q e, with P their covariance's Cholesky factor and e the shocks. Orthogonal
+    matrices Q are drawn uniformly, and kept if the responses meet the restrictions.
+
+    Args:
+        model: The fitted VAR.
+        restrictions: From `sign_restrictions`.
+        horizon (default 48): The last month of the responses.
+        rotations (default 500): How many to keep.
+        max_tries (default 5000000): After so many failures in a row, a `RestrictionError` says what stands in
+            the way.
+        seed (default 0): Of the random streams.
+        mapper: `map`, or a pool's. It does not change the result.
+
+    Returns:
+        The accepted models, and the one nearest to their median (Fry and Pagan 2011).
+
+    Example:
+        >>> from fci_assets.models.var import fit_var
+        >>> model = fit_var(np.random.default_rng(0).normal(size=(200, 2)), 1)
+        >>> table = {"demand": {"output": "+", "prices": "+"}, "supply": {"output": "+", "prices": "-"}}
+        >>> svar = identify(model, sign_restrictions(["output", "prices"], table), rotations=25)
+        >>> np.sign(svar.impact).tolist()
+        [[1.0, 1.0], [1.0, -1.0]]
+    """
     if horizon < restrictions.months - 1:
         raise ValueError(f"a horizon of {horizon} ends before the {restrictions.months} restricted months")
     rows = restrictions.on_rotations(model.coefficients, model.cholesky)
@@ -80,7 +118,17 @@ def median_target(responses: Floats) -> int:
 def bootstrap_svar(
     svar: Svar, *, replications: int = 2000, seed: int = 0, mapper: Mapper = map
 ) -> Replications:
-    """Refit the VAR and apply the median target's rotation, until `replications` meet the restrictions."""
+    """Refit the VAR on bootstrap samples, and apply the median target's rotation to each.
+
+    Args:
+        svar: From `identify`.
+        replications (default 2000): How many to keep. One that breaks a restriction is drawn again.
+        seed (default 0): Of the random streams.
+        mapper: `map`, or a pool's. It does not change the result.
+
+    Returns:
+        Their responses, to shocks of one standard deviation.
+    """
     horizon = svar.responses.shape[1] - 1
     replicate = partial(_replicate, svar.var, svar.restrictions, svar.rotations[svar.target], horizon)
     parts = list(mapper(replicate, chunks(replications, REPLICATIONS_A_CHUNK, seed=seed, stream=1)))
@@ -113,9 +161,17 @@ def _replicate(
 
 
 def historical_decomposition(model: Var, impact: Floats) -> tuple[Floats, Floats]:
-    """Split `values[lags:]` into the path without shocks, and each shock's part (month by variable by shock).
+    """Split the data into the path without shocks and each shock's part.
 
-    Given a batch of impact matrices, the parts are their means over the batch. Skipped months are included.
+    With R the responses and e the shocks, part[t, :, s] = sum over h of R[h, :, s] * e[t - h, s].
+
+    Args:
+        model: The fitted VAR. Skipped months are included.
+        impact: A, with residuals = A @ shocks. For a batch of them, the parts are their means.
+
+    Returns:
+        The path, months by variables, and the parts, months by variables by shocks. They add up to
+        `values[lags:]`.
     """
     values, lags, size = model.values, model.lags, len(model.intercept)
     estimates = np.vstack([model.intercept, *model.coefficients.mT])

@@ -69,10 +69,32 @@ def fit_lstvar(
     max_iterations: int = 500,
     skip: Flags | None = None,
 ) -> Lstvar:
-    """Fit one transition that all equations share or, given a switch for each equation, one for each.
+    """Estimate a logistic smooth-transition VAR by nonlinear least squares (South Africa thesis, eq. 28-29).
 
-    Each regime keeps at least `min_share` of the rows. A shared transition minimises the determinant of
-    the residuals' covariance, so that no variable's units matter.
+        y(t) = lower' w(t) + F(z(t)) * shift' w(t) + u(t)
+
+    w is a constant and the lags, and F is a `Transition`. One that all equations share minimises the
+    determinant of the residuals' covariance, so that no variable's units matter.
+
+    Args:
+        values: y, months by variables, without gaps.
+        lags: The VAR's.
+        switch: z: one for a shared transition, or one for each equation.
+        min_share (default 0.15): The least share of the rows on each side of the threshold.
+        min_speed (default 1.0): The slowest transition allowed, per standard deviation of z.
+        max_speed (default 100.0): The fastest.
+        max_iterations (default 500): Of the search from each of the three best points of a grid.
+        skip: As for `fit_var`.
+
+    Returns:
+        The fitted model.
+
+    Example:
+        >>> y = np.random.default_rng(0).normal(size=600)
+        >>> for t in range(1, 600):
+        ...     y[t] += 0.5 * y[t - 1] + (1.5 if y[t - 1] < 1 else -1.5)
+        >>> print(f"{fit_lstvar(y[:, None], 1, Switch(0, 1)).transitions[0].threshold:.1f}")
+        1.0
     """
     values = np.asarray(values, dtype=float)
     linear, size = fit_var(values, lags, skip=skip), values.shape[1]

@@ -22,22 +22,30 @@ CHUNK, BATCH = 100, 10
 
 @dataclass(frozen=True)
 class LinearityTests:
-    """Arrays run candidate by order (first, third) by test: each equation's LM, then the system's LR."""
+    """Arrays run candidate by order (first, third) by test: each equation's LM, then the system's LR.
+
+    Attributes:
+        candidates: The switches that were tested.
+        statistic: Its value in the sample.
+        degrees_of_freedom: Of its chi-squared limit.
+        p_value: From the bootstrap.
+        robust_p_value: Against each replication's largest statistic over the candidates, which allows for
+            choosing one.
+        asymptotic_p_value: From that limit.
+    """
 
     candidates: tuple[Switch, ...]
     statistic: Floats
     degrees_of_freedom: Floats
     p_value: Floats
-    """From the bootstrap."""
     robust_p_value: Floats
-    """Against each replication's largest statistic over the candidates, which allows for choosing one."""
 
     @property
     def asymptotic_p_value(self) -> Floats:
         return np.asarray(chdtrc(self.degrees_of_freedom, self.statistic))
 
     def best(self, equation: int = -1) -> Switch:
-        """The candidate with the largest third-order statistic, for the system or for one equation."""
+        """Return the candidate with the largest third-order statistic in `equation`. -1 is the system."""
         return self.candidates[int(self.statistic[:, -1, equation].argmax())]
 
 
@@ -51,9 +59,24 @@ def linearity_tests(
     skip: Flags | None = None,
     mapper: Mapper = map,
 ) -> LinearityTests:
-    """Test the linear VAR against a transition in each candidate: by default, every variable at every lag.
+    """Test a linear VAR against a transition in each candidate z (South Africa thesis, eq. 30-31).
 
-    The bootstrap's samples are simulated from the linear VAR, with its residuals resampled.
+    With w the lags, the first-order test adds z * w to the regressors, and the third-order test also z^2 * w
+    and z^3 * w. Over T rows, an equation's LM = T * (1 - SSR1 / SSR0), and the system's LR = T * (log det S0
+    - log det S1).
+
+    Args:
+        values: Months by variables, without gaps.
+        lags: The VAR's.
+        candidates: If None, every variable at every lag.
+        replications (default 1000): The number of samples simulated from the linear VAR, with its residuals
+            resampled.
+        seed (default 0): Of the random streams.
+        skip: As for `fit_var`.
+        mapper: `map`, or a pool's. It does not change the result.
+
+    Returns:
+        The statistics and their p-values.
     """
     values = np.asarray(values, dtype=float)
     model, size = fit_var(values, lags, skip=skip), values.shape[1]

@@ -12,13 +12,18 @@ from fci_assets.models.var.linear import Var, unstack
 
 
 class Switch(NamedTuple):
-    """The switching variable z: a column of the data, `lag` months earlier."""
+    """The switching variable z: a column of the data, some months earlier.
+
+    Attributes:
+        variable: The column's position.
+        lag: In months, from 1 to the VAR's lags.
+    """
 
     variable: int
     lag: int
 
     def column(self, size: int) -> int:
-        """Its place among the regressors of a VAR with `size` variables."""
+        """Return its place among the regressors of a VAR with `size` variables."""
         return 1 + (self.lag - 1) * size + self.variable
 
 
@@ -26,7 +31,16 @@ class Switch(NamedTuple):
 class Transition:
     """F(z) = 1 / (1 + exp(-speed * (z - threshold) / spread)), shared by some equations.
 
-    This is equation 29 without its -1/2, and with gamma per standard deviation of z (`spread`).
+    This is the South Africa thesis's equation 29 without its -1/2.
+
+    Attributes:
+        switch: Which variable z is.
+        equations: The positions of those that share it.
+        speed: Gamma, per standard deviation of z.
+        threshold: c, in the units of z.
+        spread: The standard deviation of z.
+        converged (default True): Whether the search for speed and threshold did.
+        at_limit: Which of speed and threshold stopped at an end of the range allowed.
     """
 
     switch: Switch
@@ -36,9 +50,9 @@ class Transition:
     spread: float
     converged: bool = True
     at_limit: tuple[str, ...] = ()
-    """Which of speed and threshold stopped at an end of the range allowed."""
 
     def weight(self, z: Floats) -> Floats:
+        """Return F at each `z`, from 0 to 1."""
         return np.asarray(expit(self.speed * (z - self.threshold) / self.spread))
 
 
@@ -60,15 +74,27 @@ class Limits:
 
 @dataclass(frozen=True)
 class Lstvar:
+    """A fitted logistic smooth-transition VAR.
+
+    Attributes:
+        linear: The linear VAR on the same rows.
+        design: Rows by regressors: a constant, every variable at lag 1, at lag 2, and so on.
+        outcome: Rows by equations.
+        transitions: One in all, or one for each equation.
+        lower: Regressors by equations: the coefficients where F is 0.
+        shift: What is added to them where F is 1.
+        limits: The `min_share`, `min_speed` and `max_speed` of the search.
+        size: The number of variables.
+        residuals: Rows by equations.
+        converged: Whether the search for every transition did.
+    """
+
     linear: Var
-    """The linear VAR on the same rows."""
     design: Floats
     outcome: Floats
     transitions: tuple[Transition, ...]
     lower: Floats
-    """Regressors by equations: the coefficients where F is 0."""
     shift: Floats
-    """What is added to them where F is 1."""
     limits: Limits
 
     @property
@@ -76,10 +102,11 @@ class Lstvar:
         return int(self.outcome.shape[1])
 
     def transition_of(self, equation: int) -> Transition:
+        """Return the transition of the `equation` at this position."""
         return next(transition for transition in self.transitions if equation in transition.equations)
 
     def weights(self, design: Floats | None = None) -> Floats:
-        """F by row and equation, in the sample or for other rows of `regressors`."""
+        """Return F by row and equation, in the sample or for the rows of another `design`."""
         design = self.design if design is None else design
         weights = np.empty((len(design), self.size))
         for transition in self.transitions:
@@ -88,6 +115,7 @@ class Lstvar:
         return weights
 
     def predict(self, design: Floats) -> Floats:
+        """Return the expected outcomes, rows by equations, for the rows of `design`."""
         return design @ self.lower + self.weights(design) * (design @ self.shift)
 
     @property

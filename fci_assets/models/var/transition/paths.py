@@ -9,9 +9,17 @@ from fci_assets.models.var.transition.model import Lstvar
 
 
 def explosive_share(model: Lstvar, *, months: int = 1200, seed: int = 0) -> float:
-    """The share of simulated paths, one from each history, that stray 100 standard deviations from the mean.
+    """Simulate a path from each history, and count those that stray 100 standard deviations from the mean.
 
     The regimes' own roots do not settle this: a model is stable if it always leaves its explosive regime.
+
+    Args:
+        model: From `fit_lstvar`.
+        months (default 1200): The length of each path.
+        seed (default 0): Of the random streams.
+
+    Returns:
+        The share of the paths that do, from 0 to 1.
     """
     generator = Chunk(0, 1, seed, stream=4).generator()
     centre, limit = model.outcome.mean(axis=0), 100 * model.outcome.std(axis=0)

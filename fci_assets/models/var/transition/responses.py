@@ -35,10 +35,21 @@ def generalised_responses(
     compiled: bool = True,
     mapper: Mapper = map,
 ) -> Floats:
-    """History by size by horizon by variable, for a shock to variable `shock`.
+    """Simulate E[y(t+h) | shock, history] - E[y(t+h) | history] (South Africa thesis, eq. 32).
 
-    Sizes are in standard deviations of the linear VAR's residual. The other residuals move with it as they
-    do on average, so the variables' order does not matter. `compiled=False` uses plain NumPy.
+    Args:
+        model: From `fit_lstvar`. Each row of its sample is a history.
+        shock: The position of the shocked variable. The other residuals move with its own as they do on
+            average, so the variables' order does not matter.
+        sizes (default (-3.0, -1.0, 1.0, 3.0)): In standard deviations of the linear VAR's residual.
+        horizon (default 25): The last h, in months.
+        draws (default 1000): The number of paths from each history.
+        seed (default 0): Of the random streams.
+        compiled (default True): False runs the kernel's plain NumPy twin.
+        mapper: `map`, or a pool's. It does not change the result.
+
+    Returns:
+        Histories by sizes by horizons from 0 by variables, in the variables' units.
     """
     impulses = np.outer(sizes, generalised_impact(model.linear.covariance)[:, shock])
     work = partial(_respond, model, impulses, horizon, draws, compiled)
@@ -46,7 +57,15 @@ def generalised_responses(
 
 
 def by_regime(responses: Floats, upper: Flags) -> Floats:
-    """The means over the lower and the upper regime's histories, each variable by its own equation's."""
+    """Average responses over each regime's histories, each variable by its own equation's regimes.
+
+    Args:
+        responses: From `generalised_responses`.
+        upper: The model's `upper_regime`.
+
+    Returns:
+        The lower and the upper regime, by sizes by horizons by variables.
+    """
     members = np.stack([~upper, upper]).astype(float)
     return np.asarray(np.einsum("rtv,tshv->rshv", members / members.sum(axis=1, keepdims=True), responses))
 
@@ -61,10 +80,22 @@ def bootstrap_responses(
     seed: int = 0,
     mapper: Mapper = map,
 ) -> Floats:
-    """Replication by regime by size by horizon by variable: `by_regime` for re-estimated models.
+    """Repeat `generalised_responses` and `by_regime` for models that are estimated again.
 
     Each replication gives the residuals random signs, keeps the regressors, and fits speed, threshold and
     coefficients again. Signs leave the covariance as it is, so the impact comes from resampled residuals.
+
+    Args:
+        model: From `fit_lstvar`.
+        shock: The position of the shocked variable.
+        sizes (default (-3.0, -1.0, 1.0, 3.0)): In standard deviations of the linear VAR's residual.
+        horizon (default 25): The last one, in months.
+        replications (default 1000): The number of bootstrap samples.
+        seed (default 0): Of the random streams.
+        mapper: `map`, or a pool's. It does not change the result.
+
+    Returns:
+        Replications by regimes by sizes by horizons by variables.
     """
     work = partial(_replicate, model, shock, sizes, horizon)
     return in_chunks(work, replications, REPLICATIONS_A_CHUNK, seed=seed, stream=3, mapper=mapper)

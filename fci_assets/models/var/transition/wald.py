@@ -16,11 +16,20 @@ CHUNK = 250
 
 
 def wald_tests(model: Lstvar, *, replications: int = 1000, seed: int = 0, mapper: Mapper = map) -> Verdict:
-    """F statistics with White's (1980) covariance: one for each equation, then the system's.
+    """Test that the k coefficients s on F(z) are zero, by s' V^-1 s / k with White's (1980) covariance V.
 
     A linear model has no speed or threshold, so the search for them flatters the statistic. Each replication
     therefore searches again, on the linear VAR's residuals with random signs and the regressors held fixed
     (Hansen 1996), which also keeps any heteroskedasticity.
+
+    Args:
+        model: From `fit_lstvar`.
+        replications (default 1000): The number of bootstrap samples.
+        seed (default 0): Of the random streams.
+        mapper: `map`, or a pool's. It does not change the result.
+
+    Returns:
+        The test of each equation, then the system's.
     """
     statistic = _statistics(profiles_of(model), model.transitions, model.linear.residuals)
     draws = in_chunks(partial(_replicate, model), replications, CHUNK, seed=seed, stream=1, mapper=mapper)
