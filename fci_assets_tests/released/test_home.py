@@ -30,6 +30,9 @@ HEADINGS = {
 }
 OF_THE_RUN = ("released_at", "made_at", "package_version", "spec_hash", "inputs_hash")
 WORDING = ("message", "description", "reason")
+# Numbers must agree to 1e-9, but for these. With the kernels for another processor, commit 5180f1b itself
+# gives them 5e-7 and 2e-10 apart.
+LOOSER = {"lstvar_responses": 1e-5, "vecx_responses": 1e-8}
 
 
 @pytest.fixture(scope="module")
@@ -45,6 +48,16 @@ def rebuilt(unpack):
     owner.run(folder, LAST_RUN)
     owner.study(folder)
     return folder
+
+
+def moved(old, new, *, may_grow=(), ignored=()):
+    """The differences in numbers that were worked out again. Wording may change, and checks may be added."""
+    leeway = {"ignored": (*OF_THE_RUN, *WORDING, *ignored), "may_grow": ("checks", *may_grow)}
+    return [
+        difference
+        for name, rows in old.items()
+        for difference in differences({name: rows}, new, tolerance=LOOSER.get(name, 1e-9), **leeway)
+    ]
 
 
 def copy_history(source, folder):
@@ -80,8 +93,7 @@ def test_the_old_store_gives_back_every_row_and_nothing_is_run_again(old, rebuil
     if set(new["releases"]["package_version"]) == set(old["releases"]["package_version"]):
         assert differences(old, new, tolerance=1e-9) == []
     else:  # another version of the package does run them again, and must find the same
-        ignored, growing = (*OF_THE_RUN, *WORDING, "release_id"), ["releases", "checks"]
-        assert differences(old, new, tolerance=1e-9, ignored=ignored, may_grow=growing) == []
+        assert moved(old, new, may_grow=["releases"], ignored=["release_id"]) == []
 
 
 @pytest.mark.parametrize("index_id", HEADINGS)
@@ -122,11 +134,10 @@ def test_the_same_commands_in_an_empty_home_give_the_same_numbers(unpack, rebuil
     shutil.rmtree(folder / "home")
     copy_history(rebuilt, folder)
     owner.make_history(folder)
-    ignored = (*OF_THE_RUN, *WORDING)
-    assert differences(old, tables(folder), tolerance=1e-9, ignored=ignored, may_grow=["checks"]) == []
+    assert moved(old, tables(folder)) == []
 
 
 def test_the_comparison_sees_a_moved_number_and_a_lost_row(old):
     rows = old["index_values"]
     for changed in (rows.assign(value=rows["value"] + 2e-9), rows[1:], rows.assign(provisional=True)):
-        assert differences({"index_values": rows}, {"index_values": changed}, tolerance=1e-9)
+        assert moved({"index_values": rows}, {"index_values": changed})
