@@ -6,9 +6,9 @@ from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from fci_assets.assets.study_run import StudyRun
 from measure import floor, reference_data, report
 
-from fci_assets.assets.study_run import StudyRun
 from fci_assets.models.index import METHODS
 from fci_assets.pipeline import index_rows
 from fci_assets.pipeline.edition import Edition

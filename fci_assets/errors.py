@@ -24,6 +24,10 @@ class StoreError(FciError):
     """A home that cannot be opened or written."""
 
 
+class FciWarning(UserWarning):
+    """What a command prints as a warning, when the caller is Python."""
+
+
 def suggestion(name: str, known: Iterable[str]) -> str:
     """The sentence that proposes the nearest known name, with a leading space, or nothing."""
     by_folded = {candidate.casefold(): candidate for candidate in known}

@@ -6,6 +6,8 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from fci_assets.errors import UsageError
+
 Frequency: TypeAlias = Literal["daily", "weekly", "monthly", "quarterly", "annual"]
 Days: TypeAlias = NDArray[np.datetime64]
 
@@ -61,6 +63,15 @@ def first_day(month: int) -> date:
 
 def last_day(month: int) -> date:
     return date.fromordinal(first_day(month + 1).toordinal() - 1)
+
+
+def parse_day(given: str | date, option: str) -> date:
+    """A date as a user gave it for an option. A time of day is dropped."""
+    try:
+        day = given if isinstance(given, date) else date.fromisoformat(given)
+    except (ValueError, TypeError):
+        raise UsageError(f'{option}: "{given}" is not a date. Write it like 2026-02-28.') from None
+    return day.date() if isinstance(day, datetime) else day
 
 
 def utc_now() -> datetime:

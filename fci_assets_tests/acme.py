@@ -6,11 +6,15 @@ import duckdb
 import numpy as np
 import pandas as pd
 
-from fci_assets.assets.run import Run
 from fci_assets.pipeline.executor import Workers
+from fci_assets.pipeline.listener import Listener
+from fci_assets.release.issue import issue
+from fci_assets.release.request import Request
 from fci_assets.spec.load import load_spec
-from fci_assets.store.database import open_store
-from fci_assets.store.registry import Entry
+from fci_assets.sql import quoted
+from fci_assets.store import tables
+from fci_assets.store.home import Home
+from fci_assets.store.published import open_published
 
 SPEC = """
 [index]
@@ -63,16 +67,29 @@ def month_ends(first, last):
 
 
 class Acme:
-    def __init__(self, folder, home):
-        self.folder, self.home, self.spec, self.data = folder, home, folder / "acme.toml", economy()
+    def __init__(self, folder, home, name="acme", seed=0):
+        folder.mkdir(exist_ok=True)
+        self.folder, self.home, self.spec, self.data = folder, home, folder / f"{name}.toml", economy(seed)
         self.save(self.data)
         self.configure()
+
+    def twin(self, name):
+        """Another economy in the same home."""
+        return Acme(self.folder / name, self.home, name, seed=1)
+
+    def elsewhere(self):
+        """The same spec and data in a new home."""
+        other = Acme(self.folder / "elsewhere", Home(self.folder / "elsewhere" / "home"), self.spec.stem)
+        other.data = self.data.copy()
+        other.save(other.data)
+        other.spec.write_bytes(self.spec.read_bytes())
+        return other
 
     def save(self, data):
         data.to_csv(self.folder / "rates.csv")
 
     def configure(self, more="", **replacements):
-        text = SPEC + more
+        text = SPEC.replace('"acme"', f'"{self.spec.stem}"') + more
         for old, new in replacements.values():
             assert old in text
             text = text.replace(old, new)
@@ -80,17 +97,9 @@ class Acme:
 
     def release(self, *days, workers=Workers(1)):  # noqa: B008
         """The steps of a run, without Dagster. Several days make a backfill."""
-        days = [date.fromisoformat(str(day)) for day in days or ["2013-01-31"]]
-        spec = load_spec(self.spec)
-        with open_store(self.home) as db:
-            entry = Entry(spec.id, str(self.spec))
-            run = Run(self.home, entry, spec, days, lambda: db, is_backfill=len(days) > 1, workers=workers)
-            with run.step("Running"):
-                run.store_observations()
-                assert run.verdicts
-                run.backfill()
-                run.publish()
-        return run
+        days = tuple(date.fromisoformat(str(day)) for day in days or ["2013-01-31"])
+        request = Request(load_spec(self.spec), None, days, is_backfill=len(days) > 1)
+        return issue(self.home, request, workers, Listener())
 
     def sql(self, query, *parameters):
         with duckdb.connect() as db:
@@ -100,3 +109,13 @@ class Acme:
     def alerts(self):
         rows = self.sql("FROM alerts WHERE vintage = (SELECT max(vintage) FROM releases)")
         return {(row.rule, row.subject): row for row in rows.itertuples()}
+
+
+def assert_same_tables(one, other):
+    """All that two homes have published, but for when and in which order they did."""
+    with open_published(one.home) as ours, open_published(other.home) as theirs:
+        for table in tables.PUBLISHED:
+            columns = quoted([n for n in table.names if n not in ("release_id", "released_at", "made_at")])
+            query = f"SELECT {columns} FROM {table.name}" + " ORDER BY ALL" * (table == tables.RELEASES)
+            left, right = ours.execute(query).df(), theirs.execute(query).df()
+            pd.testing.assert_frame_equal(left, right, rtol=0, atol=1e-9, obj=table.name)

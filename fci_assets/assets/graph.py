@@ -1,120 +1,114 @@
-"""An index's assets, checks, job and schedule."""
+"""Several indices as one set of definitions, in which one index's trouble is its own."""
 
-import warnings
-from collections.abc import Iterable, Iterator
-from datetime import timedelta
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+from pathlib import Path
 
 import dagster as dg
 
-from fci_assets.assets.metadata import (
-    ALERT_CHECKS,
-    about,
-    alert_results,
-    as_markdown,
-    check_result,
-    described,
-)
-from fci_assets.assets.resource import Warehouse
-from fci_assets.assets.schedules import scheduled
-from fci_assets.assets.steps import STEPS, Step
+from fci_assets.assets.catalogue import FROM_THE_TABLES, OF_A_RELEASE
+from fci_assets.assets.inputs import IO_MANAGER, published_tables, readable
+from fci_assets.assets.metadata import as_markdown, described
+from fci_assets.assets.monthly import monthly_definitions
+from fci_assets.assets.sources import source_specs
 from fci_assets.assets.studies import study_definitions
-from fci_assets.errors import FciError, UsageError
-from fci_assets.periods import FRESH_FOR_AT_MOST
-from fci_assets.spec.load import load_spec
+from fci_assets.assets.wiring import OWN_SETTINGS, Wiring, run_settings
+from fci_assets.errors import FciError
 from fci_assets.spec.model import Spec
-from fci_assets.store.registry import Entry
-
-FRESH_FOR = dg.FreshnessPolicy.time_window(fail_window=FRESH_FOR_AT_MOST, warn_window=timedelta(days=32))
-Event = dg.MaterializeResult[None] | dg.AssetCheckResult
+from fci_assets.store.home import Home
+from fci_assets.store.registry import Entry, damaged_entries, entries
 
 
-def job_name(index_id: str) -> str:
-    return f"{index_id}_monthly"
+def home_definitions(home: Home) -> dg.Definitions:
+    """Every index that has been run in a home, or the sample if none has."""
+    known, damaged = entries(home), damaged_entries(home)
+    if not known and not damaged:
+        known = {"sample": Entry("sample", "sample")}
 
+    def current(entry: Entry) -> tuple[Spec, Path | None]:
+        entry = entries(home).get(entry.id, entry)
+        return entry.load_spec(), entry.folder
 
-def definitions(warehouse: Warehouse, indices: Iterable[tuple[Entry, Spec | None]]) -> dg.Definitions:
-    """Where no spec is given it is loaded. One that no longer loads is shown as such beside the others."""
-    parts = []
-    for entry, given in indices:
-        try:
-            spec = given or load_spec(entry.spec)
-            if spec.id != entry.id:
-                raise UsageError(
-                    f'{spec.path.name}, index.id: it is now "{spec.id}". Run it once with `fci run`.'
-                )
-            if spec.blocks:
-                parts.append(_of_one_index(entry, spec))
-            if spec.studies:
-                parts.append(study_definitions(entry, spec))
-        except FciError as error:
-            parts.append(dg.Definitions(assets=[_broken(entry, str(error))]))
-    shared = dg.Definitions(resources={"warehouse": warehouse.resource()}, executor=dg.in_process_executor)
-    return dg.Definitions.merge(shared, *parts)
-
-
-def _of_one_index(entry: Entry, spec: Spec) -> dg.Definitions:
-    months = dg.MonthlyPartitionsDefinition(
-        f"{spec.first_vintage_month}-01", timezone=spec.schedule.timezone, end_offset=1
-    )
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", dg.BetaWarning)
-        assets = [_asset(step, entry, spec, months) for step in STEPS]
-    job = dg.define_asset_job(job_name(spec.id), assets, description=about(spec))
-    schedule = scheduled(job, f"{spec.id}_schedule", spec.schedule.cron, spec, monthly=True)
-    return dg.Definitions(assets=assets, jobs=[job], schedules=[schedule])
-
-
-def _asset(
-    step: Step, entry: Entry, spec: Spec, months: dg.MonthlyPartitionsDefinition
-) -> dg.AssetsDefinition:
-    key = dg.AssetKey([spec.id, step.name])
-    check_specs = [
-        dg.AssetCheckSpec(check.name, asset=key, description=check.meaning, blocking=check.critical)
-        for check in step.checks
+    indices = {index_id: partial(current, entry) for index_id, entry in known.items()}
+    unknown = [
+        _broken(home, name, why) for name, why in damaged.items() if name.isascii() and name.isidentifier()
     ]
-    if step.name == "alerts":
-        check_specs = [
-            dg.AssetCheckSpec(name, asset=key, description=text) for name, text in ALERT_CHECKS.values()
-        ]
+    own = dg.Definitions(executor=dg.in_process_executor)
+    return dg.Definitions.merge(own, definitions(home, indices, OWN_SETTINGS), *unknown)
 
-    @dg.asset(
-        key=key,
-        deps=[dg.AssetKey([spec.id, name]) for name in step.after],
-        group_name=spec.id,
-        description=f"{step.description}\n\n{about(spec)}",
-        kinds=step.kinds,
-        metadata=described(step.table) if step.table else None,
-        partitions_def=months,
-        backfill_policy=dg.BackfillPolicy.single_run(),
-        freshness_policy=FRESH_FOR,
-        check_specs=check_specs,
-        required_resource_keys={"warehouse"},
-    )
-    def asset(context: dg.AssetExecutionContext) -> Iterator[Event]:
-        run = context.resources.warehouse.run(context, entry, spec)
-        results: list[dg.AssetCheckResult] = []
+
+def definitions(
+    home: Home, indices: Mapping[str, Callable[[], tuple[Spec, Path | None]]], settings_key: str
+) -> dg.Definitions:
+    """By id, what gives each index's spec and data. One that cannot be defined is shown with the reason."""
+    parts = {}
+    for index_id, current in indices.items():
         try:
-            with run.step(step.label):
-                metadata = step.do(run)
-                if step.checker:
-                    results = [check_result(verdict) for verdict in run.check(step.checker)]
-                    run.checked(step.checker)
-                if step.name == "alerts":
-                    results = alert_results(run.alerts)
-        except FciError as error:
-            # Dagster stops at the first blocking failure that it sees, so those come last.
-            yield from sorted(results, key=lambda result: not result.passed)
-            raise dg.Failure(str(error), allow_retries=False) from None
-        yield dg.MaterializeResult(metadata=metadata, check_results=results)
-
-    return asset
-
-
-def _broken(entry: Entry, why: str) -> dg.AssetsDefinition:
-    @dg.asset(
-        key=[entry.id, "spec"], group_name=entry.id, description=f"The spec does not load. {as_markdown(why)}"
+            parts[index_id] = _of_one_index(Wiring(home, current()[0], current, settings_key))
+        except Exception as error:
+            parts[index_id] = _broken(home, index_id, _reason(error))
+    whole = with_resources(settings_key, *parts.values())
+    return (
+        whole
+        if _fault_in(whole) is None
+        else with_resources(settings_key, *_sifted(home, parts, settings_key))
     )
-    def asset() -> None:
+
+
+def with_resources(settings_key: str, *parts: dg.Definitions) -> dg.Definitions:
+    """The resources hold no state, so that the definitions of several homes can share them."""
+    resources = {settings_key: run_settings, IO_MANAGER: published_tables}
+    return dg.Definitions.merge(dg.Definitions(resources=resources), *parts)
+
+
+def _of_one_index(wiring: Wiring) -> dg.Definitions:
+    spec = wiring.spec
+    return dg.Definitions.merge(
+        dg.Definitions(assets=list(source_specs(spec).values())),
+        monthly_definitions(wiring) if spec.blocks else dg.Definitions(),
+        study_definitions(wiring) if spec.studies else dg.Definitions(),
+    )
+
+
+def _sifted(home: Home, parts: dict[str, dg.Definitions], settings_key: str) -> Sequence[dg.Definitions]:
+    """Find by trial the indices that Dagster refuses, alone or beside those before them."""
+    sound: list[dg.Definitions] = []
+    for index_id, part in parts.items():
+        fault = _fault_in(with_resources(settings_key, *sound, part))
+        sound.append(part if fault is None else _broken(home, index_id, _reason(fault)))
+    return sound
+
+
+def _fault_in(definitions: dg.Definitions) -> Exception | None:
+    try:
+        dg.Definitions.validate_loadable(definitions)
+    except Exception as error:
+        return error
+    return None
+
+
+def _reason(error: Exception) -> str:
+    return str(error) if isinstance(error, FciError) else f"Dagster cannot define it: {error}"
+
+
+def _broken(home: Home, index_id: str, why: str) -> dg.Definitions:
+    """An asset that says why. The others stay, unable to run, so that those downstream still load."""
+
+    @dg.asset(
+        key=[index_id, "spec"], group_name=index_id, description=f"The spec does not load. {as_markdown(why)}"
+    )
+    def spec() -> None:
         raise dg.Failure(why)
 
-    return asset
+    def stranded() -> Iterator[dg.AssetSpec]:
+        for name, listed in (OF_A_RELEASE | FROM_THE_TABLES).items():
+            declared = dg.AssetSpec(
+                [index_id, name],
+                deps=[spec],
+                group_name=index_id,
+                description=f"It cannot run until the spec is mended. {as_markdown(why)}",
+                metadata=described(listed.table) if listed.table else {},
+            )
+            yield readable(declared, home)
+
+    return dg.Definitions(assets=[spec, *stranded()])

@@ -17,13 +17,14 @@ nux:
   enabled: false
 """
 # Capturing a step's output would take the terminal away from the progress bar.
-NO_CAPTURE = {"module": "dagster._core.storage.noop_compute_log_manager", "class": "NoOpComputeLogManager"}
+NO_CAPTURE = {"module": "dagster.core.storage.noop_compute_log_manager", "class": "NoOpComputeLogManager"}
 HOLDS_LOCK = "fci/holds_lock"
 """The tag of a run from the command line, with the name of the lock that it holds from start to end."""
 
 
 def prepare_instance(home: Home) -> Path:
     """Create the instance aside and move it into place, since a half-made one would not open."""
+    home.require_writable_path()
     os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"  # also for the processes that `fci ui` starts
     if not home.dagster.exists():
         with home.locked():
@@ -49,15 +50,13 @@ def _create(folder: Path) -> None:
     shutil.rmtree(draft, ignore_errors=True)
     draft.mkdir(parents=True)
     (draft / "dagster.yaml").write_text(SETTINGS)
-    with dg.DagsterInstance.from_config(str(draft)) as instance:
-        instance.get_runs(limit=1)
-        instance.all_asset_keys()
-        instance.all_instigator_state()
+    with dg.DagsterInstance.local_temp(str(draft)) as instance:
+        instance.get_run_records(limit=1)  # which creates the databases
     draft.rename(folder)
 
 
 def fail_abandoned_runs(instance: dg.DagsterInstance, lock: str) -> None:
     """While we hold a lock, any run that claims to hold it is dead."""
     unfinished = [dg.DagsterRunStatus.NOT_STARTED, dg.DagsterRunStatus.STARTING, dg.DagsterRunStatus.STARTED]
-    for run in instance.get_runs(dg.RunsFilter(statuses=unfinished, tags={HOLDS_LOCK: lock})):
-        instance.report_run_failed(run, "The command was killed before this run finished.")
+    for record in instance.get_run_records(dg.RunsFilter(statuses=unfinished, tags={HOLDS_LOCK: lock})):
+        instance.report_run_failed(record.dagster_run, "The command was killed before this run finished.")

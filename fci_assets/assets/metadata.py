@@ -1,28 +1,30 @@
-"""What Dagster's UI shows about assets and checks."""
+"""What Dagster's UI shows of a run: its materialisations and the results of its checks."""
 
 import base64
 import re
-from collections.abc import Iterable, Sequence, Sized
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import dagster as dg
 import pandas as pd
 
 from fci_assets.monitor.expectations import Verdict
+from fci_assets.periods import month_label
 from fci_assets.pipeline.alert import Alert
+from fci_assets.release.issue import Outcome
 from fci_assets.report.thumbnail import thumbnail
-from fci_assets.spec.model import Spec
+from fci_assets.store import tables
 from fci_assets.store.declaration import Table
+from fci_assets.store.home import Home
+from fci_assets.store.releases import Figures
 
+ROW_COUNT = "dagster/row_count"
+MOST_FILES_SHOWN = 25
 ALERT_CHECKS = {
     "data": ("data_raise_no_alert", "No series is late, frozen, vanished, rebased or jumping."),
     "index": ("index_raises_no_alert", "The index is current and calm, and has kept its make-up."),
     "forecasts": ("forecasts_raise_no_alert", "Every model ran, and its recent record is sound."),
 }
-
-
-def about(spec: Spec) -> str:
-    return as_markdown(f"{spec.title}. {spec.index.note}")
 
 
 def as_markdown(text: str) -> str:
@@ -35,8 +37,53 @@ def described(table: Table) -> dict[str, Any]:
     return {"dagster/column_schema": dg.TableSchema(columns), "dagster/table_name": f"fci.{table.name}"}
 
 
-def row_count(rows: Sized) -> dict[str, Any]:
-    return {"dagster/row_count": len(rows)}
+def of_vintage(figures: Figures) -> dict[str, dict[str, Any]]:
+    """By asset, what one partition's release holds."""
+    release, counts = figures.release, figures.row_counts
+    counted = {
+        "indicators": tables.INDICATORS,
+        "index_values": tables.INDEX_VALUES,
+        "forecasts": tables.FORECASTS,
+        "forecast_scores": tables.FORECAST_SCORES,
+        "alerts": tables.ALERTS,
+    }
+    reading = {"reading": round(figures.reading, 3), "month": f"{release.last_month:%Y-%m}"}
+    shown: dict[str, dict[str, Any]] = {
+        "raw_files": {},
+        "observations": {"series": counts[tables.SERIES]},
+        "earlier_releases": {},
+        "release": reading,
+        **{name: {ROW_COUNT: counts[table]} for name, table in counted.items()},
+    }
+    shown["index_values"] |= reading
+    which = {"release_id": release.release_id, "vintage": str(release.vintage)}
+    return {name: metadata | which for name, metadata in shown.items()}
+
+
+def of_the_last_vintage(home: Home, outcome: Outcome) -> dict[str, dict[str, Any]]:
+    """By asset, what is shown only for a run's last partition."""
+    edition, vintage = outcome.edition, outcome.edition.vintage
+    newest = list(outcome.files.items())[-MOST_FILES_SHOWN:]
+    note = {"left_out": " ".join(outcome.left_out)} if outcome.left_out else {}
+    return {
+        "raw_files": {
+            "files": len(outcome.files),
+            "hashes": table_of({"file": name, "sha256": sha} for name, sha in newest),
+        },
+        "observations": {
+            ROW_COUNT: sum(len(series.values) for series in vintage.series.values()),
+            "appended": outcome.appended,
+            "as_of": str(vintage.as_of),
+            **note,
+        },
+        "indicators": {
+            "indicators": len(edition.panel.indicators),
+            "months": f"{month_label(edition.panel.start)} to {month_label(edition.panel.end)}",
+        },
+        "index_values": {"chart": chart(edition.composite.index), **note},
+        "earlier_releases": {"released": outcome.added_before},
+        "release": {"new_releases": outcome.added, "path": dg.MetadataValue.path(home.published), **note},
+    }
 
 
 def chart(index: pd.Series) -> dg.MetadataValue[Any]:
@@ -51,9 +98,10 @@ def table_of(rows: Iterable[dict[str, Any]]) -> dg.MetadataValue[Any]:
     return dg.MetadataValue.table(records, dg.TableSchema([dg.TableColumn(name) for name in names]))
 
 
-def check_result(verdict: Verdict) -> dg.AssetCheckResult:
+def check_result(asset: dg.AssetKey, verdict: Verdict) -> dg.AssetCheckResult:
     offending = {"offending_rows": table_of({"problem": problem} for problem in verdict.problems)}
     return dg.AssetCheckResult(
+        asset_key=asset,
         check_name=verdict.name,
         passed=verdict.passed,
         severity=dg.AssetCheckSeverity.ERROR if verdict.critical else dg.AssetCheckSeverity.WARN,
@@ -61,7 +109,7 @@ def check_result(verdict: Verdict) -> dg.AssetCheckResult:
     )
 
 
-def alert_results(alerts: Sequence[Alert]) -> list[dg.AssetCheckResult]:
+def alert_results(asset: dg.AssetKey, alerts: Sequence[Alert]) -> list[dg.AssetCheckResult]:
     """One result for each family of rules. Alerts that only inform are listed, and do not fail it."""
     results = []
     for family, (name, _) in ALERT_CHECKS.items():
@@ -69,6 +117,7 @@ def alert_results(alerts: Sequence[Alert]) -> list[dg.AssetCheckResult]:
         severities = {alert.severity for alert in raised}
         results.append(
             dg.AssetCheckResult(
+                asset_key=asset,
                 check_name=name,
                 passed=severities <= {"info"},
                 severity=dg.AssetCheckSeverity.ERROR

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fci_assets.cli.files import show_notes, standing_series, with_read_options
+from fci_assets.cli.files import show_notes, with_read_options
 from fci_assets.errors import UsageError
 
 if TYPE_CHECKING:
@@ -33,6 +33,7 @@ def init(
     """
     from fci_assets.cli.starter import plan
     from fci_assets.cli.starter_text import spec_text
+    from fci_assets.sources.standing import standing_series
 
     if output and output.exists():
         raise UsageError(f"--output: {output} exists, and is not overwritten. Name a new file.")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fci_assets.cli.files import show_notes, standing_series, with_read_options
+from fci_assets.cli.files import show_notes, with_read_options
 
 if TYPE_CHECKING:
     from fci_assets.sources.series import Series
@@ -35,6 +35,8 @@ def read(
 
     The options that settle an ambiguous file are the keys of a spec's [[sources]] table.
     """
+    from fci_assets.sources.standing import standing_series
+
     notes: list[str] = []
     _print_rows(standing_series(file, options, notes, as_of.date() if as_of else None), notes)
     show_notes(notes)

@@ -1,5 +1,7 @@
 """fci run and fci backfill."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -18,6 +20,7 @@ from fci_assets.errors import FciError, UsageError
 
 if TYPE_CHECKING:
     from fci_assets.spec.model import Spec
+    from fci_assets.store.home import Home
 
 
 def run(
@@ -30,28 +33,36 @@ def run(
 
     Each SPEC is a preset's name or a spec file. With none: the frozen sample, offline.
     """
-    from fci_assets.cli.calls import as_of_date, check_before_any_work, require_index
     from fci_assets.cli.terminal import err
+    from fci_assets.release.request import as_of_date, require_index
     from fci_assets.spec.load import load_spec
+    from fci_assets.store.home import Home
 
-    specs = {name: load_spec(name) for name in names or ["sample"]}
-    paths: dict[str, Path] = {}
-    for spec in specs.values():
-        require_index(spec)
-        if paths.setdefault(spec.id, spec.path) != spec.path:
-            raise UsageError(f'{spec.path}, index.id: "{spec.id}" is also the id in {paths[spec.id]}.')
-    days = {name: as_of_date(as_of, spec) for name, spec in specs.items()}
-    for spec in specs.values():
-        check_before_any_work(spec, home, data)
+    where, specs, statuses = Home.at(home), {}, [0]
 
-    worst = 0
-    for name, spec in specs.items():
+    @contextmanager
+    def on_its_own() -> Iterator[None]:
+        """One index's trouble holds back no other."""
         try:
-            _execute(spec, home, data, days[name], days[name])
+            yield
         except FciError as error:
             err.print(str(error), soft_wrap=True)
-            worst = max(worst, error.exit_status)
-    raise typer.Exit(worst)
+            statuses.append(error.exit_status)
+
+    for name in names or ["sample"]:
+        with on_its_own():
+            spec = load_spec(name)
+            require_index(spec)
+            specs[spec.path] = spec
+    paths: dict[str, Path] = {}
+    for path, spec in specs.items():
+        if paths.setdefault(spec.id, path) != path:
+            raise UsageError(f'{path}, index.id: "{spec.id}" is also the id in {paths[spec.id]}.')
+    for spec in specs.values():
+        with on_its_own():
+            day = as_of_date(as_of, spec)
+            _execute(spec, where, data, day, day)
+    raise typer.Exit(max(statuses))
 
 
 def backfill(
@@ -67,30 +78,26 @@ def backfill(
 
     SPEC is a preset's name or a spec file. Run it again to go on after an interruption.
     """
-    from fci_assets.cli.calls import check_before_any_work, month_end, require_index
+    from fci_assets.release.request import month_end, require_index
     from fci_assets.spec.load import load_spec
+    from fci_assets.store.home import Home
 
     spec = load_spec(name)
     require_index(spec)
     since, until = month_end("--from", first, spec), month_end("--to", last, spec)
     if since > until:
         raise UsageError(f"--from {first}: this is after --to {last}.")
-    check_before_any_work(spec, home, data)
-    _execute(spec, home, data, since, until, backfill=True, workers=workers, scheduler=scheduler)
+    _execute(spec, Home.at(home), data, since, until, backfill=True, workers=workers, scheduler=scheduler)
 
 
-def _execute(
-    spec: "Spec", path: Path | None, data: Path | None, first: date, last: date, **config: Any
-) -> None:
-    from fci_assets.cli.calls import entry_of
+def _execute(spec: "Spec", home: "Home", data: Path | None, first: date, last: date, **settings: Any) -> None:
     from fci_assets.cli.summary import summarise
     from fci_assets.cli.terminal import progress_of
-    from fci_assets.store.home import Home
+    from fci_assets.release.request import check_before_any_work
 
-    home = Home.at(path)
+    check_before_any_work(spec, home, data)
     with progress_of(spec.id) as listener:
         from fci_assets.assets.launch import launch
 
-        done = launch(home, entry_of(spec, data), spec, first, last, listener, **config)
-    assert done.release is not None
-    summarise(home, done.release, done.added)
+        outcome = launch(home, spec, data, first, last, listener, **settings)
+    summarise(home, outcome)

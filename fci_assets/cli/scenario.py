@@ -97,8 +97,8 @@ def scenario(
 
 
 def _show_effects(spec: "Spec", name: str, home: Path | None, as_of: str | None) -> None:
-    from fci_assets.cli.calls import as_of_date
     from fci_assets.cli.terminal import say, show_table
+    from fci_assets.release.request import as_of_date
     from fci_assets.report.published_study import studies_of
     from fci_assets.store.home import Home
     from fci_assets.store.published import open_published

@@ -1,60 +1,85 @@
 """fci status."""
 
+from collections import defaultdict
 from typing import TYPE_CHECKING
 
 import typer
 
 from fci_assets.cli.options import HomeOption
+from fci_assets.errors import FciError
 
 if TYPE_CHECKING:
     from fci_assets.report.published_index import PublishedIndex
+    from fci_assets.store.home import Home
 
 
 def status(home: HomeOption = None) -> None:
-    """Each index's latest release, freshness and alerts. Fails on a critical alert or a failed last run."""
+    """Each index's latest release, freshness and alerts.
+
+    It fails on a critical alert, a failed last run, or a spec that no longer loads.
+    """
     from fci_assets.cli.terminal import say, show_alert
     from fci_assets.report.published_index import PublishedIndex, published_ids
     from fci_assets.report.published_study import studies_of
     from fci_assets.store.home import Home
     from fci_assets.store.published import open_published
-    from fci_assets.store.registry import entries
 
     where = Home.at(home)
-    failures = {index_id: entry.failure for index_id, entry in entries(where).items() if entry.failure}
-    critical = bool(failures)
-    if where.published.exists() or not failures:
+    faults = _faults(where)
+    critical = bool(faults)
+    if where.published.exists() or not faults:
         with open_published(where) as db:
             for index_id, has_index in published_ids(db).items():
-                studies = studies_of(db, index_id)
-                latest = PublishedIndex(db, index_id).release if has_index else studies[0]
-                say(f"{index_id}: {latest.title}", "bold")
-                critical |= has_index and _show(PublishedIndex(db, index_id))
+                studies, published = studies_of(db, index_id), PublishedIndex(db, index_id)
+                say(f"{index_id}: {(published.release if has_index else studies[0]).title}", "bold")
+                critical |= has_index and _show(published)
                 if studies:
                     say(f"Studies: {', '.join(f'{study.name} as of {study.vintage}' for study in studies)}.")
-                if index_id in failures:
-                    show_alert("critical", "run_failed", failures.pop(index_id))
+                for rule, message in faults.pop(index_id, {}).items():
+                    show_alert("critical", rule, message)
                 say()
-    for index_id, failure in failures.items():
+    for index_id, found in faults.items():
         say(f"{index_id}: no release", "bold")
-        show_alert("critical", "run_failed", failure)
+        for rule, message in found.items():
+            show_alert("critical", rule, message)
     raise typer.Exit(int(critical))
 
 
+def _faults(home: "Home") -> dict[str, dict[str, str]]:
+    """By index and by a name for the fault, what stopped its last run or would stop its next."""
+    from fci_assets.store.registry import damaged_entries, entries
+    from fci_assets.studies import settings_of
+
+    faults = defaultdict(dict, {name: {"entry_damaged": why} for name, why in damaged_entries(home).items()})
+    for index_id, entry in entries(home).items():
+        if entry.failure:
+            faults[index_id]["run_failed"] = entry.failure
+        try:
+            settings_of(entry.load_spec())
+        except FciError as error:
+            faults[index_id]["spec_does_not_load"] = str(error)
+    return faults
+
+
 def _show(published: "PublishedIndex") -> bool:
-    """Returns whether any alert is critical."""
-    from fci_assets.cli.terminal import say, show_alerts
+    """Print the newest release and its alerts, and return whether any is critical."""
+    from fci_assets.cli.terminal import say, show_alert, show_alerts
     from fci_assets.periods import FRESH_FOR_AT_MOST, utc_now
     from fci_assets.store import tables
 
     release, series = published.release, published.rows(tables.SERIES)
-    age = max(0, (utc_now().date() - published.vintage).days)
+    age = (utc_now().date() - published.vintage).days
     if release.note:
         say(release.note, "dim")
     say(
-        f"Release {release.release_id}, as of {published.vintage} ({age} days ago), reads "
+        f"Release {release.release_id}, as of {published.vintage} ({max(age, 0)} days ago), reads "
         f"{published.index['value'].iloc[-1]:+.2f} for {release.last_month:%Y-%m}.",
         "yellow" if age > FRESH_FOR_AT_MOST.days else None,
     )
     say(f"{(series['overdue_days'] == 0).sum()} of {len(series)} series were up to date.")
     show_alerts(published.alerts)
-    return bool((published.alerts["severity"] == "critical").any())
+    if is_ahead := age < -1:  # a day ahead of UTC may be today in the spec's time zone
+        show_alert(
+            "critical", "future_release", "It is dated in the future, and hides any release until then."
+        )
+    return is_ahead or bool((published.alerts["severity"] == "critical").any())

@@ -56,25 +56,25 @@ def run_studies(
     scheduler: str | None = None,
 ) -> None:
     """Run some of a spec's studies and say what they found. Exits if any failed."""
-    from fci_assets.cli.calls import as_of_date, check_before_any_work, entry_of
     from fci_assets.cli.summary import summarise_studies
     from fci_assets.cli.terminal import err, progress_of
+    from fci_assets.release.request import as_of_date, check_before_any_work
     from fci_assets.store.home import Home
     from fci_assets.studies import settings_of, using_series_of
 
     settings = settings_of(spec)
     spec = spec.with_studies(names)
     day, where = as_of_date(as_of, spec), Home.at(home)
-    check_before_any_work(using_series_of(spec, {name: settings[name] for name in names}), home, data)
+    check_before_any_work(using_series_of(spec, {name: settings[name] for name in names}), where, data)
     with progress_of(spec.id) as listener:
         from fci_assets.assets.launch import launch_studies
 
-        run = launch_studies(
-            where, entry_of(spec, data), spec, day, listener, workers=workers, scheduler=scheduler
+        done, failures = launch_studies(
+            where, spec, data, day, listener, workers=workers, scheduler=scheduler
         )
-    if run.done:
-        summarise_studies(where, spec, day, run.done)
-    for failure in run.failures:
+    if done:
+        summarise_studies(where, spec, day, done)
+    for failure in failures:
         err.print(str(failure), soft_wrap=True)
-    if run.failures:
-        raise typer.Exit(max(failure.exit_status for failure in run.failures))
+    if failures:
+        raise typer.Exit(max(failure.exit_status for failure in failures))

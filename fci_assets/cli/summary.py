@@ -1,23 +1,24 @@
 """What a run ends with: the reading, its drivers, the forecast, the alerts and where the files are."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from datetime import date
 
 from fci_assets.cli.terminal import say, show_alerts, show_table
+from fci_assets.release.issue import Outcome
 from fci_assets.report import answers
 from fci_assets.report.published_index import PublishedIndex
-from fci_assets.report.published_study import studies_of
 from fci_assets.spec.model import Spec
 from fci_assets.store.database import scalar
 from fci_assets.store.home import Home
 from fci_assets.store.published import open_published
 from fci_assets.store.releases import Release
 from fci_assets.store.tables.studies import tables_of
-from fci_assets.studies.drawings import drawing_of
+from fci_assets.studies import StudyOutcome
 from fci_assets.wording import spoken
 
 
-def summarise(home: Home, release: Release, added: int) -> None:
+def summarise(home: Home, outcome: Outcome) -> None:
+    release, added = outcome.release, outcome.added
     say(f"{release.title} ({release.index_id})", "bold")
     if release.note:
         say(release.note, "dim")
@@ -27,6 +28,8 @@ def summarise(home: Home, release: Release, added: int) -> None:
         say(f"Published release {release.release_id}, as of {release.vintage}.")
     else:
         say(f"Published {added} releases, up to the vintage of {release.vintage}.")
+    for note in outcome.left_out:
+        say(note, "yellow")
     with open_published(home) as db:
         published = PublishedIndex(db, release.index_id)
         if published.vintage > release.vintage:
@@ -36,26 +39,21 @@ def summarise(home: Home, release: Release, added: int) -> None:
     _show_files(home, release.index_id)
 
 
-def summarise_studies(
-    home: Home, spec: Spec, as_of: date, done: Mapping[str, Mapping[str, int] | None]
-) -> None:
+def summarise_studies(home: Home, spec: Spec, as_of: date, done: Sequence[StudyOutcome]) -> None:
     say(f"{spec.title} ({spec.id})", "bold")
     if spec.index.note:
         say(spec.index.note, "dim")
-    with open_published(home) as db:
-        shown = {study.name: study for study in studies_of(db, spec.id)}
-        for name, rows in done.items():
-            say()
-            say(f"{name}, as of {as_of}", "bold")
-            if rows is None:
-                say("Its data and settings are unchanged, so it was not run again.", "dim")
-            if shown[name].vintage > as_of:
-                say(f"It is stored, but the tables show its run as of {shown[name].vintage}, which is later.")
-                continue
-            for section in drawing_of(home, shown[name]):
-                if section.finding:
-                    say(section.finding)
-            say(f"In: {', '.join(table.name for table in tables_of(shown[name].kind))}", "dim")
+    for study in done:
+        say()
+        say(f"{study.name}, as of {as_of}", "bold")
+        if not study.is_new:
+            say("Its data and settings are unchanged, so it was not run again.", "dim")
+        if study.vintage_shown > as_of:
+            say(f"It is stored, but the tables show its run as of {study.vintage_shown}, which is later.")
+            continue
+        for finding in study.findings:
+            say(finding)
+        say(f"In: {', '.join(table.name for table in tables_of(study.kind))}", "dim")
     _show_files(home, spec.id)
 
 

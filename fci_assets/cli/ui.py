@@ -3,6 +3,7 @@
 import os
 import signal
 import socket
+import subprocess
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -21,9 +22,10 @@ def ui(
 ) -> None:
     """Dagster's UI and scheduler.
 
-    It has the home's run history, and every index that has been run there.
+    It has the home's run history and every index that has been run there, with links to their reports.
     """
     from fci_assets.assets.instance import prepare_instance
+    from fci_assets.cli.report_server import serving_reports
     from fci_assets.store.home import Home
 
     where = Home.at(home)
@@ -32,19 +34,32 @@ def ui(
     except OSError as error:
         raise UsageError(f"--port {port}: {error.strerror}. Choose another port.") from None
     prepare_instance(where)
-    print(
-        f"Dagster is starting at http://{LOOPBACK}:{port} and keeps the schedules running. Ctrl-C stops it.",
-        flush=True,
-    )
-    environment = os.environ | {
-        "FCI_HOME": str(where.path),
-        "DAGSTER_HOME": str(where.dagster),
-        "PYTHONWARNINGS": os.environ.get("PYTHONWARNINGS", "ignore"),
-    }
-    # From the instance's folder, so that another project's dagster.yaml is not picked up.
-    os.chdir(where.dagster)
     workspace = Path(__file__).parent.parent / "assets" / "workspace.yaml"
     options = ["--workspace", str(workspace), "--host", LOOPBACK, "--port", str(port), "--log-level", "error"]
-    # A script's background job ignores SIGINT. Dagster treats SIGTERM alike, so `kill` would not stop it.
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
-    os.execve(sys.executable, [sys.executable, "-m", "dagster", "dev", *options], environment)
+    with serving_reports(where, LOOPBACK) as reports:
+        print(
+            f"Dagster is starting at http://{LOOPBACK}:{port} and keeps the schedules running. Ctrl-C stops "
+            f"it.\nThe reports are at {reports}.",
+            flush=True,
+        )
+        defaults = {"PYTHONWARNINGS": "ignore", "FCI_REPORTS_URL": reports}
+        homes = {"FCI_HOME": str(where.path), "DAGSTER_HOME": str(where.dagster)}
+        # From the instance's folder, so that another project's dagster.yaml is not picked up.
+        status = _wait_for(["-m", "dagster", "dev", *options], defaults | os.environ | homes, where.dagster)
+    raise typer.Exit(status)
+
+
+def _wait_for(arguments: list[str], environment: dict[str, str], folder: Path) -> int:
+    """Run Python until it ends. Ctrl-C and `kill` are passed on, so that it can stop its own processes."""
+    started: list[subprocess.Popen[bytes]] = []
+
+    def stop(*signalled: object) -> None:
+        if started:
+            started.pop().terminate()
+
+    # Set first: a script's background job ignores SIGINT, and Dagster would then ignore SIGTERM as well.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, stop)
+    with subprocess.Popen([sys.executable, *arguments], env=environment, cwd=folder) as process:
+        started.append(process)
+        return process.wait()

@@ -1,7 +1,7 @@
 """What must hold of the observations, the index and the forecasts before they are released."""
 
-from collections.abc import Callable, Sequence
-from typing import Any, TypeAlias
+from collections.abc import Sequence
+from typing import Any
 
 import great_expectations.expectations as gxe
 import numpy as np
@@ -11,13 +11,20 @@ from fci_assets.errors import DataError
 from fci_assets.models.forecast.interface import QUANTILE_COLUMNS
 from fci_assets.monitor.expectations import Check, Verdict, validate
 from fci_assets.monitor.gaps import unexplained_gaps
+from fci_assets.monitor.own_checks import check_own
 from fci_assets.periods import period_label
 from fci_assets.pipeline import forecast_rows, index_rows
 from fci_assets.pipeline.edition import Edition
 
 LARGEST = float(np.finfo(float).max)
 TOLERANCE = 1e-9
-Checker: TypeAlias = Callable[[Edition], list[Verdict]]
+
+
+class Blocked(DataError):
+    """A critical check failed."""
+
+    verdicts: Sequence[Verdict] = ()
+    """Of the checks that had run by then."""
 
 
 def _finite(column: str) -> gxe.Expectation:
@@ -149,19 +156,18 @@ def require_passed(edition: Edition, verdicts: Sequence[Verdict], what: str = "r
     """Block the release, or the studies, if a critical check failed."""
     for verdict in verdicts:
         if verdict.critical and not verdict.passed:
-            more = verdict.offenders - len(verdict.problems)
-            raise DataError(
-                "".join(f"{problem}.\n" for problem in verdict.problems)
-                + (f"There are {more} more such rows.\n" if more > 0 else "")
-                + f"The check {verdict.name} failed, so {edition.spec.id} is not {what} as of "
-                f"{edition.vintage.as_of}."
+            error = Blocked(
+                f"{verdict.report}\nThe check {verdict.name} failed, so {edition.spec.id} is not {what} as "
+                f"of {edition.vintage.as_of}."
             )
+            error.verdicts = verdicts
+            raise error
 
 
-def vet(edition: Edition, run: Callable[[Checker], list[Verdict]] | None = None) -> list[Verdict]:
-    """Every check in turn, each only once the one before has passed. `run` may supply known verdicts."""
+def vet(edition: Edition) -> list[Verdict]:
+    """Run every check, each stage only once the one before has passed."""
     verdicts: list[Verdict] = []
-    for check in (check_observations, check_index, check_forecasts):
-        verdicts += run(check) if run else check(edition)
+    for stage in (check_observations, check_own, check_index, check_forecasts):
+        verdicts += stage(edition)
         require_passed(edition, verdicts)
     return verdicts

@@ -20,6 +20,7 @@ from great_expectations.expectations import Expectation
 MOST_ROWS_SHOWN = 10
 # The library keeps its context in a global, and a Dask worker may have several threads.
 _ONE_AT_A_TIME = Lock()
+_FORMAT: Any = {"result_format": "SUMMARY", "partial_unexpected_count": MOST_ROWS_SHOWN}
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,13 @@ class Verdict:
     def passed(self) -> bool:
         return not self.problems
 
+    @property
+    def report(self) -> str:
+        """A line for each problem."""
+        more = self.offenders - len(self.problems)
+        lines = [f"{problem}." for problem in self.problems]
+        return "\n".join(lines + [f"There are {more} more such rows."] * (more > 0))
+
 
 def validate(frame: pd.DataFrame, checks: Sequence[Check]) -> list[Verdict]:
     """Every check also demands rows, and values in the columns that it looks at."""
@@ -52,25 +60,22 @@ def validate(frame: pd.DataFrame, checks: Sequence[Check]) -> list[Verdict]:
         return [Verdict(check.name, True, ["the table is empty"], 1) for check in checks]
     frame = frame.reset_index(drop=True)
     try:
-        with _ONE_AT_A_TIME:
-            batch = _batch_definition().get_batch({"dataframe": frame})
-            return [
-                _verdict(check, frame, batch.validate(_suite(check), result_format=_FORMAT))
-                for check in checks
-            ]
+        results = evaluate(frame, [check.expectations for check in checks])
+        return [_verdict(check, frame, each) for check, each in zip(checks, results, strict=True)]
     except Exception as crash:
         return [Verdict(check.name, True, [f"the check crashed: {crash!r}"], 1) for check in checks]
 
 
-_FORMAT: Any = {"result_format": "SUMMARY", "partial_unexpected_count": MOST_ROWS_SHOWN}
+def evaluate(frame: pd.DataFrame, groups: Sequence[Sequence[Expectation]]) -> list[list[Any]]:
+    """The library's results for each group of expectations, in no set order within a group."""
+    with _ONE_AT_A_TIME:
+        batch = _batch_definition().get_batch({"dataframe": frame})
+        suites = (gx.ExpectationSuite("check", [each.copy() for each in group]) for group in groups)
+        return [batch.validate(suite, result_format=_FORMAT).results for suite in suites]
 
 
-def _suite(check: Check) -> gx.ExpectationSuite:
-    return gx.ExpectationSuite(check.name, [each.copy() for each in check.expectations])
-
-
-def _verdict(check: Check, frame: pd.DataFrame, outcome: Any) -> Verdict:
-    failed = [result for result in outcome.results if not result.success]
+def _verdict(check: Check, frame: pd.DataFrame, results: list[Any]) -> Verdict:
+    failed = [result for result in results if not result.success]
     if crashed := [result for result in failed if not result.result]:
         return Verdict(check.name, True, [f"the check crashed: {crashed[0].expectation_config.type}"], 1)
     # The library passes over nulls. An expectation against them in each column would triple its time.

@@ -22,11 +22,10 @@ from fci_assets.wording import listed
 
 
 def fetch(
-    db: DuckDBPyConnection, home: Home, spec: Spec, data: str | None, progress: Callable[[int, int], object]
+    db: DuckDBPyConnection, home: Home, spec: Spec, data: Path | None, progress: Callable[[int, int], object]
 ) -> Collected:
     """Read or download every series that the spec uses, and keep the raw bytes."""
-    folder = Path(data) if data else None
-    return Collector(spec, folder, readings_of(db, spec.id), partial(keep_raw, db, home), progress).collect()
+    return Collector(spec, data, readings_of(db, spec.id), partial(keep_raw, db, home), progress).collect()
 
 
 def store(db: DuckDBPyConnection, spec: Spec, collected: Collected, days: Sequence[date]) -> int:

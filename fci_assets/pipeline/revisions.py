@@ -5,14 +5,11 @@ from the old to it is revised data, and from it to the new is new data. Both ste
 means, loadings and weights, under which the index is linear in its inputs. The rest is re-estimation.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache
-from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from duckdb import DuckDBPyConnection
 
 from fci_assets.errors import DataError
 from fci_assets.models.arrays import Floats
@@ -22,53 +19,27 @@ from fci_assets.pipeline.evaluator import Flagged
 from fci_assets.pipeline.inputs import Inputs, prepare_inputs
 from fci_assets.pipeline.vintage import KnownSeries, Vintage
 from fci_assets.spec.formula import Node, series_in
-from fci_assets.store import tables
-from fci_assets.store.database import append
-from fci_assets.store.releases import Release, explained_pairs, rows_of, standing_releases
 
 MOST_SERIES = 3
 SMALLEST_EFFECT = 1e-4
 
 
-def explain_revisions(
-    db: DuckDBPyConnection,
-    index_id: str,
-    edition_of: Callable[[Release], Edition],
-    progress: Callable[[int, int], object],
-) -> None:
-    """Split the revision between each two consecutive vintages, where that has not been done."""
-    done = explained_pairs(db)
-    pairs = [
-        p for p in pairwise(standing_releases(db, index_id)) if (p[0].release_id, p[1].release_id) not in done
-    ]
-    edition_of = lru_cache(maxsize=2)(edition_of)
-    for count, (old, new) in enumerate(pairs):
-        progress(count, len(pairs))
-        before, after = (
-            rows_of(db, tables.INDEX_VALUES, r.release_id).set_index("month")["value"] for r in (old, new)
-        )
-        revision = (after - before).dropna().rename("revision")
-        try:
-            effects, by_series = data_effects(edition_of(old), edition_of(new))
-        except DataError:  # today's spec cannot be built from the old data, so the spec is what changed
-            effects, by_series = (
-                pd.DataFrame(columns=["new_data", "revised_data"], dtype=float),
-                pd.DataFrame(),
-            )
-        split = pd.concat([revision, effects.reindex(revision.index, fill_value=0.0)], axis=1)
-        split["reestimation"] = split["revision"] - split["new_data"] - split["revised_data"]
-        pair = {"release_id": new.release_id, "previous_release_id": old.release_id}
-        append(db, tables.REVISIONS.name, split.reset_index(), **pair)
-        append(
-            db,
-            tables.REVISION_SERIES.name,
-            by_series[by_series.index.isin(split.index)].reset_index(),
-            **pair,
-        )
+class DataEffects(NamedTuple):
+    """The effects of new and of revised data on each of the old index's months."""
+
+    in_all: pd.DataFrame
+    by_series: pd.DataFrame
+    """For the few public series that are most responsible."""
 
 
-def data_effects(old: Edition, new: Edition) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The effects of new and of revised data on each of the old index's months: in all, and by series."""
+def data_effects(old: Edition, new: Edition) -> DataEffects:
+    try:
+        return _data_effects(old, new)
+    except DataError:  # today's spec cannot be built from the old data, so the spec is what changed
+        return DataEffects(pd.DataFrame(columns=["new_data", "revised_data"], dtype=float), pd.DataFrame())
+
+
+def _data_effects(old: Edition, new: Edition) -> DataEffects:
     revised = _changed_leaves(old, _with_later_values(old, new.vintage))
     latest = _changed_leaves(old, new.inputs)
     months = pd.Index(first_days(old.panel.months), name="month")
@@ -91,7 +62,7 @@ def data_effects(old: Edition, new: Edition) -> tuple[pd.DataFrame, pd.DataFrame
     rank = (-size).argsort(axis=0, kind="stable").argsort(axis=0)
     which, when = np.nonzero((rank < MOST_SERIES) & (size >= SMALLEST_EFFECT))
     columns = {"new_data": each[which, 0, when], "revised_data": each[which, 1, when]}
-    return in_all, pd.DataFrame({"series": [names[i] for i in which], **columns}, months[when])
+    return DataEffects(in_all, pd.DataFrame({"series": [names[i] for i in which], **columns}, months[when]))
 
 
 def _with_later_values(old: Edition, new: Vintage) -> Inputs:

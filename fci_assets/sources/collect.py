@@ -63,6 +63,15 @@ class Collector:
         self.result.found = choose(self.spec, self.result.found, merge=not searching)
         return self.result
 
+    def collect_from(self, raw: RawFile) -> Collected:
+        """Take every series from one file, in place of all the sources. Their lags and flags still hold."""
+        notes: list[str] = []
+        offered = read_series(raw, ReadOptions(decimal="."), notes=notes)
+        for source in self.spec.sources:
+            self._take(source, raw, offered, notes)
+        self.result.found = choose(self.spec, self.result.found, merge=False)
+        return self.result
+
     def _files_of(self, source: Source, number: int) -> list[Path]:
         """The files that a source's `file` names. A folder stands for every data file under it."""
         pattern = str(source.file)

@@ -22,10 +22,20 @@ class OwnCheck(Section):
     severity: Literal["critical", "warning"] = "critical"
     name: Identifier | None = None
 
+    @property
+    def is_critical(self) -> bool:
+        return self.severity == "critical"
+
+    @property
+    def meaning(self) -> str:
+        """Such as "expect_column_values_to_be_between (min_value = 0)"."""
+        arguments = ", ".join(f"{key} = {value}" for key, value in self.arguments.items())
+        return f"{self.expectation} ({arguments})" if arguments else self.expectation
+
     def build(self) -> "Expectation":
         """The library's expectation, on the formula's column unless the arguments name another."""
         kind = _expectations()[self.expectation]
-        column = {"column": CHECKED_COLUMN} if "column" in kind.__fields__ else {}
+        column: dict[str, Any] = {"column": CHECKED_COLUMN} if "column" in kind.__fields__ else {}
         return kind(**column | self.arguments)
 
     @field_validator("on")

@@ -1,7 +1,7 @@
 """Opening the private store, and writing rows to it."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import duckdb
@@ -39,6 +39,24 @@ def _create(home: Home) -> None:
         schema.create(db)
         db.commit()
         db.execute("CHECKPOINT")
+
+
+@contextmanager
+def transaction(db: DuckDBPyConnection) -> Iterator[Callable[[], None]]:
+    """All or nothing. What it yields commits the work so far, and goes on in a new transaction."""
+
+    def commit() -> None:
+        db.commit()
+        db.begin()
+
+    db.begin()
+    try:
+        yield commit
+    except BaseException:
+        with suppress(duckdb.Error):  # a failed commit has rolled back already
+            db.rollback()
+        raise
+    db.commit()
 
 
 def append(db: DuckDBPyConnection, table: str, rows: pd.DataFrame, **constants: Any) -> None:

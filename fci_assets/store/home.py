@@ -1,6 +1,7 @@
 """The home: the one folder that holds all state, and the lock that gives it one writer at a time."""
 
 import os
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -9,6 +10,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from fci_assets.errors import StoreError, UsageError
+from fci_assets.paths import user_path
 
 DEFAULT_HOME = "warehouse"
 DEFAULT_WAIT_SECONDS = 900
@@ -19,8 +21,8 @@ class Home:
     path: Path
 
     @classmethod
-    def at(cls, path: Path | str | None = None) -> "Home":
-        home = Path(path or os.environ.get("FCI_HOME") or DEFAULT_HOME).expanduser().resolve()
+    def at(cls, path: str | os.PathLike[str] | None = None) -> "Home":
+        home = user_path(path or os.environ.get("FCI_HOME") or DEFAULT_HOME).resolve()
         if home.exists() and not home.is_dir():
             raise UsageError(f"{home}: the home must be a folder, and this is a file.")
         return cls(home)
@@ -56,9 +58,18 @@ class Home:
     def exports(self, index_id: str) -> Path:
         return self.path / "exports" / index_id
 
+    def require_writable_path(self) -> None:
+        """DuckDB and Dagster read their files' paths as URLs, and would write somewhere else."""
+        if odd := re.search(r"\?|%[0-9A-Fa-f]{2}", str(self.path)):
+            raise UsageError(
+                f'{self.path}: a home\'s path cannot have "{odd[0]}" in it, which its databases would read '
+                "as part of a URL. Rename the folder, or name another with --home. Nothing was written."
+            )
+
     @contextmanager
     def locked(self, on_wait: Callable[[str], object] = lambda _: None, name: str = "lock") -> Iterator[None]:
         """Wait for any other writer to finish. The system frees the lock of a process that dies."""
+        self.require_writable_path()
         self.store.parent.mkdir(parents=True, exist_ok=True)
         lock = FileLock(self.store.parent / name, is_singleton=True)
         try:

@@ -2,7 +2,13 @@
 
 import json
 from dataclasses import asdict, dataclass
+from pathlib import Path
 
+from pydantic import TypeAdapter, ValidationError
+
+from fci_assets.errors import UsageError
+from fci_assets.spec.load import PRESETS, load_spec
+from fci_assets.spec.model import Spec
 from fci_assets.store.home import Home, replacing
 
 
@@ -18,12 +24,59 @@ class Entry:
     announced: int | None = None
     """The latest release that people have been told of."""
 
+    @property
+    def folder(self) -> Path | None:
+        return Path(self.data) if self.data else None
+
+    def load_spec(self) -> Spec:
+        """The spec as it is written now, which must still be this index's."""
+        return require_id(load_spec(self.spec), self.id)
+
+
+def require_id(spec: Spec, index_id: str) -> Spec:
+    if spec.id != index_id:
+        raise UsageError(f'{spec.path.name}, index.id: it is now "{spec.id}". Run it once with `fci run`.')
+    return spec
+
+
+def entry_of(spec: Spec, data: Path | None) -> Entry:
+    """A preset is remembered by name, so that it is found again wherever the package is installed."""
+    name = spec.path.stem if spec.path.parent == PRESETS else str(spec.path)
+    return Entry(spec.id, name, str(data) if data else None)
+
 
 def entries(home: Home) -> dict[str, Entry]:
-    found = (Entry(**json.loads(path.read_bytes())) for path in sorted(home.indices.glob("*.json")))
-    return {entry.id: entry for entry in found}
+    """By id. A damaged file is passed over, so that it stops no other index."""
+    return {name: entry for name, entry in _read_all(home).items() if isinstance(entry, Entry)}
+
+
+def damaged_entries(home: Home) -> dict[str, str]:
+    """What is wrong with each file that `entries` passes over, by its name without the ending."""
+    return {name: fault for name, fault in _read_all(home).items() if isinstance(fault, str)}
 
 
 def register(home: Home, entry: Entry) -> None:
     with replacing(home.indices / f"{entry.id}.json") as draft:
         draft.write_text(json.dumps(asdict(entry), indent=2))
+
+
+def _read_all(home: Home) -> dict[str, Entry | str]:
+    files = sorted(path for path in home.indices.glob("*.json") if not path.name.startswith("."))
+    return {path.stem: _read(path) for path in files}
+
+
+def _read(path: Path) -> Entry | str:
+    try:
+        entry = _ENTRY.validate_json(path.read_bytes())
+    except OSError as error:
+        cause = f"it cannot be read ({error.strerror})"
+    except ValidationError:
+        cause = "it is empty or damaged"
+    else:
+        if entry.id == path.stem:
+            return entry
+        cause = f'it describes "{entry.id}", not "{path.stem}"'
+    return f"{path}: {cause}. Run that index once with `fci run`, or remove the file. No release is lost."
+
+
+_ENTRY = TypeAdapter(Entry)

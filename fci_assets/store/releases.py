@@ -1,14 +1,15 @@
 """Releases in the store. One is added whole and never altered."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from datetime import date, datetime
+from typing import Any
 
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from fci_assets.sql import quoted
-from fci_assets.store import schema
+from fci_assets.store import schema, tables
 from fci_assets.store.database import append, scalar
 from fci_assets.store.declaration import Table
 
@@ -18,6 +19,14 @@ STANDING = """
         lag(vintage) OVER by_vintage AS previous_vintage, lead(release_id) OVER by_vintage IS NULL AS newest
     FROM (FROM releases QUALIFY release_id = max(release_id) OVER (PARTITION BY index_id, vintage))
     WINDOW by_vintage AS (PARTITION BY index_id ORDER BY vintage)"""
+_COUNTED = (
+    tables.SERIES,
+    tables.INDICATORS,
+    tables.INDEX_VALUES,
+    tables.FORECASTS,
+    tables.FORECAST_SCORES,
+    tables.ALERTS,
+)
 
 
 @dataclass(frozen=True)
@@ -34,6 +43,16 @@ class Release:
     title: str
     note: str
     batch: int
+
+
+@dataclass(frozen=True)
+class Figures:
+    """A release at a glance."""
+
+    release: Release
+    reading: float
+    """Of its last month."""
+    row_counts: dict[Table, int]
 
 
 def standing_releases(db: DuckDBPyConnection, index_id: str) -> list[Release]:
@@ -54,6 +73,19 @@ def add_release(db: DuckDBPyConnection, release: Release, content: Mapping[Table
 def rows_of(db: DuckDBPyConnection, table: Table, release_id: int) -> pd.DataFrame:
     query = f"SELECT * EXCLUDE (release_id) FROM {table.name} WHERE release_id = ?"
     return db.execute(query, [release_id]).df()
+
+
+def figures_of(db: DuckDBPyConnection, releases: Sequence[Release]) -> list[Figures]:
+    def by_release(aggregate: str, table: Table) -> dict[int, Any]:
+        query = f"SELECT release_id, {aggregate} FROM {table.name} WHERE release_id IN ? GROUP BY 1"
+        return dict(db.execute(query, [[release.release_id for release in releases]]).fetchall())
+
+    readings = by_release('arg_max("value", "month")', tables.INDEX_VALUES)
+    counts = {table: by_release("count(*)", table) for table in _COUNTED}
+    return [
+        Figures(each, readings[each.release_id], {t: counts[t].get(each.release_id, 0) for t in counts})
+        for each in releases
+    ]
 
 
 def set_beside(

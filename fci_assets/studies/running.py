@@ -16,6 +16,7 @@ from duckdb import DuckDBPyConnection
 from fci_assets import __version__
 from fci_assets.errors import StoreError, UsageError, suggestion
 from fci_assets.monitor.checks import check_observations, require_passed
+from fci_assets.monitor.own_checks import check_own
 from fci_assets.periods import utc_now
 from fci_assets.pipeline import ingest
 from fci_assets.pipeline.edition import Edition
@@ -24,7 +25,6 @@ from fci_assets.pipeline.listener import Listener
 from fci_assets.pipeline.vintage import Archive, Vintage
 from fci_assets.report.exports import export_studies
 from fci_assets.report.published_study import studies_of
-from fci_assets.spec.load import PRESETS
 from fci_assets.spec.model import Spec
 from fci_assets.store.database import open_store
 from fci_assets.store.declaration import Table
@@ -32,7 +32,7 @@ from fci_assets.store.history import latest_batch
 from fci_assets.store.home import Home, replacing
 from fci_assets.store.publish import publish
 from fci_assets.store.published import open_published
-from fci_assets.store.registry import Entry, entries, register
+from fci_assets.store.registry import entries, entry_of, register
 from fci_assets.store.studies import SHOWN, StudyRecord, add_study_run, latest_run, row_counts
 from fci_assets.store.tables.studies import tables_of
 from fci_assets.studies.drawings import cache_of, drawing_of, write_report
@@ -61,7 +61,7 @@ def store_study_data(home: Home, spec: Spec, data: Path | None, as_of: date, lis
     """Fetch the series of the spec's studies, and store them if they pass the checks that a release must."""
     spec = using_series_of(spec, settings_of(spec))
     with open_store(home, listener.warn) as db:
-        collected = ingest.fetch(db, home, spec, str(data) if data else None, listener.progress)
+        collected = ingest.fetch(db, home, spec, data, listener.progress)
         for alert in ingest.account_for_series(db, spec, collected):
             if alert.severity != "info":
                 listener.warn(alert.message)
@@ -118,8 +118,7 @@ def run_study(
         rows = row_counts(db, number, tables_of(study.settings.kind))
         _publish_if_behind(db, home, spec.id)
         if spec.id not in entries(home) or not spec.blocks:
-            source = spec.path.stem if spec.path.parent == PRESETS else str(spec.path)
-            register(home, Entry(spec.id, source, str(data) if data else None))
+            register(home, entry_of(spec, data))
         with open_published(home) as published:
             [shown] = [each for each in studies_of(published, spec.id) if each.name == name]
             findings = [section.finding for section in drawing_of(home, shown) if section.finding]
@@ -137,7 +136,8 @@ def _stored_vintage(db: DuckDBPyConnection, spec: Spec, as_of: date) -> Vintage:
 
 def _check(spec: Spec, vintage: Vintage) -> None:
     edition = Edition(spec, vintage)
-    require_passed(edition, check_observations(edition), "studied")
+    for stage in (check_observations, check_own):
+        require_passed(edition, stage(edition), "studied")
 
 
 def _record(study: RunningStudy) -> StudyRecord:

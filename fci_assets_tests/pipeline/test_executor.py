@@ -112,7 +112,7 @@ class LosingAWorker(Workers):
 def test_dask_gives_the_local_workers_tables_even_when_a_worker_is_killed(
     acme, cluster, tmp_path, monkeypatch
 ):
-    monkeypatch.setattr("fci_assets.monitor.ledger.VINTAGES_PER_TASK", 2)
+    monkeypatch.setattr("fci_assets.release.backfill.VINTAGES_PER_TASK", 2)
     address, workers = cluster
     days = month_ends("2008-04", "2008-12")
     (tmp_path / "local").mkdir()

@@ -9,11 +9,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fci_assets.monitor.ledger import Ledger
 from fci_assets.periods import period_label
 from fci_assets.pipeline.edition import Edition
 from fci_assets.pipeline.ingest import account_for_series
-from fci_assets.pipeline.listener import Listener
+from fci_assets.release.ledger import Ledger
 from fci_assets.sources.collect import Collector
 from fci_assets.sources.providers import download
 from fci_assets.sources.read import read_series
@@ -84,9 +83,9 @@ def ingest(empty_store):
         collected = Collector(spec).collect()
         alerts = account_for_series(empty_store, spec, collected)
         store_series(empty_store, spec.id, collected.found, as_of, as_of)
-        ledger = Ledger(empty_store, spec, Listener())
+        ledger = Ledger(empty_store, spec)
         edition = Edition(spec, ledger.archive().as_of(as_of))
-        return edition, lambda: {(alert.rule, alert.subject) for alert in ledger.review(edition, alerts)}
+        return edition, lambda: {(alert.rule, alert.subject) for alert in ledger.alerts_for(edition, alerts)}
 
     empty_store.begin()
     yield load

@@ -8,7 +8,7 @@ import duckdb
 import pytest
 from pandas.testing import assert_frame_equal
 
-from fci_assets.errors import StoreError
+from fci_assets.errors import FciError, StoreError
 from fci_assets.store import schema, tables
 from fci_assets.store.database import open_store, scalar
 from fci_assets.store.dictionary import dictionary
@@ -138,7 +138,7 @@ def test_a_migration_is_applied_once_and_whole_or_not_at_all(acme, monkeypatch):
     version, earlier = schema.format_version(), list(schema.MIGRATIONS)
     change = "ALTER TABLE raw_files ADD COLUMN size INTEGER"
     monkeypatch.setattr(schema, "MIGRATIONS", [*earlier, lambda db: db.execute(f"{change}; FROM nowhere")])
-    with pytest.raises(duckdb.CatalogException):
+    with pytest.raises(FciError, match="nowhere"):
         acme.release()
     monkeypatch.setattr(schema, "MIGRATIONS", [*earlier, lambda db: db.execute(change)])
     for _ in range(2):

@@ -1,0 +1,103 @@
+"""Working an index out, with or without a home."""
+
+import warnings
+from datetime import date
+from os import PathLike
+from pathlib import Path
+
+import duckdb
+import pandas as pd
+
+from fci_assets.api.result import Result, result_of
+from fci_assets.api.specs import PathName, SpecLike, as_spec
+from fci_assets.errors import FciWarning, UsageError
+from fci_assets.paths import user_path
+from fci_assets.pipeline.executor import Workers
+from fci_assets.pipeline.listener import Listener
+from fci_assets.release.issue import store_release
+from fci_assets.release.request import Request, as_of_date, check_before_any_work, require_index
+from fci_assets.sources.collect import Collector
+from fci_assets.sources.frames import frame_as_file
+from fci_assets.store import schema
+from fci_assets.store.database import open_store
+from fci_assets.store.home import Home
+
+
+class _Warnings(Listener):
+    def warn(self, message: str) -> None:
+        warnings.warn(message, FciWarning, stacklevel=2)
+
+
+def compute(
+    spec: SpecLike, *, data: PathName | pd.DataFrame | None = None, as_of: str | date | None = None
+) -> Result:
+    """Work out what a first `fci run` would publish, with no home and no Dagster. Nothing is kept or sent.
+
+    Parameters
+    ----------
+    spec : a preset's name, a path, or what `load_spec` gave.
+    data : a folder whose files stand in for the providers, as with --data. Or a DataFrame that stands in
+        for all the sources: periods by series, or rows of `series`, `period` and `value`. By default the
+        spec's own sources are read.
+    as_of : use only what was known on this date. By default today, in the spec's time zone.
+
+    Returns
+    -------
+    The index and its tables. A failed check raises a `DataError`, and a mistake in the call a `UsageError`.
+    """
+    spec = as_spec(spec)
+    days = (as_of_date(as_of, spec, "as_of"),)
+    if isinstance(data, pd.DataFrame):
+        request, collected = Request(spec, None, days), Collector(spec).collect_from(frame_as_file(data))
+    else:
+        request = Request(spec, _folder(data), days)
+        collected = Collector(spec, request.data).collect()
+    with duckdb.connect() as db:
+        schema.create(db)
+        return result_of(db, store_release(db, request, collected, Workers(1), _Warnings()))
+
+
+def run(
+    spec: SpecLike,
+    *,
+    home: PathName | None = None,
+    data: PathName | None = None,
+    as_of: str | date | None = None,
+) -> Result:
+    """Do what `fci run` does: release the index in a home, write its report and exports, and tell people.
+
+    Parameters
+    ----------
+    spec, as_of : as for `compute`.
+    home : the folder that holds all state. By default $FCI_HOME, or ./warehouse.
+    data : a folder whose files stand in for the providers. The UI and the schedule go on using it.
+
+    Returns
+    -------
+    The release that stands for that date: an earlier one, if nothing was new. A blocked or failed run raises
+    an `FciError`, and leaves what was published as it was.
+    """
+    from fci_assets.assets.launch import launch  # which imports Dagster
+
+    spec, where, folder = as_spec(spec), Home.at(home), _folder(data)
+    require_index(spec)
+    day = as_of_date(as_of, spec, "as_of")
+    check_before_any_work(spec, where, folder)
+    with where.locked(_Warnings().warn):
+        outcome = launch(where, spec, folder, day, day, _Warnings())
+        with open_store(where) as db:
+            return result_of(db, outcome)
+
+
+def _folder(data: object) -> Path | None:
+    if data is None:
+        return None
+    if not isinstance(data, str | PathLike):
+        raise UsageError(
+            f"data: give a folder, not a {type(data).__name__}. Only `compute` takes a DataFrame, since "
+            "a home must be able to read its data again."
+        )
+    folder = user_path(data).resolve()
+    if not folder.is_dir():
+        raise UsageError(f"data: {folder} is not a folder.")
+    return folder

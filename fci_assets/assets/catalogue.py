@@ -1,0 +1,134 @@
+"""What Dagster's catalogue says of an index's monthly assets and checks before any has run."""
+
+import os
+from datetime import timedelta
+from typing import Any, NamedTuple
+
+import dagster as dg
+
+from fci_assets.assets.inputs import readable
+from fci_assets.assets.metadata import ALERT_CHECKS, as_markdown, described
+from fci_assets.monitor import checks
+from fci_assets.periods import FRESH_FOR_AT_MOST
+from fci_assets.spec.model import Spec
+from fci_assets.store import tables
+from fci_assets.store.declaration import Table
+from fci_assets.store.home import Home
+
+FRESH_FOR = dg.FreshnessPolicy.time_window(fail_window=FRESH_FOR_AT_MOST, warn_window=timedelta(days=32))
+REPORTS_URL = "FCI_REPORTS_URL"
+"""The environment variable with the address at which the home's reports are served."""
+PARTITIONS = (
+    "A partition is the month of the as-of date, not of the data: a release uses the months that had ended "
+    "by then, so December's figures are first in January's partition."
+)
+
+
+class Listed(NamedTuple):
+    description: str
+    after: tuple[str, ...] = ()
+    table: Table | None = None
+    kinds: tuple[str, ...] = ("python",)
+
+
+OF_A_RELEASE = {
+    "raw_files": Listed(
+        "The files and downloads that hold the spec's series, kept unchanged by hash.", kinds=("file",)
+    ),
+    "observations": Listed(
+        "Each series' values, with the date from which each was known.",
+        ("raw_files",),
+        tables.OBSERVATIONS,
+        ("duckdb", "greatexpectations"),
+    ),
+    "indicators": Listed(
+        "The spec's formulas on a monthly calendar, with holes and the ragged edge filled and flagged.",
+        ("observations",),
+        tables.INDICATORS,
+    ),
+    "index_values": Listed(
+        "The latest reading and the history of the index. Higher is tighter.",
+        ("indicators",),
+        tables.INDEX_VALUES,
+    ),
+    "forecasts": Listed(
+        "The index and the spec's targets, forecast by each model with quantiles.",
+        ("index_values",),
+        tables.FORECASTS,
+    ),
+    "forecast_scores": Listed(
+        "Out-of-sample scores, with the index and every model estimated afresh at each origin. Of a "
+        "backfill's vintages, only the last has them.",
+        ("forecasts",),
+        tables.FORECAST_SCORES,
+    ),
+    "earlier_releases": Listed(
+        "In a backfill, a release for each month of the range before the last. A monthly run has none.",
+        ("forecasts",),
+        kinds=("duckdb",),
+    ),
+    "alerts": Listed(
+        "What the monitors find in the data, the index and the forecasts. An alert never blocks a release.",
+        ("earlier_releases",),
+        tables.ALERTS,
+    ),
+    "release": Listed(
+        "The release and its revisions, added to the store and published in fci.duckdb in one step.",
+        ("alerts", "forecast_scores"),
+        tables.RELEASES,
+        ("duckdb",),
+    ),
+}
+"""Stored together or not at all, and so one multi-asset."""
+FROM_THE_TABLES = {
+    "report": Listed(
+        "One page on the newest release, drawn from the published tables.", ("release",), kinds=("plotly",)
+    ),
+    "exports": Listed(
+        "The newest release as Parquet, CSV and one Excel workbook.", ("release",), kinds=("parquet", "excel")
+    ),
+}
+
+
+def about(spec: Spec) -> str:
+    """In Markdown: which index this is, and where its report is."""
+    link = f" [Open the report]({url})." if (url := report_url(spec.id)) else ""
+    return as_markdown(f"{spec.title}. {spec.index.note}") + link
+
+
+def report_url(index_id: str) -> str | None:
+    base = os.environ.get(REPORTS_URL)
+    return f"{base.rstrip('/')}/{index_id}.html" if base else None
+
+
+def asset_spec(home: Home, spec: Spec, name: str, **more: Any) -> dg.AssetSpec:
+    listed = (OF_A_RELEASE | FROM_THE_TABLES)[name]
+    declared: dict[str, Any] = {
+        "key": [spec.id, name],
+        "deps": [dg.AssetKey([spec.id, before]) for before in listed.after],
+        "group_name": spec.id,
+        "description": f"{listed.description}\n\n{about(spec)}\n\n{PARTITIONS}",
+        "kinds": set(listed.kinds),
+        "metadata": described(listed.table) if listed.table else {},
+        "freshness_policy": FRESH_FOR,
+    }
+    return readable(dg.AssetSpec(**declared | more), home)
+
+
+def check_specs(spec: Spec) -> list[dg.AssetCheckSpec]:
+    def of(asset: str, name: str, meaning: str, *, blocking: bool = False) -> dg.AssetCheckSpec:
+        return dg.AssetCheckSpec(name, asset=[spec.id, asset], description=meaning, blocking=blocking)
+
+    built_in = {
+        "observations": checks.OF_EACH_SERIES + checks.OF_EACH_VALUE,
+        "index_values": checks.OF_THE_INDEX,
+        "forecasts": checks.OF_THE_FORECASTS,
+    }
+    return [
+        *(of(asset, c.name, c.meaning, blocking=c.critical) for asset in built_in for c in built_in[asset]),
+        *(
+            of("observations", str(c.name), as_markdown(f"{c.on.text}: {c.meaning}."), blocking=c.is_critical)
+            for c in spec.checks
+        ),
+        *(of("alerts", name, meaning) for name, meaning in ALERT_CHECKS.values()),
+    ]

@@ -1,0 +1,132 @@
+"""An index's monthly assets: one multi-asset that makes the release, and two that read what it published."""
+
+import warnings
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import dagster as dg
+
+from fci_assets.assets.catalogue import OF_A_RELEASE, PARTITIONS, about, asset_spec, check_specs
+from fci_assets.assets.metadata import alert_results, check_result, of_the_last_vintage, of_vintage
+from fci_assets.assets.schedules import scheduled
+from fci_assets.assets.sources import series_seen, series_specs
+from fci_assets.assets.wiring import Wiring
+from fci_assets.errors import UsageError
+from fci_assets.monitor.checks import Blocked
+from fci_assets.release.issue import Outcome, issue
+from fci_assets.report.exports import export_release
+from fci_assets.spec.model import Spec
+from fci_assets.store.frames import read_table
+from fci_assets.store.home import Home
+from fci_assets.studies import write_report
+
+
+def job_name(index_id: str) -> str:
+    return f"{index_id}_monthly"
+
+
+def monthly_definitions(wiring: Wiring) -> dg.Definitions:
+    spec, series = wiring.spec, list(series_specs(wiring.spec))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", dg.BetaWarning)
+        by_month = {
+            "partitions_def": dg.MonthlyPartitionsDefinition(
+                f"{spec.first_vintage_month}-01", timezone=spec.schedule.timezone, end_offset=1
+            ),
+            "backfill_policy": dg.BackfillPolicy.single_run(),
+        }
+        assets = [
+            _release(wiring, series, by_month),
+            _written(wiring, "report", "Writing the report", write_report, by_month),
+            _written(wiring, "exports", "Exporting", export_release, by_month),
+        ]
+    job = dg.define_asset_job(
+        job_name(spec.id),
+        assets,
+        description=f"{about(spec)}\n\n{PARTITIONS}",
+        executor_def=dg.in_process_executor,
+    )
+    schedule = scheduled(wiring, job, f"{spec.id}_schedule", spec.schedule.cron, monthly=True)
+    return dg.Definitions(assets=[*series, *assets], jobs=[job], schedules=[schedule])
+
+
+def _release(wiring: Wiring, series: list[dg.AssetSpec], by_month: dict[str, Any]) -> dg.AssetsDefinition:
+    spec, checks = wiring.spec, check_specs(wiring.spec)
+    keys = {check.name: check.asset_key for check in checks}
+    first, *others = OF_A_RELEASE
+
+    @dg.multi_asset(
+        name=f"{spec.id}__release",
+        specs=[
+            asset_spec(wiring.home, spec, first, deps=series),
+            *(asset_spec(wiring.home, spec, name) for name in others),
+        ],
+        check_specs=checks,
+        required_resource_keys={wiring.settings_key},
+        **by_month,
+    )
+    def release(context: dg.AssetExecutionContext) -> Iterator[Any]:
+        """Read the sources, check, estimate, forecast and publish. These stand or fall together."""
+        listener = wiring.listener(context)
+        with wiring.step(f"The run of {spec.id}"):
+            request = wiring.request(context)
+            _require_same_checks(spec, request.spec)
+            try:
+                with wiring.workers(context) as workers:
+                    outcome = issue(wiring.home, request, workers, listener)
+            except Blocked as blocked:
+                yield from (check_result(keys[each.name], each) for each in blocked.verdicts)
+                raise
+        wiring.journal.append(outcome)
+        for note in outcome.left_out if wiring.terminal is None else ():
+            listener.warn(note)
+        listener.step("Recording the run")
+        for seen in series_seen(spec, outcome.edition.vintage):
+            context.log_event(seen)
+        yield from _materialised(context, wiring.home, outcome)
+        yield from (check_result(keys[verdict.name], verdict) for verdict in outcome.verdicts)
+        yield from alert_results(dg.AssetKey([spec.id, "alerts"]), outcome.alerts)
+
+    return release
+
+
+def _require_same_checks(defined: Spec, current: Spec) -> None:
+    """Any other edit to the spec takes effect at once, but Dagster must know each check beforehand."""
+    before, now = ([(check.name, check.severity) for check in spec.checks] for spec in (defined, current))
+    if before != now:
+        raise UsageError(f"{current.path.name}, checks: they have changed. Reload the definitions.")
+
+
+def _materialised(
+    context: dg.AssetExecutionContext, home: Home, outcome: Outcome
+) -> Iterator[dg.MaterializeResult[None]]:
+    """Each partition gets the figures of its own release."""
+    shown = [of_vintage(figures) for figures in outcome.figures]
+    for name, more in of_the_last_vintage(home, outcome).items():
+        shown[-1][name] |= more
+    for name in OF_A_RELEASE:
+        key = dg.AssetKey([outcome.release.index_id, name])
+        for partition, metadata in zip(context.partition_keys, shown, strict=True):
+            context.add_asset_metadata(metadata[name], asset_key=key, partition_key=partition)
+        yield dg.MaterializeResult(asset_key=key)
+
+
+def _written(
+    wiring: Wiring, name: str, label: str, write: Callable[[Home, str], Path], by_month: dict[str, Any]
+) -> dg.AssetsDefinition:
+    home, index_id = wiring.home, wiring.spec.id
+
+    @dg.multi_asset(name=f"{index_id}__{name}", specs=[asset_spec(home, wiring.spec, name)], **by_month)
+    def written(context: dg.AssetExecutionContext) -> dg.MaterializeResult[None]:
+        listener = wiring.listener(context)
+        listener.step(label)
+        with wiring.step(label), home.locked(listener.warn):
+            vintages = read_table(home, "releases", index_id)["vintage"]
+            if vintages.empty:
+                raise UsageError(f"{index_id} has no release yet. Materialise {index_id}/release first.")
+            path = write(home, index_id)
+        shows = f"The newest release, as of {vintages.max():%Y-%m-%d}, whatever the partition."
+        return dg.MaterializeResult(metadata={"shows": shows, "path": dg.MetadataValue.path(path)})
+
+    return written

@@ -1,0 +1,94 @@
+"""A draft: the rows of a release, worked out from a checked edition and not yet numbered or stored."""
+
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass
+
+import pandas as pd
+
+from fci_assets import __version__
+from fci_assets.monitor.expectations import Verdict
+from fci_assets.periods import first_day, utc_now
+from fci_assets.pipeline import forecast_rows, index_rows
+from fci_assets.pipeline.alert import Alert
+from fci_assets.pipeline.edition import Edition
+from fci_assets.pipeline.evaluator import hundred_times
+from fci_assets.pipeline.listener import Listener
+from fci_assets.spec.formula import Call, Node
+from fci_assets.store import tables
+from fci_assets.store.declaration import Table
+from fci_assets.store.releases import Release
+
+ALERT_COLUMNS = ["severity", "rule", "subject", "message"]
+
+
+@dataclass(frozen=True)
+class Draft:
+    release: Release
+    """Its id is 0 until it is stored."""
+    rows: dict[Table, pd.DataFrame]
+
+
+def draft_of(edition: Edition, verdicts: Sequence[Verdict], alerts: Sequence[Alert]) -> Draft:
+    spec, vintage = edition.spec, edition.vintage
+    release = Release(
+        release_id=0,
+        index_id=spec.id,
+        vintage=vintage.as_of,
+        released_at=utc_now(),
+        spec_hash=spec.sha256,
+        inputs_hash=vintage.sha256,
+        package_version=__version__,
+        last_month=first_day(edition.panel.end),
+        assumed_lags=any(series.assumed for series in vintage.series.values()),
+        title=spec.title,
+        note=spec.index.note,
+        batch=vintage.batch,
+    )
+    rows = {
+        **index_rows.of_release(edition),
+        **forecast_rows.of_release(edition),
+        tables.SERIES: _series_rows(edition),
+        tables.TARGETS: pd.DataFrame(
+            {"target": name, "in_per_cent": _is_in_per_cent(formula.tree)}
+            for name, formula in spec.forecast.targets.items()
+        ),
+        tables.ALERTS: pd.DataFrame(map(astuple, alerts), columns=ALERT_COLUMNS),
+        tables.CHECKS: pd.DataFrame(
+            {"name": each.name, "critical": each.critical, "passed": each.passed} for each in verdicts
+        ),
+    }
+    return Draft(release, rows)
+
+
+def rows_beside(edition: Edition, listener: Listener) -> dict[Table, pd.DataFrame]:
+    """The back-test and the variants, which only a run's last vintage gets."""
+    listener.step("Back-testing the forecasts")
+    scores = forecast_rows.beside_release(edition, listener.progress)
+    listener.step("Estimating the variants")
+    variants = index_rows.beside_release(edition)
+    for method, failure in variants[tables.INDEX_METHODS][["method", "failure"]].dropna().to_numpy():
+        listener.warn(f"The variant {method} is left out. {failure}")
+    return scores | variants
+
+
+def _is_in_per_cent(formula: Node) -> bool:
+    inner = hundred_times(formula)
+    return isinstance(inner, Call) and inner.function == "log"
+
+
+def _series_rows(edition: Edition) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "series": name,
+            "source": known.source,
+            "key": known.key,
+            "frequency": known.frequency,
+            "first_period": known.periods[0],
+            "last_period": known.periods[-1],
+            "overdue_days": known.overdue_days(edition.vintage.as_of),
+            "lag_days": known.options.lag_days,
+            "assumed": known.assumed,
+            "private": known.options.private,
+        }
+        for name, known in edition.vintage.series.items()
+    )

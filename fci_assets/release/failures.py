@@ -1,0 +1,31 @@
+"""Saying in a user's terms what went wrong."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import duckdb
+
+from fci_assets.errors import FciError, StoreError
+from fci_assets.store.home import Home
+
+
+@contextmanager
+def explained(what: str, home: Home) -> Iterator[None]:
+    """Turn whatever goes wrong inside into an `FciError`, whose cause is the original."""
+    try:
+        yield
+    except FciError:
+        raise
+    except (OSError, duckdb.OperationalError, duckdb.FatalException) as error:
+        raise StoreError(f"{home.path}: the home could not be written ({error}).") from error
+    except Exception as error:
+        if interruption := _interruption_behind(error):
+            raise interruption from None
+        raise FciError(f"{what} failed unexpectedly ({error!r}). `fci ui` shows the traceback.") from error
+
+
+def _interruption_behind(error: BaseException | None) -> BaseException | None:
+    """DuckDB and numba report a Ctrl-C that reaches them as an error of their own."""
+    while isinstance(error, Exception):
+        error = error.__cause__ or error.__context__
+    return error

@@ -1,0 +1,175 @@
+"""How a release is made: sources -> observations -> checks -> index -> forecasts -> monitors -> release.
+
+The command line, Python and Dagster all come here. New observations are committed only once they have passed
+the checks, so a blocked run leaves nothing in the store but its raw bytes.
+"""
+
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass
+
+import duckdb
+from duckdb import DuckDBPyConnection
+
+from fci_assets.errors import FciError
+from fci_assets.monitor.checks import vet
+from fci_assets.monitor.expectations import Verdict
+from fci_assets.pipeline import ingest
+from fci_assets.pipeline.alert import Alert
+from fci_assets.pipeline.edition import Edition
+from fci_assets.pipeline.executor import Workers
+from fci_assets.pipeline.listener import Listener
+from fci_assets.release.announce import announce_failure, announce_release
+from fci_assets.release.backfill import backfill
+from fci_assets.release.draft import draft_of, rows_beside
+from fci_assets.release.failures import explained
+from fci_assets.release.ledger import Ledger
+from fci_assets.release.left_out import left_out
+from fci_assets.release.request import Request, require_usable
+from fci_assets.release.revisions import explain_revisions, score_issued_forecasts
+from fci_assets.sources.collect import Collected
+from fci_assets.spec.model import Spec
+from fci_assets.store import tables
+from fci_assets.store.database import open_store, transaction
+from fci_assets.store.home import Home
+from fci_assets.store.publish import publish
+from fci_assets.store.published import is_sound
+from fci_assets.store.releases import Figures, Release, add_release, figures_of, rows_of, set_beside
+from fci_assets.wording import listed
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a run did. Unless a field says otherwise, it concerns the last vintage."""
+
+    figures: list[Figures]
+    """Of the release that stands for each as-of date: an earlier one, if nothing was new."""
+    added: int
+    """The number of new releases."""
+    added_before: int
+    """How many of those a backfill made for the earlier dates."""
+    edition: Edition
+    verdicts: list[Verdict]
+    alerts: list[Alert]
+    files: dict[str, str]
+    """The SHA-256 of each file or download that was read, by name."""
+    appended: int
+    """The number of new values."""
+    left_out: list[str]
+    """Why stored data are not in the release."""
+
+    @property
+    def release(self) -> Release:
+        return self.figures[-1].release
+
+
+def issue(home: Home, request: Request, workers: Workers, listener: Listener) -> Outcome:
+    """Make the release, publish it and tell people. A failure is told too, and is raised as an `FciError`."""
+    spec = request.spec
+    home.require_writable_path()
+    with ExitStack() as until_told:
+        try:
+            with explained(f"The run of {spec.id}", home):
+                until_told.enter_context(home.locked(listener.warn))
+                require_usable(spec, home, request.data)
+                with open_store(home) as db:
+                    outcome = _publish_release(db, home, request, workers, listener)
+        except FciError as error:
+            announce_failure(home, request, error, listener)
+            raise
+    return outcome
+
+
+def _publish_release(
+    db: DuckDBPyConnection, home: Home, request: Request, workers: Workers, listener: Listener
+) -> Outcome:
+    try:
+        listener.step("Reading the sources")
+        collected = ingest.fetch(db, home, request.spec, request.data, listener.progress)
+        outcome = store_release(db, request, collected, workers, listener)
+        listener.step("Publishing")
+        publish(db, home)
+    except Exception:
+        _mend_published_file(db, home)
+        raise
+    announce_release(home, request, Ledger(db, request.spec), outcome.edition, outcome.release, listener)
+    return outcome
+
+
+def store_release(
+    db: DuckDBPyConnection, request: Request, collected: Collected, workers: Workers, listener: Listener
+) -> Outcome:
+    """From what the sources gave to a release in the store, unless the last one says the same."""
+    spec, ledger, added_before = request.spec, Ledger(db, request.spec), 0
+    from_sources = ingest.account_for_series(db, spec, collected)
+    with transaction(db) as commit:
+        listener.step("Storing the observations")
+        appended = ingest.store(db, spec, collected, request.days)
+        edition = Edition(spec, ledger.archive().as_of(request.as_of))
+        ingest.refuse_old_data(spec, edition.vintage, collected)
+
+        listener.step("Checking, estimating and forecasting")
+        verdicts = vet(edition)
+        _warn_of_own_checks(spec, verdicts, listener)
+
+        if request.is_backfill:
+            _warn_of_unstated_lags(edition, listener)
+            commit()
+            listener.step("Releasing each vintage")
+            added_before = backfill(ledger, request.days[:-1], workers, listener, commit)
+
+        listener.step("Monitoring")
+        alerts = ledger.alerts_for(edition, from_sources)
+        release = ledger.equal_to(edition, alerts, same_vintage=request.is_backfill)
+        added = added_before + (release is None)
+        if release is None:
+            draft = draft_of(edition, verdicts, alerts)
+            release = add_release(db, draft.release, draft.rows)
+        if not _has_every_variant(db, release):
+            set_beside(db, release, rows_beside(edition, listener), "backtest")
+
+        listener.step("Explaining the revisions")
+        explain_revisions(ledger, listener.progress)
+        score_issued_forecasts(ledger)
+    earlier = [each for each in ledger.releases() if each.vintage in request.days[:-1]]
+    return Outcome(
+        figures=figures_of(db, [*earlier, release]),
+        added=added,
+        added_before=added_before,
+        edition=edition,
+        verdicts=verdicts,
+        alerts=alerts,
+        files=collected.files,
+        appended=appended,
+        left_out=left_out(edition, ledger.archive()),
+    )
+
+
+def _has_every_variant(db: DuckDBPyConnection, release: Release) -> bool:
+    """Whether an earlier run has done the release's back-test and variants, and none failed."""
+    methods = rows_of(db, tables.INDEX_METHODS, release.release_id)
+    return not methods.empty and bool(methods["failure"].isna().all())
+
+
+def _warn_of_own_checks(spec: Spec, verdicts: list[Verdict], listener: Listener) -> None:
+    """The one built-in check that only warns has an alert to speak for it. The owner's have none."""
+    for verdict in verdicts:
+        if not verdict.passed and any(check.name == verdict.name for check in spec.checks):
+            listener.warn(
+                f"The check {verdict.name} failed, which does not block the release.\n{verdict.report}"
+            )
+
+
+def _warn_of_unstated_lags(edition: Edition, listener: Listener) -> None:
+    known = edition.vintage.series
+    if unstated := [name for name, each in known.items() if each.assumed and each.options.lag is None]:
+        listener.warn(
+            f"No lag is stated for {listed(unstated)}, so each value counts as known the day after its "
+            "period ends. That default suits market prices only: set `lag` in the spec."
+        )
+
+
+def _mend_published_file(db: DuckDBPyConnection, home: Home) -> None:
+    """Rebuild a damaged or deleted fci.duckdb, so that it need not wait for a run that succeeds."""
+    with suppress(duckdb.Error, OSError, FciError):
+        if db.execute("FROM releases LIMIT 1").fetchall() and not is_sound(home):
+            publish(db, home)

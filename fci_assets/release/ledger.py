@@ -1,0 +1,101 @@
+"""One index's releases in the store, and how a new edition stands to them."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date, timedelta
+from functools import cache, partial
+
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from fci_assets import __version__
+from fci_assets.monitor.evidence import Evidence, Past
+from fci_assets.monitor.forecast_rules import WINDOW_MONTHS
+from fci_assets.monitor.review import review
+from fci_assets.periods import first_day, month_numbers
+from fci_assets.pipeline.alert import Alert
+from fci_assets.pipeline.edition import Edition
+from fci_assets.pipeline.forecasts import with_outcomes
+from fci_assets.pipeline.vintage import Archive, Vintage
+from fci_assets.release.draft import ALERT_COLUMNS
+from fci_assets.spec.model import Spec
+from fci_assets.store import tables
+from fci_assets.store.history import latest_batch
+from fci_assets.store.releases import Release, issued_forecasts, rows_of, standing_releases
+
+ELEVEN_MONTHS = timedelta(334)
+
+
+class Ledger:
+    """It only reads."""
+
+    def __init__(self, db: DuckDBPyConnection, spec: Spec) -> None:
+        self.db, self.spec = db, spec
+        self._archive = cache(partial(Archive.read, db, spec))
+
+    def archive(self) -> Archive:
+        """Every vintage of the spec's series, as the store now stands."""
+        return self._archive(latest_batch(self.db, self.spec.id))
+
+    def releases(self) -> list[Release]:
+        return standing_releases(self.db, self.spec.id)
+
+    def edition_of(self, release: Release) -> Edition:
+        """Today's spec on the data that a release saw."""
+        return Edition(self.spec, self._archive(release.batch).as_of(release.vintage))
+
+    def alerts_of(self, release_id: int) -> list[Alert]:
+        rows = rows_of(self.db, tables.ALERTS, release_id)[ALERT_COLUMNS]
+        return [Alert(*row) for row in rows.itertuples(index=False)]
+
+    def rests_on(self, release: Release, vintage: Vintage) -> bool:
+        """Whether a release was made from this spec and these data, by this version of the package."""
+        made_from = (release.spec_hash, release.inputs_hash, release.package_version)
+        return made_from == (self.spec.sha256, vintage.sha256, __version__)
+
+    def equal_to(self, edition: Edition, alerts: Sequence[Alert], *, same_vintage: bool) -> Release | None:
+        """The release that stood on the edition's date, if it says all that the edition would."""
+        as_of = edition.vintage.as_of
+        last = next((release for release in reversed(self.releases()) if release.vintage <= as_of), None)
+        is_equal = (
+            last is not None
+            and (last.vintage == as_of or not same_vintage)
+            and self.rests_on(last, edition.vintage)
+            and last.last_month == first_day(edition.panel.end)
+            and set(self.alerts_of(last.release_id)) == set(alerts)
+        )
+        return last if is_equal else None
+
+    def alerts_for(self, edition: Edition, from_sources: Iterable[Alert] = ()) -> list[Alert]:
+        """What the monitors find in an edition, given the releases before it."""
+        record = self.track_record(edition, since=first_day(edition.panel.end - 2 * WINDOW_MONTHS))
+        return review(Evidence(edition, self._past(edition), record), from_sources)
+
+    def track_record(self, edition: Edition, since: date = date.min) -> pd.DataFrame:
+        """The forecasts that earlier vintages issued for months from `since` on, with this one's outcomes."""
+        issued = issued_forecasts(self.db, self.spec.id, edition.vintage.as_of, since)
+        issued["origin"] = month_numbers(issued["origin"].to_numpy())
+        own_readings = (issued["origin"] + issued["horizon"]).map(edition.composite.index)
+        readings = issued["first_reading"].fillna(own_readings)
+        return with_outcomes(issued, readings, edition.targets, edition.inputs.first)
+
+    def _past(self, edition: Edition) -> Past | None:
+        """The latest earlier release. Those of the same data are passed over, so a rerun alerts alike."""
+        same_data = (edition.vintage.sha256, first_day(edition.panel.end))
+        earlier = [
+            release
+            for release in self.releases()
+            if release.vintage < edition.vintage.as_of
+            and (release.inputs_hash, release.last_month) != same_data
+        ]
+        if not earlier:
+            return None
+        last = earlier[-1]
+        old = [each for each in earlier if each.vintage <= last.vintage - ELEVEN_MONTHS] or earlier[:1]
+        values = rows_of(self.db, tables.INDEX_VALUES, last.release_id)
+        index = pd.Series(values["value"].to_numpy(), month_numbers(values["month"].to_numpy()))
+        return Past(
+            vintage=self.edition_of(last).vintage,
+            index=index.sort_index(),
+            loadings=rows_of(self.db, tables.LOADINGS, last.release_id),
+            loadings_a_year_ago=rows_of(self.db, tables.LOADINGS, old[-1].release_id),
+        )

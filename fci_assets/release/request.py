@@ -1,0 +1,85 @@
+"""What a run is asked to do, and what can be refused before it starts."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+from pathlib import Path
+
+from fci_assets.errors import UsageError
+from fci_assets.periods import first_day, last_day, month_number, parse_day
+from fci_assets.pipeline.ingest import check_names_in_files
+from fci_assets.spec.fields import parse_month
+from fci_assets.spec.model import Spec
+from fci_assets.store.home import Home
+from fci_assets.store.registry import damaged_entries, entries
+
+
+@dataclass(frozen=True)
+class Request:
+    """To release an index as of some dates. One that could not be honest cannot be made."""
+
+    spec: Spec
+    data: Path | None
+    """The folder whose files stand in for the spec's providers."""
+    days: tuple[date, ...]
+    """The as-of dates, in order. A monthly run has one."""
+    is_backfill: bool = False
+    """If so, each date gets a release even if nothing is new since the one before."""
+
+    def __post_init__(self) -> None:
+        require_index(self.spec)
+        for day in (self.days[0], self.as_of):
+            within_reach("as_of", day, self.spec)
+
+    @property
+    def as_of(self) -> date:
+        return self.days[-1]
+
+
+def require_index(spec: Spec) -> None:
+    if not spec.blocks:
+        raise UsageError(f"{spec.path.name}, blocks: this spec has only studies. Run them with `fci study`.")
+
+
+def as_of_date(given: str | date | None, spec: Spec, option: str = "--as-of") -> date:
+    """The date that a user gave, or today in the spec's time zone."""
+    today = spec.schedule.today()
+    day = parse_day(given, option) if given else today
+    # The caller's own calendar may be a day ahead of the spec's time zone.
+    return today if day == today + timedelta(1) else within_reach(option, day, spec)
+
+
+def month_end(option: str, text: str, spec: Spec) -> date:
+    """The as-of date of a month's vintage: its last day, or today in the current month."""
+    try:
+        month = month_number(parse_month(text))
+    except ValueError as error:
+        raise UsageError(f"{option}: {error}.") from None
+    within_reach(option, first_day(month), spec)
+    return min(last_day(month), spec.schedule.today())
+
+
+def within_reach(option: str, day: date, spec: Spec) -> date:
+    """Refuse a date before the index starts, or in the future: that release would hide the real ones."""
+    if day > spec.schedule.today():
+        raise UsageError(f"{option}: {day} is in the future, and what will be known then is not known yet.")
+    if day.isoformat() < spec.first_vintage_month:
+        raise UsageError(f"{option}: {day} is before {spec.first_vintage_month}, when {spec.id} starts.")
+    return day
+
+
+def require_usable(spec: Spec, home: Home, data: Path | None) -> None:
+    """Refuse a home that cannot be written, an id that clashes, or a folder of data that is not there."""
+    home.require_writable_path()
+    if twins := [other for other in entries(home) if other != spec.id and other.lower() == spec.id.lower()]:
+        raise UsageError(
+            f'{spec.path.name}, index.id: "{spec.id}" differs from this home\'s "{twins[0]}" only in case.'
+        )
+    if data and not data.is_dir():
+        raise UsageError(f"{data}: there is no such folder of data. Name another with --data.")
+
+
+def check_before_any_work(spec: Spec, home: Home, data: Path | None) -> None:
+    """As `require_usable`, and on a first run a misspelt series too. Later it may be one that vanished."""
+    require_usable(spec, home, data)
+    if spec.id not in entries(home) | damaged_entries(home):
+        check_names_in_files(spec, data)
