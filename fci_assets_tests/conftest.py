@@ -5,15 +5,21 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
+import duckdb
 import pytest
 from hypothesis import settings
 
 from fci_assets.assets.instance import prepare_instance
 from fci_assets.cli import main
+from fci_assets.pipeline.edition import Edition
 from fci_assets.pipeline.gc_thresholds import collect_rarely
 from fci_assets.pipeline.listener import Listener
+from fci_assets.release.ledger import Ledger
+from fci_assets.sources.collect import Collector
 from fci_assets.spec.load import load_spec
+from fci_assets.store import schema
 from fci_assets.store.home import Home
+from fci_assets.store.loading import store_series
 from fci_assets.studies import store_study_data
 from fci_assets.studies.drawings import NOT_DRAWN
 from fci_assets_tests.acme import Acme
@@ -45,6 +51,24 @@ def vintage_of(tmp_path_factory):
         return store_study_data(home, spec, data, date.fromisoformat(str(as_of)), Listener())
 
     return read
+
+
+@pytest.fixture(scope="session")
+def edition_of():
+    """edition_of(path, as_of): all that follows from a spec's files, read through a store in memory."""
+
+    def read(path, as_of):
+        spec = load_spec(path)
+        db.begin()
+        try:
+            store_series(db, spec.id, Collector(spec).collect().found, as_of, as_of)
+            return Edition(spec, Ledger(db, spec).archive().as_of(as_of))
+        finally:
+            db.rollback()
+
+    with duckdb.connect() as db:
+        schema.create(db)
+        yield read
 
 
 @dataclass

@@ -32,6 +32,11 @@ def load_spec(name: PathName) -> Spec:
 def as_spec(given: SpecLike) -> Spec:
     """Load a spec unless it has been. Its studies are not looked at, so that they hold back no release."""
     if isinstance(given, Spec):
+        if not given.is_as_loaded:
+            raise UsageError(
+                f"{given.id}: this spec was changed or made in Python, so a release could not say what it "
+                "rests on. Write the change in a file that `extends` the spec, and load that."
+            )
         return given
     if not isinstance(given, str | PathLike):
         raise UsageError(f"A spec is a preset's name or a path, not a {type(given).__name__}.")

@@ -16,8 +16,11 @@ telemetry:
 nux:
   enabled: false
 """
-# Capturing a step's output would take the terminal away from the progress bar.
-NO_CAPTURE = {"module": "dagster.core.storage.noop_compute_log_manager", "class": "NoOpComputeLogManager"}
+OVERRIDES = {
+    # Capturing a step's output would take the terminal away from the progress bar.
+    "compute_logs": {"module": "dagster.core.storage.noop_compute_log_manager", "class": "NoOpComputeLogManager"},
+    "telemetry": {"enabled": False},
+}
 HOLDS_LOCK = "fci/holds_lock"
 """The tag of a run from the command line, with the name of the lock that it holds from start to end."""
 
@@ -36,7 +39,7 @@ def prepare_instance(home: Home) -> Path:
 def open_instance(home: Home) -> dg.DagsterInstance:
     folder = prepare_instance(home)
     try:
-        return dg.DagsterInstance.local_temp(str(folder), overrides={"compute_logs": NO_CAPTURE})
+        return dg.DagsterInstance.local_temp(str(folder), overrides=OVERRIDES)
     except Exception as error:  # the settings are the user's, and may name any storage
         cause = " ".join(str(getattr(error, "orig", error)).split())
         raise StoreError(

@@ -13,6 +13,11 @@ if TYPE_CHECKING:
     from great_expectations.expectations import Expectation
 
 CHECKED_COLUMN = "value"
+BUILT_IN = (
+    *("rows_exist", "calendar_has_no_unexplained_gap", "keys_are_unique", "values_are_finite"),
+    *("values_are_in_bounds", "contributions_add_up", "quantiles_are_ordered"),
+    *("data_raise_no_alert", "index_raises_no_alert", "forecasts_raise_no_alert"),
+)
 
 
 class OwnCheck(Section):
@@ -38,13 +43,6 @@ class OwnCheck(Section):
         column: dict[str, Any] = {"column": CHECKED_COLUMN} if "column" in kind.__fields__ else {}
         return kind(**column | self.arguments)
 
-    @field_validator("on")
-    @classmethod
-    def _reads_a_series(cls, on: Formula) -> Formula:
-        if not on.series:
-            raise ValueError("it must name at least one series")
-        return on
-
     @field_validator("expectation")
     @classmethod
     def _is_in_the_library(cls, name: str) -> str:
@@ -69,6 +67,8 @@ class OwnCheck(Section):
 def named(checks: Sequence[OwnCheck]) -> tuple[OwnCheck, ...]:
     """Each with a name of its own: by default its number in the spec and its expectation."""
     names = [c.name or f"check_{at}_{c.expectation}" for at, c in enumerate(checks, start=1)]
+    if taken := [name for name in names if name in BUILT_IN]:
+        raise ValueError(f'"{taken[0]}" is the name of a built-in check')
     if twice := [name for name in names if names.count(name) > 1]:
         raise ValueError(f'two checks are named "{twice[0]}"')
     return tuple(check.model_copy(update={"name": name}) for check, name in zip(checks, names, strict=True))

@@ -56,7 +56,7 @@ def load_spec(name: str | Path, *, studies: Table | None = None) -> Spec:
     for path, table in layers:
         merged = _merge(merged, _with_absolute_paths(table, path.parent))
     spec = _parsed(Spec, merged, (), layers)
-    spec._path, spec._files = layers[-1][0], layers
+    spec._path, spec._files, spec._as_loaded = layers[-1][0], layers, repr(spec)
     spec._sha256 = hashlib.sha256(written.encode()).hexdigest()
     if not spec.blocks and not spec.studies:
         raise UsageError(f"{spec.path.name}, blocks: at least one block, or a study, is required.")

@@ -16,6 +16,8 @@ from fci_assets.spec.source import Source, tell_apart
 
 
 class Spec(Section):
+    """A spec as `load_spec` gives it. Its `id`, `title` and `path` are public."""
+
     index: Index
     sources: Annotated[tuple[Source, ...], Field(min_length=1), AfterValidator(tell_apart)]
     series: dict[str, SeriesOptions] = Field(default_factory=dict)
@@ -31,6 +33,7 @@ class Spec(Section):
 
     _path: Path = PrivateAttr(default=Path("spec"))
     _sha256: str = PrivateAttr(default="")
+    _as_loaded: str = PrivateAttr(default="")
     _files: list[tuple[Path, dict[str, Any]]] = PrivateAttr(default_factory=list)
     _dropped_studies: dict[str, dict[str, Any]] = PrivateAttr(default_factory=dict)
     _required: dict[str, str] = PrivateAttr(default_factory=dict)
@@ -58,6 +61,11 @@ class Spec(Section):
     def sha256(self) -> str:
         """Of the settings as written: comments, studies and the spec's location do not count."""
         return self._sha256
+
+    @property
+    def is_as_loaded(self) -> bool:
+        """False if it was made or altered in Python, so that `sha256` does not describe it."""
+        return repr(self) == self._as_loaded
 
     def formulas(self) -> Iterator[tuple[str, ParsedFormula]]:
         """Every formula that a release is worked out from, with its key. Checks only look on."""

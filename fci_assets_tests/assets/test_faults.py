@@ -4,6 +4,7 @@ import multiprocessing
 import os
 import random
 import resource
+import signal
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -88,6 +89,39 @@ def test_kills_at_random_moments_tear_no_read_and_lose_nothing(acme, tmp_path):
     assert counts == sorted(counts)
     for table in ("index_vintages", "forecasts", "revisions", "alerts", "observations"):
         pd.testing.assert_frame_equal(acme.sql(f"FROM {table}"), calm.sql(f"FROM {table}"), rtol=0, atol=1e-9)
+
+
+def test_ctrl_c_exits_with_130_and_is_no_failure_of_the_index(acme, fci, monkeypatch):
+    acme.release("2012-11-30")
+    before, beta = acme.home.published.read_bytes(), acme.twin("beta")
+    with monkeypatch.context() as patch:
+        patch.setattr(
+            "fci_assets.release.issue.explain_revisions", lambda *_: signal.raise_signal(signal.SIGINT)
+        )
+        assert fci("run", acme.spec, beta.spec, "--as-of", "2012-12-31").status == 130
+    assert acme.home.published.read_bytes() == before
+    assert fci("status").status == 0
+
+    monkeypatch.setattr(
+        "fci_assets.assets.monthly.write_report", lambda *_: signal.raise_signal(signal.SIGINT)
+    )
+    assert fci("run", acme.spec, "--as-of", "2012-12-31").status == 130
+    assert len(acme.sql("FROM releases")) == 2
+
+
+@pytest.mark.parametrize("command", [["run"], ["study", "sample", "unit_roots"], ["ui"]])
+@pytest.mark.parametrize("name", ["what?", "my%20home"])
+def test_a_home_whose_path_reads_as_a_url_is_refused_before_anything_is_written(fci, tmp_path, command, name):
+    result = fci(*command, "--home", tmp_path / "outside" / name / "home")
+    assert (result.status, "a home's path cannot have" in result.err) == (2, True)
+    assert not (tmp_path / "outside").exists()
+
+
+def test_a_home_s_path_may_have_any_other_sign(acme, fci, tmp_path):
+    home = tmp_path / "outside" / "it's [100%] *#&;=~ü"
+    assert fci("run", acme.spec, "--as-of", "2013-01-31", "--home", home).err == ""
+    assert list(home.parent.iterdir()) == [home]
+    assert fci("sql", "SELECT count(*) AS n FROM releases", "--home", home).out == "n\n1\n"
 
 
 def test_two_runs_at_once_queue(acme):
