@@ -11,13 +11,19 @@ from fci_assets.models.regression import least_squares, nested_aic, with_interce
 
 @dataclass(frozen=True)
 class Autoregression:
+    """A fitted autoregression.
+
+    Attributes:
+        intercept: The constant term.
+        coefficients: On the first lag, the second, and so on.
+        variance: Of the residuals, divided by their number.
+        latest: The last values of the series, newest first, one for each lag.
+    """
+
     intercept: float
     coefficients: Floats
-    """On the first lag, the second, and so on."""
     variance: float
-    """Of the residuals, divided by their number."""
     latest: Floats
-    """The last values of the series, newest first, one for each lag."""
 
     def forecast(self, steps: int) -> Floats:
         """The expected values 1 to `steps` periods after the data end."""
@@ -42,10 +48,20 @@ def iterate(
 
 
 def autoregression(series: ArrayLike, *, lags: int | None = None, max_lags: int = 12) -> Autoregression:
-    """Fit an autoregression with an intercept by least squares.
+    """Estimate y(t) = c + a(1) * y(t-1) + ... + a(p) * y(t-p) + e(t) by least squares.
 
-    Without `lags`, the orders 0 to `max_lags` are compared by AIC on one common sample, and the best is
-    fitted again on all the rows that it can use.
+    Args:
+        series: y, without gaps.
+        lags: p. If None, the orders from 0 are compared by AIC on one common sample, and the best is fitted
+            again on all the rows that it can use.
+        max_lags (default 12): The highest order compared.
+
+    Returns:
+        The fitted model.
+
+    Example:
+        >>> autoregression([1, 3, 7, 15, 31], lags=1).forecast(2).round(6).tolist()
+        [63.0, 127.0]
     """
     values = np.asarray(series, dtype=float)
     longest = max_lags if lags is None else lags

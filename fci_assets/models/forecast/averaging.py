@@ -33,20 +33,47 @@ def dynamic_model_average(
     threads: int | None = None,
     compiled: bool = True,
 ) -> ModelAverage:
-    """Average over regressions of `y` on an intercept, the `forced` columns, and one column of `X` each
-    (`subsets="single"`) or any subset of them, the empty one too (`"all"`).
+    """Average regressions with drifting coefficients over their predictors and their rates of drift.
 
-    Row t of `y` is the outcome of the forecast made from row t of `X`. It is known `horizon` rows later
-    and is not used before then, so the last `horizon` outcomes may be NaN. The g-prior comes from the first
-    `training` rows, and the first forecast is made once their outcomes are known.
+    With C the coefficients' variance given the data so far, each model is (Byrne, Korobilis and Ribeiro 2014,
+    eq. 1-2 and 9):
 
-    Each model is run with each of the `discounts`, of which 1 keeps its coefficients constant. Below 1,
-    `forgetting` lets old evidence on the models fade (Raftery, Karny and Ettler 2010), and
-    `variance_discount` lets the noise's variance move (West and Harrison 1997, section 10.8).
+        y(t) = x(t)' theta(t) + v(t),    theta(t) = theta(t-1) + w(t),    var(w) = (1 / discount - 1) * C
 
-    Memory does not grow with models times rows, unless `each_model` keeps every model's own forecasts.
-    The result does not depend on `threads`, by default one for each core. `compiled=False` runs the
-    kernel's plain NumPy twin.
+    x holds an intercept, the forced columns and the model's own predictors. A model's weight follows its
+    predictive densities of the outcomes known so far.
+
+    Args:
+        y: Row t is the outcome of the forecast made from row t of `X`. The last `horizon` may be NaN.
+        X: Rows by predictors, without gaps.
+        horizon (default 1): An outcome is known so many rows later, and is not used before then.
+        discounts (default (0.96, 0.97, 0.98, 0.99, 1.0)): Each model is run with each of them. 1 keeps its
+            coefficients constant.
+        subsets (default "single"): "single" for one predictor in each model, or "all" for every subset, the
+            empty one too.
+        forced: Rows by further regressors that every model has.
+        forgetting (default 1.0): Below 1, old evidence on the models fades (Raftery, Karny and Ettler 2010).
+        variance_discount (default 1.0): Below 1, the variance of v moves (West and Harrison 1997, section
+            10.8).
+        g (default 10.0): The prior variance of theta, as a multiple of that of its least-squares estimate
+            (eq. 6).
+        training (default 24): The first rows, which give the prior. Forecasts begin once their outcomes are
+            known.
+        each_model (default False): Whether to keep every model's own forecasts, which takes memory for models
+            times rows.
+        max_models (default 1048576): More than this are refused.
+        threads: If None, one for each core. They do not change the result.
+        compiled (default True): False runs the kernel's plain NumPy twin.
+
+    Returns:
+        For each row, the forecast, the parts of its variance, and the probabilities of predictors and
+        discounts.
+
+    Example:
+        >>> rng = np.random.default_rng(0)
+        >>> X = rng.normal(size=(200, 3))
+        >>> dynamic_model_average(X[:, 1] + rng.normal(size=200), X).inclusion[-1].round(2).tolist()
+        [0.0, 1.0, 0.0]
     """
     outcomes, grid = np.asarray(y, dtype=float), np.asarray(discounts, dtype=float)
     candidates = _columns(X, "X", outcomes)

@@ -23,11 +23,20 @@ _FIGURES = ["mean", *QUANTILE_COLUMNS, "probability_of_fall"]
 
 @dataclass(frozen=True)
 class Ensemble:
-    """Forecasters, and what is done before and after them."""
+    """Forecasters, and what is done before and after them.
+
+    Attributes:
+        models: By the name that their forecasts are to have.
+        members: The models that make up `combined`. With none, there is no such forecast.
+        combination (default "dmspe"): The `method` of `combine`.
+        dmspe_discount (default 0.9): Its `discount`.
+        recalibrate (default False): Whether the quantiles are corrected by the errors known at each origin.
+        outlier_limit: The target's changes are pulled back to within so many robust standard deviations of
+            their median, and levels to within twice as many. If None, they stay as they are.
+    """
 
     models: Mapping[str, Forecaster]
     members: Sequence[str] = ()
-    """The models that make up `combined`. With none, there is no such forecast."""
     combination: Method = "dmspe"
     dmspe_discount: float = 0.9
     recalibrate: bool = False
@@ -40,27 +49,47 @@ class Ensemble:
             raise ValueError(f'"{unknown[0]}" is to be combined, but is not among the models')
 
     def prepared(self, history: History) -> History:
+        """Return `history` as the models see it, with any outliers treated."""
         return history if self.outlier_limit is None else tame_outliers(history, self.outlier_limit)
 
 
 @dataclass(frozen=True)
 class ForecastTable:
+    """What `forecast_each` found.
+
+    Attributes:
+        forecasts: Columns target, model, origin, horizon, mean, the quantiles and probability_of_fall.
+        weights: Columns target, model, origin, horizon, and the model's weight in `combined`.
+        failures: By target and model, why it gave no forecast at some origin.
+    """
+
     forecasts: pd.DataFrame
-    """Columns target, model, origin, horizon, mean, the quantiles and probability_of_fall."""
     weights: pd.DataFrame
-    """Columns target, model, origin, horizon, and the model's weight in `combined`."""
     failures: dict[tuple[str, str], str]
-    """By target and model, why it gave no forecast at some origin."""
 
 
 def forecast_each(
     histories: Iterable[tuple[str, int, History]], ensemble: Ensemble, horizons: Sequence[int]
 ) -> ForecastTable:
-    """Run every model on every (target, origin, history). A target's origins are rising month numbers.
+    """Run every model on every history.
 
-    A model sees nothing but the history, which ends at its origin. One that fails has no rows there.
-    Weights and intervals are learned from the errors that were known at each origin. A quarterly target is
-    forecast only at whole quarters.
+    A model sees nothing but the history, which ends at its origin. One that fails has no rows there. Weights
+    and intervals are learned from the errors that were known at each origin. A quarterly target is forecast
+    only at whole quarters.
+
+    Args:
+        histories: Each as (target's name, origin, history). A target's origins are rising month numbers.
+        ensemble: The models and their combination.
+        horizons: In months.
+
+    Returns:
+        The forecasts, their weights in the combination, and the failures.
+
+    Example:
+        >>> history = History(np.arange(50.0) % 7, np.empty((50, 0)), np.empty((50, 0)), change=False)
+        >>> table = forecast_each([("y", 49, history)], Ensemble({"rw": rw}), [1, 3])
+        >>> table.forecasts[["horizon", "mean"]].to_numpy().tolist()
+        [[1.0, 0.0], [3.0, 0.0]]
     """
     records: dict[str, Record] = {}
     failures: dict[tuple[str, str], str] = {}

@@ -14,10 +14,15 @@ COMBINATIONS: tuple[Method, ...] = get_args(Method)
 
 @dataclass(frozen=True)
 class Combination:
+    """Several models' forecasts made into one.
+
+    Attributes:
+        mean: The combined forecast of each row. NaN where no model has one.
+        weights: Rows by models. They sum to one in each row that has a forecast.
+    """
+
     mean: Floats
-    """The combined forecast of each row. NaN where no model has one."""
     weights: Floats
-    """Rows by models. They sum to one in each row that has a forecast."""
 
 
 def combine(
@@ -28,13 +33,24 @@ def combine(
     horizon: int = 1,
     discount: float = 0.9,
 ) -> Combination:
-    """Combine `forecasts` (rows by models, NaN where a model has none) of `outcomes`, row by row.
+    """Combine forecasts as sum(weight(i) * forecast(i)) (Byrne, Korobilis and Ribeiro 2014, eq. 15).
 
-    `trimmed` leaves out the lowest and the highest of three or more. `dmspe` weighs each model by the
-    inverse of its discounted mean squared error, over the outcomes known by then: that of row t is known in
-    row t + `horizon`. Until every model has such an error, the weights are equal.
+    Args:
+        forecasts: Rows by models, with NaN where a model has none. Any axes before the rows hold separate
+            problems.
+        outcomes: One for each row.
+        method (default "dmspe"): "mean", "median", "trimmed" or "dmspe". "trimmed" leaves out the lowest and
+            the highest of three or more. "dmspe" weighs each model by the inverse of its discounted mean
+            squared error over the outcomes known by then, and equally until every model has one.
+        horizon (default 1): The outcome of row t is known in row t + `horizon`.
+        discount (default 0.9): What is kept of an error's weight from one row to the next.
 
-    Any axes before the rows hold separate problems.
+    Returns:
+        The combined forecasts and the weights.
+
+    Example:
+        >>> combine([[1, 2], [10, 20]], [0, np.nan]).weights.round(9).tolist()
+        [[0.5, 0.5], [0.8, 0.2]]
     """
     values, actual = np.asarray(forecasts, dtype=float), np.asarray(outcomes, dtype=float)
     if method not in COMBINATIONS:

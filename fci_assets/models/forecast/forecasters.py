@@ -24,7 +24,16 @@ ALWAYS_IN_BMA = ("(intercept)", "(last month)", "(last year)")
 
 
 def rw(history: History, horizons: Sequence[int], origins: int = 1) -> Forecast:
-    """The random walk without drift. Its spread is that of past changes over the same horizon."""
+    """Forecast no change: y(t+h) = y(t) + e, where e is normal with the spread of past changes over h.
+
+    Args:
+        history: The target's past.
+        horizons: Each h, in rows.
+        origins (default 1): From how many of the last rows to forecast.
+
+    Returns:
+        The means and quantiles, by origin and horizon.
+    """
     ends = history.lengths(origins, max(horizons) + 6)
     level = history.target if history.tamed is None else history.tamed
     variances = [np.cumsum((level[h:] - level[:-h]) ** 2)[ends - h] / (ends - h + 1) for h in horizons]
@@ -33,8 +42,19 @@ def rw(history: History, horizons: Sequence[int], origins: int = 1) -> Forecast:
 
 
 def ar(history: History, horizons: Sequence[int], origins: int = 1) -> Forecast:
-    """The iterated autoregression. Up to twelve lags are compared by AIC on one common sample, and the best
-    order is fitted again on all the rows that it can use."""
+    """Forecast by iterating m(t) = c + a(1) * m(t-1) + ... + a(p) * m(t-p) + e(t), with normal errors.
+
+    Up to twelve months of lags are compared by AIC on one common sample, and the best order is fitted again
+    on all the rows that it can use.
+
+    Args:
+        history: Its `monthly` is m.
+        horizons: In rows.
+        origins (default 1): From how many of the last rows to forecast.
+
+    Returns:
+        The means and quantiles, by origin and horizon.
+    """
     lengths = history.lengths(origins, 2 * ROWS_PER_LAG + 1)
     own = padded_lag_matrix(history.monthly, MOST_OWN_LAGS)
     columns = np.vstack([np.ones(len(own)), own.T, history.outcomes(1)])
@@ -52,9 +72,19 @@ def ar(history: History, horizons: Sequence[int], origins: int = 1) -> Forecast:
 
 
 def ardl(history: History, horizons: Sequence[int], origins: int = 1) -> Forecast:
-    """One direct regression a horizon, on the target's own lags and those of the leading variables.
+    """Forecast by one direct regression a horizon, with normal errors (South Africa thesis, eq. 4).
+
+        outcome(t+h) = c + a(0) * m(t) + a(1) * m(t-1) + ... + b(0)' x(t) + b(1)' x(t-1) + ... + e(t+h)
 
     Both lag lengths are chosen by AIC, and the leading variables always enter.
+
+    Args:
+        history: Its `monthly` is m, and its `leading` x.
+        horizons: Each h, in rows.
+        origins (default 1): From how many of the last rows to forecast.
+
+    Returns:
+        The means and quantiles, by origin and horizon.
     """
     width = history.leading.shape[1]
     lengths = history.lengths(origins, max(horizons) + 2 * ROWS_PER_LAG + 3 * width)
@@ -87,10 +117,20 @@ def _choose(columns: Floats, width: int, *bounds: Integers | int) -> tuple[Float
 
 
 def quantile(history: History, horizons: Sequence[int], origins: int = 1) -> Forecast:
-    """Growth at risk (Adrian, Boyarchenko and Giannone 2019): quantile regressions on the last quarter's
-    growth and the index. The index's own level is regressed on its latest reading.
+    """Forecast growth at risk by quantile regressions (Adrian, Boyarchenko and Giannone 2019).
 
-    Sorting keeps the quantiles from crossing (Chernozhukov, Fernandez-Val and Galichon 2010).
+        quantile of outcome(t+h) = c + a * the last quarter's mean change + b' x(t)
+
+    A target whose level is forecast, such as the index, is regressed on its latest value alone. Sorting keeps
+    the quantiles from crossing (Chernozhukov, Fernandez-Val and Galichon 2010).
+
+    Args:
+        history: Its `leading` is x.
+        horizons: Each h, in rows.
+        origins (default 1): From how many of the last rows to forecast.
+
+    Returns:
+        The quantiles and the means that they imply, by origin and horizon.
     """
     lengths = history.lengths(origins, max(horizons) + FEWEST_QUANTILE_ROWS + 1)
     given = [history.recent_mean(3), *history.leading[1:].T] if history.change else [history.monthly]
@@ -104,10 +144,21 @@ def quantile(history: History, horizons: Sequence[int], origins: int = 1) -> For
 
 @dataclass(frozen=True)
 class Averaging:
-    """The dynamic average over discounts and candidates. It is summed up as the Student-t that has the
-    mixture's mean and variance.
+    """A `Forecaster` by `dynamic_model_average` over a history's candidates. `bma` has the defaults.
 
-    Every model has the target's latest month, its mean over the last twelve, and the `forced` candidates.
+    Every model has the target's latest month and its mean over the last twelve. The forecast is the Student-t
+    that has the mixture's mean and variance.
+
+    Attributes:
+        discounts (default (0.96, 0.97, 0.98, 0.99, 1.0)): Each model is run with each of them. 1 keeps its
+            coefficients constant.
+        subsets (default "single"): "single" for at most one candidate in each model, or "all" for every
+            subset.
+        forced: The names of candidates that every model has.
+        forgetting (default 1.0): Below 1, old evidence on the models fades.
+        variance_discount (default 1.0): Below 1, the variance of the noise moves.
+        g (default 10.0): The coefficients' prior variance, as a multiple of that of their least-squares
+            estimate.
     """
 
     discounts: Sequence[float] = DISCOUNTS
@@ -124,7 +175,7 @@ class Averaging:
         return Forecast(mean, mean[..., None] + scale[..., None] * stdtrit(n[..., None], LEVELS))
 
     def space(self, history: History) -> ModelSpace:
-        """Its regressors are those that `regressors` names."""
+        """Return the models for `history`, whose regressors are those that `regressors` names."""
         candidates = history.candidates[1:]
         forced = [at for at, name in enumerate(history.names) if name in self.forced]
         always = np.column_stack([history.monthly, history.recent_mean(12), candidates[:, forced]])
@@ -135,6 +186,7 @@ class Averaging:
         return ModelSpace(always, free, self.subsets, *settings, self._training(history))
 
     def regressors(self, history: History) -> list[str]:
+        """Return the names of the regressors for `history`, in the order of the coefficients."""
         forced = [name for name in history.names if name in self.forced]
         free = [name for name in history.names if name not in self.forced]
         return [*ALWAYS_IN_BMA, *forced, *[NO_PREDICTOR] * (self.subsets == "single"), *free]

@@ -17,22 +17,26 @@ QUANTILE_COLUMNS = ["q05", "q25", "q50", "q75", "q95"]
 
 @dataclass(frozen=True)
 class History:
-    """All that a forecaster may see. The last row is the origin, and no value is missing."""
+    """All that a forecaster may see. The last row is the origin, and no value is missing.
+
+    Attributes:
+        target: The target's level in each month.
+        leading: Months by variables: what `ardl` and `quantile` add to the target's own past.
+        candidates: Months by variables: the predictors that `bma` averages over.
+        change (default True): Whether the change over the horizon is forecast, or the level at its end.
+        names: Of the candidates.
+        tamed: The target with its outliers treated, from which the models then learn.
+        step (default 1): Months from one row to the next: 3 for a quarterly target. Forecasters count their
+            horizons in rows.
+    """
 
     target: Floats
-    """The target's level in each month."""
     leading: Floats
-    """Months by variables: what `ardl` and `quantile` add to the target's own past."""
     candidates: Floats
-    """Months by variables: the predictors that `bma` averages over."""
     change: bool = True
-    """Whether the change over the horizon is forecast, or the level at its end."""
     names: tuple[str, ...] = ()
-    """Of the candidates."""
     tamed: Floats | None = None
-    """The target with its outliers treated, from which the models then learn."""
     step: int = 1
-    """Months from one row to the next: 3 for a quarterly target. Forecasters count their horizons in rows."""
 
     @cached_property
     def monthly(self) -> Floats:
@@ -41,7 +45,7 @@ class History:
         return level[1:] - level[:-1] if self.change else level[1:]
 
     def outcomes(self, horizon: int) -> Floats:
-        """What followed each row of `monthly`. The last `horizon` outcomes are not known, and are NaN."""
+        """Return what followed each row of `monthly` by `horizon` rows, or NaN where that is not known."""
         level = (self.target if self.tamed is None else self.tamed)[1:]
         outcomes = np.full(len(level), np.nan)
         outcomes[:-horizon] = level[horizon:] - level[:-horizon] if self.change else level[horizon:]
@@ -54,7 +58,7 @@ class History:
         return sums / np.minimum(np.arange(1, len(sums) + 1), rows)
 
     def reachable(self, horizons: Sequence[int]) -> dict[int, int]:
-        """The horizons, in months, at which the target has a value, each with its number of rows."""
+        """Return the `horizons`, in months, at which the target has a value, each with its rows."""
         return {months: months // self.step for months in horizons if months % self.step == 0}
 
     def lengths(self, origins: int, fewest: int) -> Integers:
@@ -67,17 +71,25 @@ class History:
 
 @dataclass(frozen=True)
 class Forecast:
+    """A forecaster's answer, in the target's units.
+
+    Attributes:
+        mean: Origins by horizons. The last origin is the history's own.
+        quantiles: Origins by horizons by `LEVELS`.
+    """
+
     mean: Floats
-    """Origins by horizons. The last origin is the history's own."""
     quantiles: Floats
-    """Origins by horizons by `LEVELS`."""
 
     @classmethod
     def normal(cls, mean: Floats, deviation: Floats) -> Self:
+        """Make a normal forecast from its `mean` and standard `deviation`."""
         return cls(mean, mean[..., None] + deviation[..., None] * NORMAL_SCORES)
 
 
 class Forecaster(Protocol):
+    """What `rw`, `ar`, `ardl`, `quantile` and `bma` have in common, and any model of an `Ensemble` needs."""
+
     def __call__(self, history: History, horizons: Sequence[int], origins: int = 1, /) -> Forecast:
         """Forecast from each of the last `origins` months, with the history up to that month alone.
 

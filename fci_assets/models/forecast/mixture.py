@@ -10,6 +10,16 @@ from fci_assets.models.arrays import Floats
 
 @dataclass(frozen=True)
 class StudentMixture:
+    """A predictive distribution that is a weighted sum of Student-t densities.
+
+    Attributes:
+        weights: Of the components. They sum to one.
+        means: Of the components.
+        scales: Of the components, in the outcome's units.
+        degrees_of_freedom: The same for all.
+        mean: Of the mixture.
+    """
+
     weights: Floats
     means: Floats
     scales: Floats
@@ -20,7 +30,7 @@ class StudentMixture:
         return float(self.weights @ self.means)
 
     def quantiles(self, levels: Floats) -> Floats:
-        """Newton's method on the mixture's distribution, kept inside the components' own quantiles."""
+        """Return the quantiles at `levels`, by Newton's method kept inside the components' own quantiles."""
         matters = self.weights > 1e-12
         weights, means, scales = self.weights[matters], self.means[matters], self.scales[matters]
         n = self.degrees_of_freedom

@@ -30,6 +30,13 @@ class ModelAverage:
     """One row for each row of `y`, from what was known at that row. Rows before the first forecast are NaN.
 
     Equation numbers are those of Byrne, Korobilis and Ribeiro (2014).
+
+    Attributes:
+        discounts: Those that were averaged over.
+        cumulative_log_score: The running sum of `log_score`.
+        selected_discount: That of the most probable model.
+        selected_log_score: The log of that model's density at the outcome.
+        degrees_of_freedom: Of each model's Student-t forecast.
     """
 
     def __init__(

@@ -15,9 +15,22 @@ _GOLDEN_RATIO = (1 + 5**0.5) / 2
 def quantile_regression(
     y: ArrayLike, X: ArrayLike, *, levels: ArrayLike = LEVELS, compiled: bool = True
 ) -> Floats:
-    """Levels by coefficients, the intercept first, each minimising the pinball loss at its level.
+    """Regress quantiles of y on X (Koenker and Bassett 1978).
 
-    `compiled=False` runs the kernel's plain twin.
+    At level q the coefficients b minimise sum(max(q * e, (q - 1) * e)), with e = y - b' (1, X).
+
+    Args:
+        y: The outcomes, without gaps.
+        X: Rows by regressors, without an intercept.
+        levels: Each q, between 0 and 1. By default `LEVELS`: 5, 25, 50, 75 and 95%.
+        compiled (default True): False runs the kernel's plain NumPy twin.
+
+    Returns:
+        Levels by coefficients, the intercept first.
+
+    Example:
+        >>> quantile_regression([3, 5, 7, 9, 99, 13, 15], range(1, 8), levels=[0.5]).round(6).tolist()
+        [[1.0, 2.0]]
     """
     outcomes, regressors, shares = (np.asarray(values, dtype=float) for values in (y, X, np.ravel(levels)))
     if outcomes.ndim != 1 or regressors.ndim not in (1, 2) or len(regressors) != len(outcomes):

@@ -27,9 +27,16 @@ def crps(outcomes: Floats, quantiles: Floats) -> Floats:
 
 
 def score_forecasts(forecasts: pd.DataFrame, *, benchmark: str = "ar") -> pd.DataFrame:
-    """Score a `ForecastTable`'s forecasts that have a column `outcome`, by target, model and horizon.
+    """Score forecasts by target, model and horizon.
 
-    Rows without an outcome are left out. Theil's U compares with `benchmark` on the origins that both have.
+    Args:
+        forecasts: Those of a `ForecastTable`, with a column `outcome`. Rows without one are left out.
+        benchmark (default "ar"): The model that Theil's U compares with, on the origins that both have.
+
+    Returns:
+        Those three columns; `n`; `rmse`; `theil_u`, the RMSE over the benchmark's; `crps`, twice the mean
+        pinball loss over all levels; `pinball_05`, that loss at 5%; and the shares of outcomes between q05
+        and q95, `coverage_90`, and `below_q05`.
     """
     known = forecasts.dropna(subset="outcome")
     outcomes = known["outcome"].to_numpy(dtype=float)

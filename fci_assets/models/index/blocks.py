@@ -15,7 +15,13 @@ from fci_assets.models.index.factor import Factor, first_factor, standardise
 
 @dataclass(frozen=True)
 class Block:
-    """Some columns of the panel. The anchor rises as conditions tighten or, with sign -1, falls."""
+    """Some columns of the panel, whose first principal component is a subindex.
+
+    Attributes:
+        indicators: The columns' labels.
+        anchor: The one of them that gives the subindex its sign.
+        sign (default 1): 1 if the anchor rises as conditions tighten, and -1 if it falls.
+    """
 
     indicators: Sequence[Hashable]
     anchor: Hashable

@@ -16,8 +16,27 @@ from fci_assets.models.index.result import Composite, Parts
 def composite_index(panel: pd.DataFrame, blocks: Mapping[str, Block], *, decay: float = 0.90) -> Composite:
     """Combine a monthly panel of indicators into one standardised index in which higher is tighter.
 
-    Each block's first principal component is its subindex, and the subindices are summed with
-    `correlation_weights` (eq. 2). Missing values are NaN, and each month needs at least one indicator.
+    The first principal component F(j) of block j's standardised indicators Z(j) is its subindex, and w holds
+    the `correlation_weights` (Metiu 2022, eq. 1-2):
+
+        Z(j, t) = loadings(j) * F(j, t) + noise,    index(t) = sum over j of w(j, t) * F(j, t)
+
+    Args:
+        panel: Months by indicators, in any units. Missing values are NaN, and each month needs one indicator.
+        blocks: The panel's columns, by the name of their block.
+        decay (default 0.9): The share of last month's covariances that the weights keep.
+
+    Returns:
+        The index, in standard deviations from its mean, with its subindices, weights and contributions.
+
+    Example:
+        >>> rng = np.random.default_rng(0)
+        >>> stress = np.exp(-np.abs(np.arange(120) - 70))[:, None]
+        >>> values = stress * [9, 9, -9] + rng.normal(size=(120, 3))
+        >>> panel = pd.DataFrame(values, columns=["baa", "vix", "loans"])
+        >>> blocks = {"risk": Block(["baa", "vix"], "baa"), "credit": Block(["loans"], "loans", sign=-1)}
+        >>> composite_index(panel, blocks).index.idxmax()
+        70
     """
     blocked = BlockedPanel.of(panel, blocks)
     return weighted_sum(blocked, comovement(blocked.subindices, decay))
@@ -26,7 +45,17 @@ def composite_index(panel: pd.DataFrame, blocks: Mapping[str, Block], *, decay: 
 def correlation_weights(subindices: pd.DataFrame, *, decay: float = 0.90) -> pd.DataFrame:
     """Weight each block by its current positive correlations with all blocks (Metiu 2022, eq. 3-4).
 
-    Each month's weights sum to the number of blocks. A block without a value has weight zero.
+    With F the subindices less their means, and S starting from their sample covariance:
+
+        S(t) = decay * S(t-1) + (1 - decay) * F(t) F(t)'
+        w(j, t) is proportional to the sum over k of max(S(j, k, t) / sqrt(S(j, j, t) * S(k, k, t)), 0)
+
+    Args:
+        subindices: Months by blocks, with NaN where a block has no value.
+        decay (default 0.9): Between 0 and 1.
+
+    Returns:
+        Months by blocks. Each month's weights sum to the number of blocks, and one without a value has zero.
     """
     values = subindices.to_numpy(dtype=float)
     return pd.DataFrame(_scaled(comovement(values, decay), values), subindices.index, subindices.columns)

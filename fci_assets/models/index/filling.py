@@ -18,10 +18,21 @@ CHANGES_BEFORE_A_BREAK = 12
 
 
 def cubic_convolution(values: ArrayLike, steps: int) -> Floats:
-    """Put `steps - 1` points between each pair of equally spaced values (Keys 1981, with a = -0.5).
+    """Interpolate equally spaced values by a local cubic through four neighbours (Keys 1981, with a = -0.5).
 
-    The ends use Keys's boundary condition, so a quadratic is reproduced exactly. Two values are joined by
-    a line.
+    The ends use Keys's boundary condition, so a quadratic is reproduced exactly. Two values are joined by a
+    line.
+
+    Args:
+        values: Without gaps.
+        steps: Into how many each interval is cut: 3 turns quarters into months.
+
+    Returns:
+        The values, with `steps - 1` points between each pair.
+
+    Example:
+        >>> cubic_convolution([0, 4, 16], 2).tolist()
+        [0.0, 1.0, 4.0, 9.0, 16.0]
     """
     values = np.asarray(values, dtype=float)
     if len(values) < 3:
@@ -44,11 +55,22 @@ def _keys_weights(steps: int) -> Floats:
 def extend_by_ar(
     values: ArrayLike, steps: int, *, lags: int = 1, factor: Floats | None = None, logs: bool = False
 ) -> Floats:
-    """The next `steps` values by an autoregression, with an intercept, in first or log differences.
+    """Extend a series by an autoregression in its changes (Metiu 2022, appendix A).
 
-    A `factor` has a value for each of `values` and of the steps, and enters without a lag. Missing values
-    before the last one are passed over. A short series gets fewer lags, and the roots are kept inside the
-    unit circle, so that a fill never explodes.
+        dx(t) = c + a(1) * dx(t-1) + ... + a(lags) * dx(t-lags) + b * factor(t) + e(t)
+
+    The roots are kept within 0.98, so that a fill never explodes. With fewer than eight usable changes, the
+    last value is carried forward.
+
+    Args:
+        values: x, in levels. Missing values before the last one are passed over.
+        steps: How many periods to add.
+        lags (default 1): A short series gets fewer.
+        factor: A value for each of `values` and of the steps. If None, there is no such term.
+        logs (default False): Whether the changes are those of log x.
+
+    Returns:
+        The next `steps` levels.
     """
     values = np.asarray(values, dtype=float)
     levels = np.log(values) if logs else values
@@ -101,8 +123,19 @@ def _any_order(changes: Floats, lags: int, factor: Floats) -> Floats | None:
 def splice(values: ArrayLike, breaks: Iterable[int]) -> Floats:
     """Carry a series across the positions at which its definition changed.
 
-    The change into a break is replaced by the median of the twelve before it, in proportion if the series
-    has been positive. Later values move to the earlier base, so that no break alters a value before it.
+    The change into a break is replaced by the median of the twelve before it, in proportion if the series has
+    been positive. Later values move to the earlier base, so that no break alters a value before it.
+
+    Args:
+        values: In levels.
+        breaks: The position of the first value under each new definition.
+
+    Returns:
+        The series on its first base.
+
+    Example:
+        >>> splice([1, 2, 4, 80, 160], [3]).round(9).tolist()
+        [1.0, 2.0, 4.0, 8.0, 16.0]
     """
     values = np.asarray(values, dtype=float)
     spliced = values.copy()
