@@ -52,7 +52,7 @@ with TemporaryDirectory() as folder:
         [*FCI, "backfill", "us", "--data", data, "--home", home, "--from", "1999-08", "--to", "2026-02"]
     )
     report("A floor", floor(), "seconds")
-    report("The backfill", run.seconds / floor(), "floors", at_most=100)
-    report("Its memory, with the workers'", run.gigabytes, "GB", at_most=2)
+    report("The backfill", run.seconds / floor(), "floors", at_most=25)
+    report("Its memory, with the workers'", run.gigabytes, "GB", at_most=1.5)
     report("The home, over the files loaded", size(home) / size(data), "times", at_most=1)
     real_time_record(home)

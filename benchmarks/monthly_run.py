@@ -28,6 +28,6 @@ with TemporaryDirectory() as folder:
 
 report("A floor", floor(), "seconds")
 report(
-    "The monthly run, median of three", sorted(run.seconds for run in runs)[1] / floor(), "floors", at_most=3
+    "The monthly run, median of three", sorted(run.seconds for run in runs)[1] / floor(), "floors", at_most=2
 )
 report("Its memory", max(run.gigabytes for run in runs), "GB", at_most=1)
