@@ -84,7 +84,7 @@ def run(
     day = as_of_date(as_of, spec, "as_of")
     check_before_any_work(spec, where, folder)
     with where.locked(_Warnings().warn):
-        outcome = launch(where, spec, folder, day, day, _Warnings())
+        outcome = launch(where, spec, folder, day, _Warnings())
         with open_store(where) as db:
             return result_of(db, outcome)
 

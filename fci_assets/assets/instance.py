@@ -18,7 +18,10 @@ nux:
 """
 OVERRIDES = {
     # Capturing a step's output would take the terminal away from the progress bar.
-    "compute_logs": {"module": "dagster.core.storage.noop_compute_log_manager", "class": "NoOpComputeLogManager"},
+    "compute_logs": {
+        "module": "dagster.core.storage.noop_compute_log_manager",
+        "class": "NoOpComputeLogManager",
+    },
     "telemetry": {"enabled": False},
 }
 HOLDS_LOCK = "fci/holds_lock"

@@ -24,16 +24,11 @@ _INTERRUPTIONS = (KeyboardInterrupt.__name__, dg.DagsterExecutionInterruptedErro
 
 
 def launch(
-    home: Home, spec: Spec, data: Path | None, first: date, as_of: date, listener: Listener, **settings: Any
+    home: Home, spec: Spec, data: Path | None, as_of: date, listener: Listener, **settings: Any
 ) -> Outcome:
-    """One Dagster run for the months from `first` to `as_of`. Raises unless a release was published."""
-    wiring = Wiring(home, spec, lambda: (spec, data), terminal=listener)
-    start, end = str(first.replace(day=1)), str(as_of.replace(day=1))
-    months = {"dagster/asset_partition_range_start": start, "dagster/asset_partition_range_end": end}
-    partitions = {"partition_key": end} if start == end else {"tags": months}
-    errors = _execute(
-        wiring, monthly_definitions(wiring), "lock", {"as_of": str(as_of), **settings}, **partitions
-    )
+    """One Dagster run of the monthly job, for the partition of `as_of`. Raises unless it publishes."""
+    wiring, month = Wiring(home, spec, lambda: (spec, data), terminal=listener), str(as_of.replace(day=1))
+    errors = _execute(wiring, monthly_definitions(wiring), "lock", {"as_of": str(as_of), **settings}, month)
     outcome = next((each for each in wiring.journal if isinstance(each, Outcome)), None)
     if outcome is None:
         raise errors[0]
@@ -52,7 +47,11 @@ def launch_studies(
 
 
 def _execute(
-    wiring: Wiring, definitions: dg.Definitions, lock: str, settings: dict[str, Any], **options: Any
+    wiring: Wiring,
+    definitions: dg.Definitions,
+    lock: str,
+    settings: dict[str, Any],
+    partition: str | None = None,
 ) -> list[FciError]:
     """Run the one job, and return what went wrong. Ctrl-C, which Dagster catches, is raised again."""
     home, [declared] = wiring.home, definitions.jobs or ()
@@ -64,8 +63,9 @@ def _execute(
     try:
         with home.locked((wiring.terminal or Listener()).warn, lock), open_instance(home) as instance:
             fail_abandoned_runs(instance, lock)
-            tags = {HOLDS_LOCK: lock} | options.pop("tags", {})
-            result = job.execute_in_process(config, instance, tags=tags, raise_on_error=False, **options)
+            result = job.execute_in_process(
+                config, instance, partition, raise_on_error=False, tags={HOLDS_LOCK: lock}
+            )
     except dg.DagsterExecutionInterruptedError:
         raise KeyboardInterrupt from None
     except (OSError, sqlite3.Error, SQLAlchemyError) as error:

@@ -21,6 +21,8 @@ from fci_assets.store.frames import read_table
 from fci_assets.store.home import Home
 from fci_assets.studies import write_report
 
+OF_EVERY_VINTAGE = ("observations", "indicators", "index_values", "forecasts", "alerts", "release")
+
 
 def job_name(index_id: str) -> str:
     return f"{index_id}_monthly"
@@ -73,7 +75,7 @@ def _release(wiring: Wiring, series: list[dg.AssetSpec], by_month: dict[str, Any
             request = wiring.request(context)
             _require_same_checks(spec, request.spec)
             try:
-                with wiring.workers(context) as workers:
+                with wiring.workers(context, spare=1) as workers:
                     outcome = issue(wiring.home, request, workers, listener)
             except Blocked as blocked:
                 yield from (check_result(keys[each.name], each) for each in blocked.verdicts)
@@ -101,13 +103,22 @@ def _require_same_checks(defined: Spec, current: Spec) -> None:
 def _materialised(
     context: dg.AssetExecutionContext, home: Home, outcome: Outcome
 ) -> Iterator[dg.MaterializeResult[None]]:
-    """Each partition gets the figures of its own release."""
+    """Each partition gets the figures of its own release.
+
+    Months before the run's own partitions are recorded too, for the assets that hold rows of them.
+    """
     shown = [of_vintage(figures) for figures in outcome.figures]
     for name, more in of_the_last_vintage(home, outcome).items():
         shown[-1][name] |= more
+    partitions = context.partition_keys
+    earlier, shown = shown[: -len(partitions)], shown[-len(partitions) :]
     for name in OF_A_RELEASE:
         key = dg.AssetKey([outcome.release.index_id, name])
-        for partition, metadata in zip(context.partition_keys, shown, strict=True):
+        for metadata, figures in zip(earlier, outcome.figures, strict=False):
+            if name in OF_EVERY_VINTAGE:
+                month = f"{figures.release.vintage:%Y-%m-01}"
+                context.log_event(dg.AssetMaterialization(key, partition=month, metadata=metadata[name]))
+        for partition, metadata in zip(partitions, shown, strict=True):
             context.add_asset_metadata(metadata[name], asset_key=key, partition_key=partition)
         yield dg.MaterializeResult(asset_key=key)
 

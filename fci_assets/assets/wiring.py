@@ -14,7 +14,7 @@ from fci_assets.periods import last_day, month_number
 from fci_assets.pipeline.executor import Workers
 from fci_assets.pipeline.listener import Listener
 from fci_assets.release.failures import explained
-from fci_assets.release.request import Request, as_of_date
+from fci_assets.release.request import Request, as_of_date, month_end
 from fci_assets.spec.model import Spec
 from fci_assets.store.home import Home
 
@@ -29,6 +29,7 @@ OWN_SETTINGS, MERGED_SETTINGS = "warehouse", "fci_settings"
             is_required=False,
             description="A day of the partition's month, as YYYY-MM-DD. By default its last day, or today.",
         ),
+        "from": dg.Field(str, is_required=False, description="Backfill from this earlier month, as YYYY-MM."),
         "backfill": dg.Field(bool, False, description="Give the month a release even if nothing is new."),
         "workers": dg.Field(int, is_required=False, description="Local processes for a backfill or a study."),
         "scheduler": dg.Field(str, is_required=False, description="A Dask scheduler to use in their place."),
@@ -72,11 +73,11 @@ class Wiring:
     def listener(self, context: dg.AssetExecutionContext) -> Listener:
         return self.terminal or _LogListener(context.log)
 
-    def workers(self, context: dg.AssetExecutionContext) -> Workers:
+    def workers(self, context: dg.AssetExecutionContext, *, spare: int = 0) -> Workers:
         settings = self._settings(context)
         if settings.get("workers", 1) < 1:
             raise UsageError(f"workers: there must be at least 1, not {settings['workers']}.")
-        return Workers(settings.get("workers"), settings.get("scheduler"))
+        return Workers(settings.get("workers"), settings.get("scheduler"), spare=spare)
 
     def as_of(self, context: dg.AssetExecutionContext, spec: Spec) -> date:
         return as_of_date(self._settings(context).get("as_of"), spec, "as_of")
@@ -87,6 +88,8 @@ class Wiring:
         if not (context.has_partition_key or context.has_partition_key_range):
             raise UsageError(f"{spec.id}: choose a partition, which is the month of the as-of date.")
         months, today = [month_number(key) for key in context.partition_keys], spec.schedule.today()
+        if "from" in settings:
+            months[:0] = range(month_number(month_end("from", settings["from"], spec)), months[0])
         days = [today if month == month_number(today) else last_day(month) for month in months]
         if "as_of" in settings:
             days[-1] = self.as_of(context, spec)

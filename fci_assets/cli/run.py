@@ -60,8 +60,7 @@ def run(
             raise UsageError(f'{path}, index.id: "{spec.id}" is also the id in {paths[spec.id]}.')
     for spec in specs.values():
         with on_its_own():
-            day = as_of_date(as_of, spec)
-            _execute(spec, where, data, day, day)
+            _execute(spec, where, data, as_of_date(as_of, spec))
     raise typer.Exit(max(statuses))
 
 
@@ -87,10 +86,12 @@ def backfill(
     since, until = month_end("--from", first, spec), month_end("--to", last, spec)
     if since > until:
         raise UsageError(f"--from {first}: this is after --to {last}.")
-    _execute(spec, Home.at(home), data, since, until, backfill=True, workers=workers, scheduler=scheduler)
+    # One run over the range of partitions would do too, but Dagster takes a minute to plan 25 years of them.
+    settings = {"from": f"{since:%Y-%m}", "backfill": True, "workers": workers, "scheduler": scheduler}
+    _execute(spec, Home.at(home), data, until, **settings)
 
 
-def _execute(spec: "Spec", home: "Home", data: Path | None, first: date, last: date, **settings: Any) -> None:
+def _execute(spec: "Spec", home: "Home", data: Path | None, as_of: date, **settings: Any) -> None:
     from fci_assets.cli.summary import summarise
     from fci_assets.cli.terminal import progress_of
     from fci_assets.release.request import check_before_any_work
@@ -99,5 +100,5 @@ def _execute(spec: "Spec", home: "Home", data: Path | None, first: date, last: d
     with progress_of(spec.id) as listener:
         from fci_assets.assets.launch import launch
 
-        outcome = launch(home, spec, data, first, last, listener, **settings)
+        outcome = launch(home, spec, data, as_of, listener, **settings)
     summarise(home, outcome)

@@ -1,23 +1,25 @@
 """What must hold of the observations, the index and the forecasts before they are released."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from itertools import chain
+from typing import Any, TypeAlias
 
-import great_expectations.expectations as gxe
 import numpy as np
 import pandas as pd
 
 from fci_assets.errors import DataError
 from fci_assets.models.forecast.interface import QUANTILE_COLUMNS
-from fci_assets.monitor.expectations import Check, Verdict, validate
+from fci_assets.monitor.expectations import Check, Verdict, validate_each
 from fci_assets.monitor.gaps import unexplained_gaps
 from fci_assets.monitor.own_checks import check_own
 from fci_assets.periods import period_label
 from fci_assets.pipeline import forecast_rows, index_rows
 from fci_assets.pipeline.edition import Edition
+from fci_assets.spec.checks import Expected
 
 LARGEST = float(np.finfo(float).max)
 TOLERANCE = 1e-9
+Stage: TypeAlias = Callable[[Sequence[Edition]], list[list[Verdict]]]
 
 
 class Blocked(DataError):
@@ -27,12 +29,17 @@ class Blocked(DataError):
     """Of the checks that had run by then."""
 
 
-def _finite(column: str) -> gxe.Expectation:
-    return gxe.ExpectColumnValuesToBeBetween(column=column, min_value=-LARGEST, max_value=LARGEST)
+def _between(column: str, **bounds: float) -> Expected:
+    return Expected("expect_column_values_to_be_between", {"column": column, **bounds})
 
 
-def _at_least(larger: str, smaller: str) -> gxe.Expectation:
-    return gxe.ExpectColumnPairValuesAToBeGreaterThanB(column_A=larger, column_B=smaller, or_equal=True)
+def _finite(column: str) -> Expected:
+    return _between(column, min_value=-LARGEST, max_value=LARGEST)
+
+
+def _at_least(larger: str, smaller: str) -> Expected:
+    arguments = {"column_A": larger, "column_B": smaller, "or_equal": True}
+    return Expected("expect_column_pair_values_a_to_be_greater_than_b", arguments)
 
 
 def _place(row: Any) -> str:
@@ -51,13 +58,13 @@ OF_EACH_SERIES = (
     Check(
         "rows_exist",
         "Every required series has values that were known on the as-of date.",
-        [gxe.ExpectColumnValuesToBeBetween(column="rows", min_value=1)],
+        [_between("rows", min_value=1)],
         lambda row: f"{row.series}: {row.absence}",
     ),
     Check(
         "calendar_has_no_unexplained_gap",
         "No period is missing inside a series, unless the spec lists it under gaps.",
-        [gxe.ExpectColumnValuesToBeBetween(column="gaps", max_value=0)],
+        [_between("gaps", max_value=0)],
         lambda row: f"{row.series}: there is no value for {row.missing}",
         critical=False,
     ),
@@ -66,7 +73,7 @@ OF_EACH_VALUE = (
     Check(
         "keys_are_unique",
         "A series has one value for each period.",
-        [gxe.ExpectColumnValuesToBeUnique(column="key")],
+        [Expected("expect_column_values_to_be_unique", {"column": "key"})],
         lambda row: f"{_place(row)}: there is more than one value",
     ),
     Check(
@@ -86,7 +93,7 @@ OF_THE_INDEX = (
     Check(
         "contributions_add_up",
         f"In every month the index is finite, and its contributions sum to it within {TOLERANCE:g}.",
-        [_finite("value"), gxe.ExpectColumnValuesToBeBetween(column="error", max_value=TOLERANCE)],
+        [_finite("value"), _between("error", max_value=TOLERANCE)],
         lambda row: f"{row.month:%Y-%m}: the contributions miss the index by {row.error:g}",
     ),
 )
@@ -94,13 +101,13 @@ OF_THE_FORECASTS = (
     Check(
         "quantiles_are_ordered",
         "Every forecast is finite, and its quantiles do not cross.",
-        [_finite("largest"), gxe.ExpectColumnValuesToBeBetween(column="narrowest", min_value=0)],
+        [_finite("largest"), _between("narrowest", min_value=0)],
         lambda row: f"{row.target}, {row.model}, {row.horizon} months: the quantiles cross or are not finite",
     ),
 )
 
 
-def check_observations(edition: Edition) -> list[Verdict]:
+def _series(edition: Edition) -> pd.DataFrame:
     vintage = edition.vintage
     unknown = f"nothing was known on {vintage.as_of}"
     each = [
@@ -112,8 +119,7 @@ def check_observations(edition: Edition) -> list[Verdict]:
         (name, 0, f"{unknown}; its first vintage is {day}", 0, "") for name, day in vintage.lacking.items()
     ]
     each = each or [("every series", 0, unknown, 0, "")]
-    series = pd.DataFrame(each, columns=["series", "rows", "absence", "gaps", "missing"])
-    return validate(series, OF_EACH_SERIES) + validate(_observations(edition), OF_EACH_VALUE)
+    return pd.DataFrame(each, columns=["series", "rows", "absence", "gaps", "missing"])
 
 
 def _observations(edition: Edition) -> pd.DataFrame:
@@ -126,7 +132,7 @@ def _observations(edition: Edition) -> pd.DataFrame:
     periods = np.concatenate([series.periods for series in known])
     return pd.DataFrame(
         {
-            "key": (owner << 32) + periods.astype(np.int64),
+            "key": (edition.vintage.as_of.toordinal() << 43) + (owner << 23) + periods.astype(np.int64),
             "period": periods,
             "value": np.concatenate([series.values for series in known]),
             "low": np.array([-np.inf if s.options.min is None else s.options.min for s in known])[owner],
@@ -139,35 +145,47 @@ def _observations(edition: Edition) -> pd.DataFrame:
     )
 
 
-def check_index(edition: Edition) -> list[Verdict]:
+def _index(edition: Edition) -> pd.DataFrame:
     index = index_rows.index_values(edition)
     totals = index_rows.contributions(edition).groupby("month")["contribution"].sum()
-    return validate(index.assign(error=(index["month"].map(totals) - index["value"]).abs()), OF_THE_INDEX)
+    return index.assign(error=(index["month"].map(totals) - index["value"]).abs())
 
 
-def check_forecasts(edition: Edition) -> list[Verdict]:
+def _forecasts(edition: Edition) -> pd.DataFrame:
     rows = forecast_rows.forecasts(edition)
     values = rows[["mean", *QUANTILE_COLUMNS]].to_numpy(float)
     extremes = {"largest": np.abs(values).max(axis=1), "narrowest": np.diff(values[:, 1:]).min(axis=1)}
-    return validate(rows.assign(**extremes), OF_THE_FORECASTS)
+    return rows.assign(**extremes)
 
 
-def require_passed(edition: Edition, verdicts: Sequence[Verdict], what: str = "released") -> None:
-    """Block the release, or the studies, if a critical check failed."""
-    for verdict in verdicts:
-        if verdict.critical and not verdict.passed:
-            error = Blocked(
-                f"{verdict.report}\nThe check {verdict.name} failed, so {edition.spec.id} is not {what} as "
-                f"of {edition.vintage.as_of}."
-            )
-            error.verdicts = verdicts
-            raise error
+def _stage(*parts: tuple[Callable[[Edition], pd.DataFrame], Sequence[Check]]) -> Stage:
+    def run(editions: Sequence[Edition]) -> list[list[Verdict]]:
+        by_part = [validate_each(list(map(rows_of, editions)), checks) for rows_of, checks in parts]
+        return [list(chain(*of_edition)) for of_edition in zip(*by_part, strict=True)]
+
+    return run
 
 
-def vet(edition: Edition) -> list[Verdict]:
-    """Run every check, each stage only once the one before has passed."""
-    verdicts: list[Verdict] = []
-    for stage in (check_observations, check_own, check_index, check_forecasts):
-        verdicts += stage(edition)
-        require_passed(edition, verdicts)
+ON_THE_DATA = (
+    _stage((_series, OF_EACH_SERIES), (_observations, OF_EACH_VALUE)),
+    lambda editions: list(map(check_own, editions)),
+)
+ON_A_RELEASE = (*ON_THE_DATA, _stage((_index, OF_THE_INDEX)), _stage((_forecasts, OF_THE_FORECASTS)))
+
+
+def vet(
+    editions: Sequence[Edition], stages: Sequence[Stage] = ON_A_RELEASE, what: str = "released"
+) -> list[list[Verdict]]:
+    """Give each edition's verdicts, or raise `Blocked`. A stage runs only once the one before has passed."""
+    verdicts: list[list[Verdict]] = [[] for _ in editions]
+    for stage in stages:
+        for edition, so_far, more in zip(editions, verdicts, stage(editions), strict=True):
+            so_far += more
+            if failed := [verdict for verdict in more if verdict.critical and not verdict.passed]:
+                error = Blocked(
+                    f"{failed[0].report}\nThe check {failed[0].name} failed, so {edition.spec.id} is not "
+                    f"{what} as of {edition.vintage.as_of}."
+                )
+                error.verdicts = so_far
+                raise error
     return verdicts

@@ -1,21 +1,16 @@
 """Running Great Expectations on a frame, so that nothing passes by being empty, null or broken."""
 
 import logging
+import sys
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from threading import Lock
 from typing import Any
 
-import great_expectations as gx
 import pandas as pd
-from great_expectations.core.batch_definition import BatchDefinition
-from great_expectations.data_context.types.base import (
-    DataContextConfig,
-    InMemoryStoreBackendDefaults,
-    ProgressBarsConfig,
-)
-from great_expectations.expectations import Expectation
+
+from fci_assets.spec.checks import Expected
 
 MOST_ROWS_SHOWN = 10
 # The library keeps its context in a global, and a Dask worker may have several threads.
@@ -28,10 +23,15 @@ class Check:
     name: str
     """What must hold."""
     meaning: str
-    expectations: Sequence[Expectation]
+    expectations: Sequence[Expected]
     describe: Callable[[Any], str]
     """Says what is wrong with an offending row."""
     critical: bool = True
+
+    @property
+    def columns(self) -> list[str]:
+        """Those that it looks at."""
+        return [name for each in self.expectations for key, name in each.arguments.items() if "column" in key]
 
 
 @dataclass(frozen=True)
@@ -66,11 +66,32 @@ def validate(frame: pd.DataFrame, checks: Sequence[Check]) -> list[Verdict]:
         return [Verdict(check.name, True, [f"the check crashed: {crash!r}"], 1) for check in checks]
 
 
-def evaluate(frame: pd.DataFrame, groups: Sequence[Sequence[Expectation]]) -> list[list[Any]]:
+def validate_each(frames: Sequence[pd.DataFrame], checks: Sequence[Check]) -> list[list[Verdict]]:
+    """The verdicts on each frame, for checks that hold row by row.
+
+    A call to the library costs more than its rows do, so the frames are first tried as one.
+    """
+    if len(frames) > 1 and not any(frame.empty for frame in frames):
+        columns = list({name for check in checks for name in check.columns})
+        silent = [replace(check, describe=str) for check in checks]
+        verdicts = validate(pd.concat(frame[columns] for frame in frames), silent)
+        if all(verdict.passed for verdict in verdicts):
+            return [verdicts] * len(frames)
+    return [validate(frame, checks) for frame in frames]
+
+
+def is_imported() -> bool:
+    """Whether the library has been loaded, which takes seconds."""
+    return "great_expectations" in sys.modules
+
+
+def evaluate(frame: pd.DataFrame, groups: Sequence[Sequence[Expected]]) -> list[list[Any]]:
     """The library's results for each group of expectations, in no set order within a group."""
+    from great_expectations import ExpectationSuite
+
     with _ONE_AT_A_TIME:
         batch = _batch_definition().get_batch({"dataframe": frame})
-        suites = (gx.ExpectationSuite("check", [each.copy() for each in group]) for group in groups)
+        suites = (ExpectationSuite("check", [each.build() for each in group]) for group in groups)
         return [batch.validate(suite, result_format=_FORMAT).results for suite in suites]
 
 
@@ -79,10 +100,7 @@ def _verdict(check: Check, frame: pd.DataFrame, results: list[Any]) -> Verdict:
     if crashed := [result for result in failed if not result.result]:
         return Verdict(check.name, True, [f"the check crashed: {crashed[0].expectation_config.type}"], 1)
     # The library passes over nulls. An expectation against them in each column would triple its time.
-    named = (
-        getattr(each, key, None) for each in check.expectations for key in ("column", "column_A", "column_B")
-    )
-    nulls = frame.index[frame[list(filter(None, named))].isna().any(axis=1)]
+    nulls = frame.index[frame[check.columns].isna().any(axis=1)]
     rows = sorted(
         {*nulls, *(row for result in failed for row in result.result["partial_unexpected_index_list"])}
     )
@@ -92,7 +110,14 @@ def _verdict(check: Check, frame: pd.DataFrame, results: list[Any]) -> Verdict:
 
 
 @cache
-def _batch_definition() -> BatchDefinition[Any]:
+def _batch_definition() -> Any:
+    import great_expectations as gx
+    from great_expectations.data_context.types.base import (
+        DataContextConfig,
+        InMemoryStoreBackendDefaults,
+        ProgressBarsConfig,
+    )
+
     logging.getLogger("great_expectations").setLevel(logging.ERROR)
     config = DataContextConfig(
         store_backend_defaults=InMemoryStoreBackendDefaults(init_temp_docs_sites=False),

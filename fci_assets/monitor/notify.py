@@ -12,8 +12,6 @@ from email.utils import formatdate, make_msgid
 from functools import partial
 from html import escape
 
-import httpx
-
 from fci_assets.periods import month_label
 from fci_assets.pipeline.alert import Alert
 from fci_assets.pipeline.edition import Edition
@@ -72,8 +70,9 @@ def notify(home: Home, spec: Spec, message: Message | None) -> list[str]:
             while waiting:
                 send(waiting[0])
                 del waiting[0]
-        except (OSError, ValueError, httpx.HTTPError, httpx.InvalidURL) as error:
-            problems.append(f"The {channel} could not be sent ({_cause(error)}). The next run tries again.")
+        except (OSError, ValueError) as error:
+            cause = error if isinstance(error, OSError) else type(error).__name__
+            problems.append(f"The {channel} could not be sent ({cause}). The next run tries again.")
             unsent[channel] = [asdict(each) for each in waiting[-MOST_WAITING:]]
     if unsent != saved:
         with suppress(OSError), replacing(outbox) as draft:
@@ -90,8 +89,16 @@ def _channels(spec: Spec) -> Iterator[tuple[str, Callable[[Message], None]]]:
 
 def _post(url: str, message: Message) -> None:
     """Slack reads &, < and > as markup even in plain text, so a name could otherwise page a whole channel."""
+    import httpx  # only where a webhook is set
+
     text = escape(f"{message.subject}\n{message.body}", quote=False)
-    httpx.post(url, json={"text": text, "mrkdwn": False}, timeout=TIMEOUT_SECONDS).raise_for_status()
+    # The address is a secret, and the client's own messages repeat it.
+    try:
+        httpx.post(url, json={"text": text, "mrkdwn": False}, timeout=TIMEOUT_SECONDS).raise_for_status()
+    except httpx.HTTPStatusError as error:
+        raise OSError(f"HTTP {error.response.status_code}") from None
+    except (httpx.HTTPError, httpx.InvalidURL) as error:
+        raise OSError(type(error).__name__) from None
 
 
 def _mail(settings: Email, message: Message) -> None:
@@ -108,10 +115,3 @@ def _mail(settings: Email, message: Message) -> None:
         if settings.user:
             server.login(settings.user, os.environ.get(settings.password_env, ""))
         server.send_message(mail)
-
-
-def _cause(error: Exception) -> str:
-    """A webhook's address is its secret, and the HTTP client's own messages repeat it."""
-    if isinstance(error, httpx.HTTPStatusError):
-        return f"HTTP {error.response.status_code}"
-    return str(error) if isinstance(error, OSError) else type(error).__name__

@@ -39,7 +39,7 @@ def _verdict(edition: Edition, number: int, check: OwnCheck) -> Verdict:
     if frame.empty:
         return Verdict(name, critical, [f"{place}: it has no values"], 1)
     try:
-        [[result]] = evaluate(frame, [[check.build()]])
+        [[result]] = evaluate(frame, [[check.expected]])
     except Exception as crash:
         return Verdict(name, critical, [f"{place}: the check crashed ({type(crash).__name__})"], 1)
     if result.success:

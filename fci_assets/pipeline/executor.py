@@ -6,6 +6,7 @@ Workers only compute. Results come back in order to the coordinator, which alone
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -13,6 +14,7 @@ from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from multiprocessing.connection import Connection, wait
+from types import ModuleType
 from typing import Any, Self, TypeAlias, TypeVar, cast
 
 from threadpoolctl import threadpool_limits
@@ -32,12 +34,14 @@ MOST_BY_DEFAULT = 4
 class Workers:
     """Maps functions over `count` local processes, or over the Dask cluster at the address `scheduler`.
 
-    By default there is a process for each core, up to `MOST_BY_DEFAULT`. They start when first needed.
-    Inside `with Workers() as workers:` every `map` shares them; outside, each starts and stops its own.
+    By default there is a process for each core, up to `MOST_BY_DEFAULT`. `spare` cores are left to a caller
+    that has work of its own. With one core, or a `count` of 1, all runs in this process. The workers start
+    when first needed. Inside `with Workers() as workers:` every `map` shares them; outside, each has its own.
     """
 
-    def __init__(self, count: int | None = None, scheduler: str | None = None) -> None:
-        self.count = count or min(usable_cores(), MOST_BY_DEFAULT)
+    def __init__(self, count: int | None = None, scheduler: str | None = None, *, spare: int = 0) -> None:
+        self.count = count or min(max(usable_cores() - spare, 1), MOST_BY_DEFAULT)
+        self._is_alone = not scheduler and (count or usable_cores()) == 1
         self.scheduler = scheduler
         self._pool: Pool | None = None
         self._cleanup = ExitStack()
@@ -57,7 +61,7 @@ class Workers:
 
         If it ends early, as on an error or Ctrl-C, the work under way is abandoned.
         """
-        if not items or (not self.scheduler and min(self.count, len(items)) == 1):
+        if not items or self._is_alone or (len(items) == 1 and not self.scheduler):
             yield from map(function, items)
             return
         waiting: deque[Future[Result]] = deque()
@@ -77,9 +81,9 @@ class Workers:
     def start(self, function: Callable[[Item], Result], item: Item) -> Callable[[], Result]:
         """Begin `function(item)` on a worker, and return what to call for its result.
 
-        Outside a `with` block, or with one local process, it runs in this process when that call is made.
+        Outside a `with` block, or with no worker, it runs in this process when that call is made.
         """
-        if not self._users or (not self.scheduler and self.count == 1):
+        if not self._users or self._is_alone:
             return partial(function, item)
         submit, _ = self._open()
         with self._reporting_a_death():
@@ -117,7 +121,7 @@ def _processes(count: int) -> Iterator[Pool]:
     pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _start_worker, (theirs,))
 
     def submit(function: Callable[[Item], Result], item: Item) -> Future[Result]:
-        with _ctrl_c_held_back():  # a process that starts here inherits this, even while it imports
+        with _ctrl_c_held_back(), _script_hidden():  # a process may start here, and inherits both
             return pool.submit(_compute, function, item)
 
     try:
@@ -135,6 +139,16 @@ def _ctrl_c_held_back() -> Iterator[None]:
             before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
             stack.callback(signal.pthread_sigmask, signal.SIG_SETMASK, before)
         yield
+
+
+@contextmanager
+def _script_hidden() -> Iterator[None]:
+    """A new worker would import the caller's script, and so run it again unless it has a `__main__` guard."""
+    script, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+    try:
+        yield
+    finally:
+        sys.modules["__main__"] = script
 
 
 # A worker holds this except while it computes. If it exited halfway through sending a result, the

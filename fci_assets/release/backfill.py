@@ -67,10 +67,10 @@ def _vet_each(spec: Spec, archive: Archive, jobs: Sequence[_Job]) -> list[_Vette
     """What a worker does."""
     days = {day for job in jobs for day in job if day}
     editions = {day: Edition(spec, archive.as_of(day)) for day in days}
+    verdicts = vet([editions[job.day] for job in jobs])
     return [
-        _Vetted(new, vet(new), data_effects(editions[job.follows], new) if job.follows else None)
-        for job in jobs
-        for new in [editions[job.day]]
+        _Vetted(editions[day], found, data_effects(editions[follows], editions[day]) if follows else None)
+        for (day, follows), found in zip(jobs, verdicts, strict=True)
     ]
 
 

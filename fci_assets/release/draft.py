@@ -60,15 +60,12 @@ def draft_of(edition: Edition, verdicts: Sequence[Verdict], alerts: Sequence[Ale
     return Draft(release, rows)
 
 
-def rows_beside(edition: Edition, listener: Listener) -> dict[Table, pd.DataFrame]:
-    """The back-test and the variants, which only a run's last vintage gets."""
-    listener.step("Back-testing the forecasts")
-    scores = forecast_rows.beside_release(edition, listener.progress)
-    listener.step("Estimating the variants")
+def variant_rows(edition: Edition, listener: Listener) -> dict[Table, pd.DataFrame]:
+    """The other methods and the comparisons, which only a run's last vintage gets. A failure is told."""
     variants = index_rows.beside_release(edition)
     for method, failure in variants[tables.INDEX_METHODS][["method", "failure"]].dropna().to_numpy():
         listener.warn(f"The variant {method} is left out. {failure}")
-    return scores | variants
+    return variants
 
 
 def _is_in_per_cent(formula: Node) -> bool:

@@ -4,23 +4,28 @@ The command line, Python and Dagster all come here. New observations are committ
 the checks, so a blocked run leaves nothing in the store but its raw bytes.
 """
 
+from collections.abc import Callable
 from contextlib import ExitStack, suppress
+from copy import deepcopy
 from dataclasses import dataclass
+from functools import partial
 
 import duckdb
+import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from fci_assets.errors import FciError
+from fci_assets.monitor import expectations
 from fci_assets.monitor.checks import vet
 from fci_assets.monitor.expectations import Verdict
-from fci_assets.pipeline import ingest
+from fci_assets.pipeline import forecast_rows, ingest
 from fci_assets.pipeline.alert import Alert
 from fci_assets.pipeline.edition import Edition
 from fci_assets.pipeline.executor import Workers
 from fci_assets.pipeline.listener import Listener
 from fci_assets.release.announce import announce_failure, announce_release
 from fci_assets.release.backfill import backfill
-from fci_assets.release.draft import draft_of, rows_beside
+from fci_assets.release.draft import draft_of, variant_rows
 from fci_assets.release.failures import explained
 from fci_assets.release.ledger import Ledger
 from fci_assets.release.left_out import left_out
@@ -30,6 +35,7 @@ from fci_assets.sources.collect import Collected
 from fci_assets.spec.model import Spec
 from fci_assets.store import tables
 from fci_assets.store.database import open_store, transaction
+from fci_assets.store.declaration import Table
 from fci_assets.store.home import Home
 from fci_assets.store.publish import publish
 from fci_assets.store.published import is_sound
@@ -108,7 +114,8 @@ def store_release(
         ingest.refuse_old_data(spec, edition.vintage, collected)
 
         listener.step("Checking, estimating and forecasting")
-        verdicts = vet(edition)
+        back_test = _begin_back_test(ledger, edition, workers, listener)
+        [verdicts] = vet([edition])
         _warn_of_own_checks(spec, verdicts, listener)
 
         if request.is_backfill:
@@ -124,12 +131,16 @@ def store_release(
         if release is None:
             draft = draft_of(edition, verdicts, alerts)
             release = add_release(db, draft.release, draft.rows)
-        if not _has_every_variant(db, release):
-            set_beside(db, release, rows_beside(edition, listener), "backtest")
 
         listener.step("Explaining the revisions")
         explain_revisions(ledger, listener.progress)
         score_issued_forecasts(ledger)
+
+        if not _has_every_variant(db, release):
+            listener.step("Estimating the variants")
+            set_beside(db, release, variant_rows(edition, listener), "backtest")
+            listener.step("Back-testing the forecasts")
+            set_beside(db, release, back_test(), "backtest")
     earlier = [each for each in ledger.releases() if each.vintage in request.days[:-1]]
     return Outcome(
         figures=figures_of(db, [*earlier, release]),
@@ -142,6 +153,17 @@ def store_release(
         appended=appended,
         left_out=left_out(edition, ledger.archive()),
     )
+
+
+def _begin_back_test(
+    ledger: Ledger, edition: Edition, workers: Workers, listener: Listener
+) -> Callable[[], dict[Table, pd.DataFrame]]:
+    """Give what to call for its rows. A worker does it meanwhile, if the checks' library has yet to load."""
+    if expectations.is_imported() or any(
+        ledger.rests_on(each, edition.vintage) for each in ledger.releases()
+    ):
+        return partial(forecast_rows.beside_release, edition, listener.progress)
+    return workers.start(forecast_rows.beside_release, deepcopy(edition))  # it is sent while we go on
 
 
 def _has_every_variant(db: DuckDBPyConnection, release: Release) -> bool:

@@ -46,6 +46,8 @@ def _storable(column: pd.Series) -> pd.Series:
     """Numbers stay numbers. Instants keep the day that their own time zone shows."""
     if isinstance(column.dtype, pd.DatetimeTZDtype):
         return pd.Series(column.dt.tz_localize(None))
-    if isinstance(column.dtype, pd.PeriodDtype) and not column.dtype.freq.rule_code.startswith(_CALENDAR_PERIODS):
+    if isinstance(column.dtype, pd.PeriodDtype) and not column.dtype.freq.rule_code.startswith(
+        _CALENDAR_PERIODS
+    ):
         return pd.Series(column.dt.end_time.dt.normalize())
     return column if column.dtype.kind in "iufM" else column.astype("str")

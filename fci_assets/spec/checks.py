@@ -1,6 +1,8 @@
 """A `[[checks]]` table: one of the owner's expectations of a series or formula."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
 from typing import TYPE_CHECKING, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -20,6 +22,17 @@ BUILT_IN = (
 )
 
 
+@dataclass(frozen=True)
+class Expected:
+    """An expectation of Great Expectations by its name, which can be declared without importing that."""
+
+    name: str
+    arguments: dict[str, Any]
+
+    def build(self) -> "Expectation":
+        return _expectations()[self.name](**self.arguments)
+
+
 class OwnCheck(Section):
     on: Formula
     expectation: str
@@ -37,11 +50,13 @@ class OwnCheck(Section):
         arguments = ", ".join(f"{key} = {value}" for key, value in self.arguments.items())
         return f"{self.expectation} ({arguments})" if arguments else self.expectation
 
-    def build(self) -> "Expectation":
-        """The library's expectation, on the formula's column unless the arguments name another."""
-        kind = _expectations()[self.expectation]
-        column: dict[str, Any] = {"column": CHECKED_COLUMN} if "column" in kind.__fields__ else {}
-        return kind(**column | self.arguments)
+    @property
+    def expected(self) -> Expected:
+        """On the formula's column, if it takes a column and the arguments name none."""
+        takes_column = "column" in _expectations()[self.expectation].__fields__
+        return Expected(
+            self.expectation, ({"column": CHECKED_COLUMN} if takes_column else {}) | self.arguments
+        )
 
     @field_validator("expectation")
     @classmethod
@@ -57,7 +72,7 @@ class OwnCheck(Section):
             if key not in known:
                 raise ValueError(f'{self.expectation} takes no argument "{key}".{suggestion(key, known)}')
         try:
-            self.build()
+            self.expected.build()
         except Exception as error:  # the library has errors of its own, and those of an older pydantic
             cause = " ".join(line.partition(" (type=")[0].strip() for line in str(error).splitlines()[1:3])
             raise ValueError(f"the arguments do not suit {self.expectation} ({cause or error})") from None
@@ -74,8 +89,9 @@ def named(checks: Sequence[OwnCheck]) -> tuple[OwnCheck, ...]:
     return tuple(check.model_copy(update={"name": name}) for check, name in zip(checks, names, strict=True))
 
 
+@cache
 def _expectations() -> dict[str, type["Expectation"]]:
-    """By name. The library takes seconds to import, so only a spec that has checks loads it."""
+    """By name. The library takes seconds to import, so it is loaded only when it is needed."""
     import great_expectations.expectations as library
 
     kinds = (each for each in vars(library).values() if isinstance(each, type))

@@ -15,8 +15,7 @@ from duckdb import DuckDBPyConnection
 
 from fci_assets import __version__
 from fci_assets.errors import StoreError, UsageError, suggestion
-from fci_assets.monitor.checks import check_observations, require_passed
-from fci_assets.monitor.own_checks import check_own
+from fci_assets.monitor.checks import ON_THE_DATA, vet
 from fci_assets.periods import utc_now
 from fci_assets.pipeline import ingest
 from fci_assets.pipeline.edition import Edition
@@ -135,9 +134,7 @@ def _stored_vintage(db: DuckDBPyConnection, spec: Spec, as_of: date) -> Vintage:
 
 
 def _check(spec: Spec, vintage: Vintage) -> None:
-    edition = Edition(spec, vintage)
-    for stage in (check_observations, check_own):
-        require_passed(edition, stage(edition), "studied")
+    vet([Edition(spec, vintage)], ON_THE_DATA, "studied")
 
 
 def _record(study: RunningStudy) -> StudyRecord:

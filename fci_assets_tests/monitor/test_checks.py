@@ -1,16 +1,20 @@
 from dataclasses import replace
 
-import great_expectations.expectations as gxe
 import numpy as np
 import pandas as pd
 import pytest
 
 from fci_assets.errors import DataError
 from fci_assets.monitor import checks
-from fci_assets.monitor.expectations import Check, validate
+from fci_assets.monitor.expectations import Check, validate, validate_each
+from fci_assets.spec.checks import Expected
+from fci_assets_tests.acme import month_ends
 
 POSITIVE = Check(
-    "positive", "", [gxe.ExpectColumnValuesToBeBetween(column="x", min_value=0)], lambda row: f"{row.x}"
+    "positive",
+    "",
+    [Expected("expect_column_values_to_be_between", {"column": "x", "min_value": 0})],
+    lambda row: f"{row.x}",
 )
 
 
@@ -36,7 +40,19 @@ def test_a_verdict_lists_the_offending_rows():
     assert (bad.problems, bad.offenders) == (["-2", "-4"], 2)
 
 
-def failed(verdicts):
+def test_frames_that_are_tried_together_each_get_their_own_verdict():
+    good, bad, empty = (pd.DataFrame({"x": x}) for x in ([1, 2], [3, -4], []))
+    for frames in ([good, good], [good, bad, good], [empty, good]):
+        assert validate_each(frames, [POSITIVE]) == [validate(frame, [POSITIVE]) for frame in frames]
+
+
+def failed(edition):
+    try:
+        [verdicts] = checks.vet(
+            [edition], checks.ON_A_RELEASE if "composite" in vars(edition) else checks.ON_THE_DATA
+        )
+    except checks.Blocked as blocked:
+        verdicts = blocked.verdicts
     return [verdict.name for verdict in verdicts if not verdict.passed]
 
 
@@ -46,7 +62,7 @@ def test_each_check_fails_on_the_fault_that_it_names(acme):
 
     def with_baa(**faults):
         vintage = replace(edition.vintage, series={"BAA": replace(baa, **faults)})
-        return failed(checks.check_observations(replace(edition, vintage=vintage)))
+        return failed(replace(edition, vintage=vintage))
 
     assert with_baa() == []
     assert "values_are_finite" in with_baa(values=np.append(baa.values[:-1], np.inf))
@@ -56,9 +72,9 @@ def test_each_check_fails_on_the_fault_that_it_names(acme):
     ]
 
     edition.forecasts.forecasts.loc[0, "q25"] = 1e6
-    assert failed(checks.check_forecasts(edition)) == ["quantiles_are_ordered"]
+    assert failed(edition) == ["quantiles_are_ordered"]
     edition.composite.index.iloc[5] += 1e-6
-    assert failed(checks.check_index(edition)) == ["contributions_add_up"]
+    assert failed(edition) == ["contributions_add_up"]
 
 
 def test_a_failed_check_leaves_the_last_release_and_a_corrected_file_then_publishes(acme):
@@ -83,3 +99,17 @@ def test_the_log_of_a_negative_value_names_the_series_and_the_month(acme):
     with pytest.raises(DataError, match=r"targets.output: IP is zero or negative in 2010-04"):
         acme.release()
     assert not acme.home.published.exists()
+
+
+def test_a_backfill_stops_at_the_vintage_that_fails_a_check(acme):
+    acme.configure("[series.BAA]\nmax = 50\n")
+    acme.save(acme.data.iloc[:-12])
+    acme.release("2012-01-31")
+    acme.save(acme.data.replace(acme.data["BAA"].iloc[-12], 612.0))
+    acme.configure()
+    acme.release("2012-03-31")
+    acme.configure("[series.BAA]\nmax = 50\n")
+    acme.save(acme.data)
+    acme.release("2012-04-30")
+    with pytest.raises(checks.Blocked, match="not released as of 2012-03-31"):
+        acme.release(*month_ends("2012-01", "2012-05"))
