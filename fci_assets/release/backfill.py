@@ -18,7 +18,7 @@ from fci_assets.release.revisions import add_revision
 from fci_assets.spec.model import Spec
 from fci_assets.store.releases import Release, add_release
 
-VINTAGES_PER_TASK = 8
+VINTAGES_PER_TASK = 6
 
 
 class _Job(NamedTuple):
