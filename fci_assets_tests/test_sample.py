@@ -11,10 +11,12 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+import dagster as dg
 import duckdb
 import httpx
 import pytest
 
+from fci_assets.assets.instance import open_instance
 from fci_assets.store.home import Home
 from fci_assets_tests.browser import LAYOUT_FAULTS, assert_fit_to_send
 from fci_assets_tests.manual import commands, fenced
@@ -39,6 +41,14 @@ def test_the_sample_runs_through_july_2026_and_peaks_in_autumn_2008(sample):
     assert str(last) == "2026-07-01"
     assert "2008-09" < str(peak) < "2008-12"
     assert models == {"rw", "ar", "ardl", "bma", "quantile", "combined"}
+
+
+def test_the_sample_greets_a_newcomer_with_no_failed_check(sample):
+    checked = dg.DagsterEventType.ASSET_CHECK_EVALUATION
+    with open_instance(sample) as instance:
+        [record] = instance.get_run_records()
+        events = instance.all_logs(record.dagster_run.run_id, of_type=checked)
+    assert [event.dagster_event.event_specific_data.passed for event in events] == [True] * 10
 
 
 def test_the_report_is_fit_to_send(sample, browse):
@@ -125,14 +135,26 @@ def ui(sample):
                 os.killpg(server.pid, signal.SIGKILL)
 
 
-def test_the_ui_shows_the_assets_and_the_finished_run_and_stops_when_told(ui, browser):
+def test_the_ui_has_the_reading_and_the_report_two_clicks_away_and_stops_when_told(ui, browser):
     server, url = ui
     page = browser.new_page(viewport={"width": 1600, "height": 1000})
     page.set_default_timeout(120_000)
-    page.route(lambda asked: not asked.startswith(url), lambda route: route.abort())
-    page.goto(f"{url}/locations/fci_assets/asset-groups/sample")
-    page.get_by_text("index_values", exact=True).first.wait_for()
-    assert "forecast_scores" in page.inner_text("body")
+    page.route(lambda asked: not asked.startswith("http://127.0.0.1:"), lambda route: route.abort())
+    page.goto(url)
+    page.get_by_role("link", name="Catalog").click()
+    page.get_by_text(re.compile(r"sample\s*/\s*index_values")).first.click()
+    picture, link = (
+        page.get_by_alt_text("The latest reading"),
+        page.get_by_role("link", name="Open the report"),
+    )
+    page.wait_for_function("picture => picture.naturalWidth > 0", arg=picture.element_handle())
+    assert link.bounding_box()["y"] < 1000
+    assert "-1.07 in July 2026" in httpx.get(picture.get_attribute("src"), trust_env=False).text
+    report = httpx.URL(link.get_attribute("href"))
+    assert "In July 2026 the index stood at -1.07" in httpx.get(report, trust_env=False).text
+    assert httpx.get(report.copy_with(raw_path=b"/../fci.duckdb"), trust_env=False).status_code == 404
+    page.goto(f"{url}/assets/sample/series/GS10")
+    page.get_by_text("last_period").first.wait_for()
     page.goto(f"{url}/runs")
     page.get_by_text("Success", exact=True).first.wait_for()
     assert "sample_monthly" in page.inner_text("body")

@@ -23,6 +23,8 @@ PARTITIONS = (
     "by then, so December's figures are first in January's partition."
 )
 
+SHOW_THE_READING = ("index_values", "release", "report")
+
 
 class Listed(NamedTuple):
     description: str
@@ -90,24 +92,27 @@ FROM_THE_TABLES = {
 }
 
 
-def about(spec: Spec) -> str:
-    """In Markdown: which index this is, and where its report is."""
-    link = f" [Open the report]({url})." if (url := report_url(spec.id)) else ""
-    return as_markdown(f"{spec.title}. {spec.index.note}") + link
+def about(spec: Spec, *, with_reading: bool = False) -> str:
+    """In Markdown: which index this is, and where its report is.
 
-
-def report_url(index_id: str) -> str | None:
-    base = os.environ.get(REPORTS_URL)
-    return f"{base.rstrip('/')}/{index_id}.html" if base else None
+    Descriptions are fixed when the definitions load, so the reading is a picture that each report replaces.
+    """
+    text = as_markdown(f"{spec.title}. {spec.index.note}")
+    if not (base := os.environ.get(REPORTS_URL)):
+        return text
+    url = f"{base.rstrip('/')}/{spec.id}"
+    reading = f"\n\n![The latest reading appears here once a report is written.]({url}.svg)" * with_reading
+    return f"**[Open the report]({url}.html)**{reading}\n\n{text}"
 
 
 def asset_spec(home: Home, spec: Spec, name: str, **more: Any) -> dg.AssetSpec:
     listed = (OF_A_RELEASE | FROM_THE_TABLES)[name]
+    which = about(spec, with_reading=name in SHOW_THE_READING)
     declared: dict[str, Any] = {
         "key": [spec.id, name],
         "deps": [dg.AssetKey([spec.id, before]) for before in listed.after],
         "group_name": spec.id,
-        "description": f"{listed.description}\n\n{about(spec)}\n\n{PARTITIONS}",
+        "description": "\n\n".join([listed.description, which, PARTITIONS]),
         "kinds": set(listed.kinds),
         "metadata": described(listed.table) if listed.table else {},
         "freshness_policy": FRESH_FOR,

@@ -28,8 +28,8 @@ ALERT_CHECKS = {
 
 
 def as_markdown(text: str) -> str:
-    """Descriptions are Markdown, and a title is not."""
-    return re.sub(r"([\\`*_\[\]<>#|~&])", r"\\\1", " ".join(text.split()))
+    """Escape a user's text for a description. An underscore inside a word is not markup, and is left."""
+    return re.sub(r"([\\`*\[\]<>#|~&]|(?<![^\W_])_|_(?![^\W_]))", r"\\\1", " ".join(text.split()))
 
 
 def described(table: Table) -> dict[str, Any]:

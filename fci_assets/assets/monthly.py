@@ -46,7 +46,7 @@ def monthly_definitions(wiring: Wiring) -> dg.Definitions:
     job = dg.define_asset_job(
         job_name(spec.id),
         assets,
-        description=f"{about(spec)}\n\n{PARTITIONS}",
+        description=f"{about(spec, with_reading=True)}\n\n{PARTITIONS}",
         executor_def=dg.in_process_executor,
     )
     schedule = scheduled(wiring, job, f"{spec.id}_schedule", spec.schedule.cron, monthly=True)

@@ -31,19 +31,23 @@ Drawings: TypeAlias = Callable[[PublishedStudy], list[DrawnSection]]
 
 
 def write_pages(home: Home, index_id: str, sections_of: Drawings) -> Path:
-    """Write an index's page and the front page. `studies.write_report` calls this with the studies' part."""
+    """Write an index's page and picture, and the front page. `studies.write_report` gives the studies."""
     with open_published(home) as db:
         ids = published_ids(db)
         front = "all-indices" if "index" in map(str.lower, ids) else "index"
         indices = {each: PublishedIndex(db, each) if has_index else None for each, has_index in ids.items()}
         cards = [_card(db, each, published, sections_of) for each, published in indices.items()]
         pages = {
-            index_id: _page(db, index_id, indices[index_id], sections_of),
-            front: _render("front.html", title="Financial conditions", cards=cards),
+            home.report(index_id): _page(db, index_id, indices[index_id], sections_of),
+            home.report(front): _render("front.html", title="Financial conditions", cards=cards),
         }
-    for name, html in pages.items():
-        with replacing(home.report(name)) as draft:
-            draft.write_text(html, encoding="utf-8")
+        if published := indices[index_id]:
+            reading = f"{published.index['value'].iloc[-1]:+.2f} in {published.release.last_month:%B %Y}"
+            picture = _picture(published, f"{reading}, as of {published.vintage}")
+            pages[home.report(index_id).with_suffix(".svg")] = picture
+    for path, text in pages.items():
+        with replacing(path) as draft:
+            draft.write_text(text, encoding="utf-8")
     return home.report(index_id)
 
 
@@ -105,13 +109,17 @@ def _card(
     sentences, picture = [], ""
     if published:
         sentences = [answers.level(published), answers.move(published), answers.doubts(published)]
-        values = published.index["value"]
-        picture = thumbnail(values.set_axis(month_numbers(values.index.to_numpy())))
+        picture = _picture(published)
     if studies := studies_of(db, index_id):
         if not published:
             sentences.append(sections_of(studies[0])[0].finding)
         sentences.append(f"Studies: {', '.join(study.name for study in studies)}.")
     return _heading(db, index_id, published) | {"sentences": sentences, "picture": picture}
+
+
+def _picture(published: PublishedIndex, caption: str = "") -> str:
+    values = published.index["value"]
+    return thumbnail(values.set_axis(month_numbers(values.index.to_numpy())), caption)
 
 
 @cache

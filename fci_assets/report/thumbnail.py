@@ -1,13 +1,15 @@
 """The index as a small picture, for places that run no script."""
 
+from html import escape
+
 import numpy as np
 import pandas as pd
 
-WIDTH, HEIGHT, MARGIN = 720, 240, 34
+WIDTH, HEIGHT, MARGIN, CAPTION = 720, 240, 34, 36
 
 
-def thumbnail(index: pd.Series) -> str:
-    """An SVG of values indexed by month number."""
+def thumbnail(index: pd.Series, caption: str = "") -> str:
+    """An SVG of values indexed by month number, with any caption above it."""
     months, values = index.index.to_numpy(), index.to_numpy()
     low, high = int(np.floor(values.min())), int(np.ceil(values.max()))
 
@@ -18,7 +20,10 @@ def thumbnail(index: pd.Series) -> str:
         return float(np.interp(value, [low, high], [HEIGHT - MARGIN, MARGIN / 2]))
 
     every = 60 if len(months) > 150 else 12
-    parts = [f'<rect width="{WIDTH}" height="{HEIGHT}" fill="white"/>']
+    top, scale = (-CAPTION, 0.75) if caption else (0, 1)
+    parts = [f'<rect y="{top}" width="{WIDTH}" height="{HEIGHT - top}" fill="white"/>']
+    if caption:
+        parts.append(f'<text y="-10" font-size="24" fill="#1b1f24">{escape(caption)}</text>')
     step = 1 + (high - low) // 10
     for level in range(low + -low % step, high + 1, step):
         parts.append(
@@ -32,7 +37,8 @@ def thumbnail(index: pd.Series) -> str:
     points = " ".join(f"{x(month):.1f},{y(value):.1f}" for month, value in zip(months, values, strict=True))
     parts.append(f'<polyline points="{points}" fill="none" stroke="#0072b2" stroke-width="1.6"/>')
     return (
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{HEIGHT}" '
-        f'viewBox="0 0 {WIDTH} {HEIGHT}" font-family="sans-serif" font-size="15" fill="#444">'
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH * scale:g}" '
+        f'height="{(HEIGHT - top) * scale:g}" '
+        f'viewBox="0 {top} {WIDTH} {HEIGHT - top}" font-family="sans-serif" font-size="15" fill="#444">'
         f"{''.join(parts)}</svg>"
     )
