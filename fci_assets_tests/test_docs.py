@@ -18,7 +18,8 @@ from fci_assets_tests.manual import PAGES, ROOT, commands, fenced, with_data
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if fenced("python", page)])
-def test_the_python_examples_run(page):
+def test_the_python_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     names = {}
     for code in fenced("python", page):
         exec(compile(code, page, "exec"), names)

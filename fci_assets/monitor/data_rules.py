@@ -9,7 +9,6 @@ from fci_assets.monitor.evidence import Evidence
 from fci_assets.monitor.gaps import unexplained_gaps
 from fci_assets.periods import month_number, month_numbers, period_label
 from fci_assets.pipeline.alert import Alert
-from fci_assets.pipeline.ingest import vanished
 from fci_assets.pipeline.vintage import KnownSeries
 from fci_assets.store.timeline import rebasing_factor
 from fci_assets.wording import listed
@@ -50,6 +49,14 @@ def _missing_from_the_newest_vintage(evidence: Evidence) -> Iterator[Alert]:
         newest = max(other.loads[-1].as_of for other in dated if other.source == series.source)
         if series.loads[-1].as_of < newest and not series.options.end:
             yield vanished(series.name, series.loads[-1].found_as, series.source)
+
+
+def vanished(name: str, key: str, source: str) -> Alert:
+    message = (
+        f'{name} is no longer in {source} as "{key}", so its stored history is used. If it was renamed, add '
+        f"the new name to series.{name}.also."
+    )
+    return Alert("warning", "vanished", name, message)
 
 
 def _frozen(evidence: Evidence, series: KnownSeries, before: KnownSeries | None) -> Iterator[Alert]:

@@ -18,11 +18,12 @@ from fci_assets.errors import FciError
 from fci_assets.monitor import expectations
 from fci_assets.monitor.checks import vet
 from fci_assets.monitor.expectations import Verdict
-from fci_assets.pipeline import forecast_rows, ingest
+from fci_assets.pipeline import forecast_rows
 from fci_assets.pipeline.alert import Alert
 from fci_assets.pipeline.edition import Edition
 from fci_assets.pipeline.executor import Workers
 from fci_assets.pipeline.listener import Listener
+from fci_assets.release import ingest
 from fci_assets.release.announce import announce_failure, announce_release
 from fci_assets.release.backfill import backfill
 from fci_assets.release.draft import draft_of, variant_rows

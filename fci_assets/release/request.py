@@ -6,7 +6,7 @@ from pathlib import Path
 
 from fci_assets.errors import UsageError
 from fci_assets.periods import first_day, last_day, month_number, parse_day
-from fci_assets.pipeline.ingest import check_names_in_files
+from fci_assets.release.ingest import check_names_in_files
 from fci_assets.spec.fields import parse_month
 from fci_assets.spec.model import Spec
 from fci_assets.store.home import Home

@@ -17,11 +17,11 @@ from fci_assets import __version__
 from fci_assets.errors import StoreError, UsageError, suggestion
 from fci_assets.monitor.checks import ON_THE_DATA, vet
 from fci_assets.periods import utc_now
-from fci_assets.pipeline import ingest
 from fci_assets.pipeline.edition import Edition
 from fci_assets.pipeline.executor import Workers
 from fci_assets.pipeline.listener import Listener
 from fci_assets.pipeline.vintage import Archive, Vintage
+from fci_assets.release import ingest
 from fci_assets.report.exports import export_studies
 from fci_assets.report.published_study import studies_of
 from fci_assets.spec.model import Spec

@@ -11,7 +11,7 @@ import pytest
 
 from fci_assets.periods import period_label
 from fci_assets.pipeline.edition import Edition
-from fci_assets.pipeline.ingest import account_for_series
+from fci_assets.release.ingest import account_for_series
 from fci_assets.release.ledger import Ledger
 from fci_assets.sources.collect import Collector
 from fci_assets.sources.providers import download

@@ -9,6 +9,7 @@ from pathlib import Path
 from duckdb import DuckDBPyConnection
 
 from fci_assets.errors import DataError
+from fci_assets.monitor.data_rules import vanished
 from fci_assets.pipeline.alert import Alert
 from fci_assets.pipeline.vintage import Vintage, options_of, stored_series
 from fci_assets.sources.collect import Collected, Collector
@@ -55,14 +56,6 @@ def account_for_series(db: DuckDBPyConnection, spec: Spec, collected: Collected)
         if last.seen_on:
             alerts.append(vanished(name, last.found_as, last.source))
     return alerts
-
-
-def vanished(name: str, key: str, source: str) -> Alert:
-    message = (
-        f'{name} is no longer in {source} as "{key}", so its stored history is used. If it was renamed, add '
-        f"the new name to series.{name}.also."
-    )
-    return Alert("warning", "vanished", name, message)
 
 
 def require_series(spec: Spec, collected: Collected, stored: Collection[str]) -> None:
