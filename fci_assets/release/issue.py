@@ -41,6 +41,7 @@ from fci_assets.store.home import Home
 from fci_assets.store.publish import publish
 from fci_assets.store.published import is_sound
 from fci_assets.store.releases import Figures, Release, add_release, figures_of, rows_of, set_beside
+from fci_assets.store.shared_ids import mend_shared_ids
 from fci_assets.wording import listed
 
 
@@ -79,6 +80,7 @@ def issue(home: Home, request: Request, workers: Workers, listener: Listener) ->
                 until_told.enter_context(home.locked(listener.warn))
                 require_usable(spec, home, request.data)
                 with open_store(home) as db:
+                    mend_shared_ids(db, home, listener.warn)
                     outcome = _publish_release(db, home, request, workers, listener)
         except FciError as error:
             announce_failure(home, request, error, listener)
