@@ -17,7 +17,7 @@ def source_specs(spec: Spec) -> dict[str, dg.AssetSpec]:
     return {
         label: dg.AssetSpec(
             key,
-            group_name=f"{spec.id}/sources",
+            group_name=f"{spec.id}_sources",
             description=as_markdown(f"The {'provider' if sources[label].provider else 'files'} {label}."),
             kinds={"file" if sources[label].file else "duckdb" if sources[label].database else "api"},
         )
@@ -34,7 +34,7 @@ def series_specs(spec: Spec) -> Iterator[dg.AssetSpec]:
         yield dg.AssetSpec(
             key,
             deps=list({sources[source.label].key for source in ([declared] if declared else listing)}),
-            group_name=f"{spec.id}/sources",
+            group_name=f"{spec.id}_sources",
             description=as_markdown(f'The series "{spec.key_of(name)}", used by {some(uses[name])}.'),
         )
 

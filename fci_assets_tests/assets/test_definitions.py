@@ -23,7 +23,8 @@ def test_every_preset_loads_with_a_lineage_that_starts_at_its_sources(clicks):
     specs = catalogue(clicks)
     assert {"us/index_values", "us/studies/svar", "gvar/study_data"} <= specs.keys()
     assert all(
-        spec.description and spec.group_name.split("/")[0] == spec.key.path[0] for spec in specs.values()
+        spec.description and spec.group_name.removesuffix("_sources") == spec.key.path[0]
+        for spec in specs.values()
     )
     assert {spec.key.path[1] for spec in specs.values() if not spec.deps} == {"sources"}
     assert specs["us/release"].freshness_policy
