@@ -12,8 +12,11 @@ run: $(VENV)/.product
 ui: $(VENV)/.product
 	@$(BIN)/fci ui $(ARGS)
 
+# The tests start dozens of processes, which share the package's bytecode. Each keeps to one thread in
+# OpenBLAS and in DuckDB, which takes its count from Slurm's variable.
 test: $(VENV)/.tools
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 SLURM_CPUS_ON_NODE=1 $(BIN)/python -m pytest \
+		--numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: $(VENV)/.tools
 	$(BIN)/ruff check .

@@ -1,16 +1,18 @@
+import gc
 import os
 import shutil
 import sys
 from dataclasses import dataclass
 from datetime import date
+from functools import lru_cache
 from pathlib import Path
 
 import duckdb
 import pytest
 from hypothesis import settings
 
-from fci_assets.assets.instance import prepare_instance
 from fci_assets.cli import main
+from fci_assets.models.parallel import usable_cores
 from fci_assets.pipeline.edition import Edition
 from fci_assets.pipeline.gc_thresholds import collect_rarely
 from fci_assets.pipeline.listener import Listener
@@ -31,6 +33,47 @@ settings.load_profile("seeded")
 
 for name in ("FCI_HOME", "FCI_WEBHOOK_URL", "FRED_API_KEY"):
     os.environ.pop(name, None)
+
+# Dagster's history waits for the disk after every event, so the homes lie in memory where there is room.
+MEMORY = "/dev/shm"
+if "TMPDIR" not in os.environ and os.access(MEMORY, os.W_OK) and shutil.disk_usage(MEMORY).free > 2e9:
+    os.environ.setdefault("PYTEST_DEBUG_TEMPROOT", MEMORY)
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """One more than the cores, since some tests mostly wait: for a server, a browser or a schedule's tick."""
+    return usable_cores() + 1
+
+
+def pytest_collection_modifyitems(items):
+    """Put the longest files first and the folders of short tests last, so that the workers end together."""
+    here = Path(__file__).parent
+    long = [here / name for name in ("released/test_home.py", "assets/test_services.py", "test_sample.py")]
+    short = [here / folder for folder in ("models", "sources", "spec")]
+    items.sort(key=lambda item: (item.path not in long, any(map(item.path.is_relative_to, short))))
+    gc.freeze()  # what the imports have made lives to the end, and need not be scanned
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _engines_are_kept():
+    """Dagster makes a new SQLAlchemy engine for every event, and so compiles the same SQL again and again.
+
+    Here each file of its history keeps one. An engine holds no connection, so all is written as before.
+    """
+    from sqlalchemy import create_engine
+
+    @lru_cache(maxsize=32)
+    def kept(url, poolclass, **connect_args):
+        return create_engine(url, poolclass=poolclass, connect_args=connect_args)
+
+    with pytest.MonkeyPatch.context() as patch:
+        for module in ("event_log.sqlite.sqlite_event_log", "runs.sqlite.sqlite_run_storage"):
+            patch.setattr(
+                f"dagster._core.storage.{module}.create_engine",
+                lambda url, poolclass, connect_args=(): kept(url, poolclass, **dict(connect_args)),
+            )
+        yield
 
 
 @pytest.fixture(scope="session")
@@ -80,6 +123,8 @@ class Result:
 
 @pytest.fixture(scope="session")
 def empty_run_history(tmp_path_factory):
+    from fci_assets.assets.instance import prepare_instance  # Dagster takes seconds to import
+
     return prepare_instance(Home(tmp_path_factory.mktemp("history")))
 
 

@@ -22,7 +22,7 @@ from fci_assets_tests.acme import Acme, month_ends
 KILLS = int(os.environ.get("FCI_KILLS", "4"))
 # Forked from a server that has done the imports, so that a kill lands in the run and not in them.
 PROCESSES = multiprocessing.get_context("forkserver")
-PROCESSES.set_forkserver_preload(["fci_assets.assets.launch", __name__])
+PROCESSES.set_forkserver_preload(["fci_assets.assets.launch", "great_expectations", "numba", __name__])
 
 
 def command(arguments, log, largest_file):

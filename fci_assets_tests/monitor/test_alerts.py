@@ -1,18 +1,42 @@
+import shutil
+from functools import cache
+
 import numpy as np
 import pytest
 
-from fci_assets_tests.acme import month_ends
+from fci_assets.store.home import Home
+from fci_assets_tests.acme import Acme, month_ends
 
 
-def after(acme, change, settings=""):
-    """The alerts of January 2013, when `change` has befallen the file since December's run."""
-    acme.configure(settings)
-    acme.save(acme.data.iloc[:-1])
-    acme.release("2012-12-31")
-    changed = change(acme.data)
-    acme.save(acme.data if changed is None else changed)
-    acme.release("2013-01-31")
-    return acme.alerts()
+@pytest.fixture(scope="module")
+def december(tmp_path_factory):
+    """december(settings): a home with the run of December 2012. It is made once, so copy it."""
+
+    @cache
+    def home_with(settings):
+        folder = tmp_path_factory.mktemp("december")
+        acme = Acme(folder, Home(folder / "home"))
+        acme.configure(settings)
+        acme.save(acme.data.iloc[:-1])
+        acme.release("2012-12-31")
+        return acme.home
+
+    return home_with
+
+
+@pytest.fixture
+def after(acme, december):
+    """after(change): the alerts of January 2013, when `change` has befallen the file since December's run."""
+
+    def alerts(change, settings=""):
+        shutil.copytree(december(settings).path, acme.home.path, dirs_exist_ok=True)
+        acme.configure(settings)
+        changed = change(acme.data)
+        acme.save(acme.data if changed is None else changed)
+        acme.release("2013-01-31")
+        return acme.alerts()
+
+    return alerts
 
 
 def setting(months, column, value):
@@ -22,8 +46,8 @@ def setting(months, column, value):
     return change
 
 
-def test_a_calm_month_raises_nothing(acme):
-    assert after(acme, lambda data: None) == {}
+def test_a_calm_month_raises_nothing(after):
+    assert after(lambda data: None) == {}
 
 
 @pytest.mark.parametrize(
@@ -39,12 +63,12 @@ def test_a_calm_month_raises_nothing(acme):
     ],
     ids=["jump", "new unit", "restated", "frozen", "vanished", "sharp move", "revision"],
 )
-def test_a_fault_raises_its_alert_and_still_publishes(acme, change, rule, subject, severity):
-    assert after(acme, change)[rule, subject].severity == severity
+def test_a_fault_raises_its_alert_and_still_publishes(after, change, rule, subject, severity):
+    assert after(change)[rule, subject].severity == severity
 
 
-def test_a_declared_successor_is_read_in_the_old_name_s_place(acme):
-    alerts = after(acme, lambda data: data.rename(columns={"AAA": "AAA2"}), '[series.AAA]\nalso = ["AAA2"]\n')
+def test_a_declared_successor_is_read_in_the_old_name_s_place(acme, after):
+    alerts = after(lambda data: data.rename(columns={"AAA": "AAA2"}), '[series.AAA]\nalso = ["AAA2"]\n')
     assert list(alerts) == [("renamed", "AAA")]
     assert not acme.sql("FROM index_values")["provisional"].any()
 
@@ -60,11 +84,11 @@ def test_a_crash_is_news_and_publishes(acme):
     assert "critical" not in set(acme.sql("FROM alerts")["severity"])
 
 
-def test_a_loading_that_changes_sign_is_reported(acme):
+def test_a_loading_that_changes_sign_is_reported(after):
     def mirrored(data):
         data["AAA"] = 2 * data["BAA"] - data["AAA"]
 
-    assert "quality (+" in after(acme, mirrored)["loading_sign", "credit_risk"].message
+    assert "quality (+" in after(mirrored)["loading_sign", "credit_risk"].message
 
 
 def test_drift_from_a_benchmark_is_reported_and_agreement_is_not(acme):

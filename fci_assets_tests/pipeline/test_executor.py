@@ -51,8 +51,9 @@ def test_an_error_abandons_the_other_work_and_the_workers_can_be_used_again():
 @pytest.mark.parametrize(("send", "number"), [(os.killpg, signal.SIGINT), (os.kill, signal.SIGKILL)])
 def test_workers_end_silently_with_their_coordinator(send, number):
     program = """if True:
-        import time
+        import signal, time
         from fci_assets.pipeline.executor import Workers
+        signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts without it
         try:
             for _ in Workers(2).map(time.sleep, [0, *[3600] * 9]):
                 print(flush=True)
