@@ -67,11 +67,11 @@ def last_day(month: int) -> date:
 
 def parse_day(given: str | date, option: str) -> date:
     """A date as a user gave it for an option. A time of day is dropped."""
+    text = str(given)[:10] if isinstance(given, date | np.datetime64) else given
     try:
-        day = given if isinstance(given, date) else date.fromisoformat(given)
+        return date.fromisoformat(text)
     except (ValueError, TypeError):
         raise UsageError(f'{option}: "{given}" is not a date. Write it like 2026-02-28.') from None
-    return day.date() if isinstance(day, datetime) else day
 
 
 def utc_now() -> datetime:

@@ -47,8 +47,11 @@ def compute(
     """
     spec = as_spec(spec)
     days = (as_of_date(as_of, spec, "as_of"),)
-    if isinstance(data, pd.DataFrame):
-        request, collected = Request(spec, None, days), Collector(spec).collect_from(frame_as_file(data))
+    if isinstance(data, pd.DataFrame | pd.Series):
+        request, collected = (
+            Request(spec, None, days),
+            Collector(spec).collect_from(frame_as_file(pd.DataFrame(data))),
+        )
     else:
         request = Request(spec, _folder(data), days)
         collected = Collector(spec, request.data).collect()
@@ -94,8 +97,8 @@ def _folder(data: object) -> Path | None:
         return None
     if not isinstance(data, str | PathLike):
         raise UsageError(
-            f"data: give a folder, not a {type(data).__name__}. Only `compute` takes a DataFrame, since "
-            "a home must be able to read its data again."
+            f"data: give a folder, not a {type(data).__name__}. `compute` also takes a DataFrame, but "
+            "`run` does not, since a home must be able to read its data again."
         )
     folder = user_path(data).resolve()
     if not folder.is_dir():

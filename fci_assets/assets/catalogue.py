@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import dagster as dg
 
 from fci_assets.assets.inputs import readable
-from fci_assets.assets.metadata import ALERT_CHECKS, as_markdown, described
+from fci_assets.assets.metadata import ALERT_CHECKS, PARTITIONS, as_markdown, described
 from fci_assets.monitor import checks
 from fci_assets.periods import FRESH_FOR_AT_MOST
 from fci_assets.spec.model import Spec
@@ -18,10 +18,6 @@ from fci_assets.store.home import Home
 FRESH_FOR = dg.FreshnessPolicy.time_window(fail_window=FRESH_FOR_AT_MOST, warn_window=timedelta(days=32))
 REPORTS_URL = "FCI_REPORTS_URL"
 """The environment variable with the address at which the home's reports are served."""
-PARTITIONS = (
-    "A partition is the month of the as-of date, not of the data: a release uses the months that had ended "
-    "by then, so December's figures are first in January's partition."
-)
 
 SHOW_THE_READING = ("index_values", "release", "report")
 

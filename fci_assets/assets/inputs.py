@@ -1,5 +1,6 @@
 """Handing the published tables to a team's own assets."""
 
+import re
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -46,10 +47,16 @@ class PublishedTables(dg.IOManager):
 
 
 def _last_day_asked(context: dg.InputContext) -> date | None:
-    """A partitioned asset must not see what was released after its own partition."""
-    if not context.has_asset_partitions or not (keys := context.asset_partition_keys):
+    """A partitioned asset must not see what was released after its own partition.
+
+    Dagster shows an input only that partition's key. A month's first day stands for the month.
+    """
+    if not context.has_asset_partitions:
         return None
-    return last_day(month_number(max(keys)))
+    if context.has_partition_key and (key := re.match(r"\d{4}-\d\d-(?!01)\d\d", context.partition_key)):
+        return date.fromisoformat(key[0])
+    months = context.asset_partition_keys
+    return last_day(month_number(max(months))) if months else date.min
 
 
 published_tables = PublishedTables()

@@ -18,6 +18,10 @@ from fci_assets.store.declaration import Table
 from fci_assets.store.home import Home
 from fci_assets.store.releases import Figures
 
+PARTITIONS = (
+    "A partition is the month of the as-of date, not of the data: a release uses the months that had ended "
+    "by then, so December's figures are first in January's partition."
+)
 ROW_COUNT = "dagster/row_count"
 MOST_FILES_SHOWN = 25
 ALERT_CHECKS = {
@@ -64,7 +68,7 @@ def of_the_last_vintage(home: Home, outcome: Outcome) -> dict[str, dict[str, Any
     """By asset, what is shown only for a run's last partition."""
     edition, vintage = outcome.edition, outcome.edition.vintage
     newest = list(outcome.files.items())[-MOST_FILES_SHOWN:]
-    note = {"left_out": " ".join(outcome.left_out)} if outcome.left_out else {}
+    note = {"left_out": " ".join([*outcome.left_out, PARTITIONS])} if outcome.left_out else {}
     return {
         "raw_files": {
             "files": len(outcome.files),

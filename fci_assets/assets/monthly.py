@@ -1,25 +1,29 @@
 """An index's monthly assets: one multi-asset that makes the release, and two that read what it published."""
 
 import warnings
-from collections.abc import Callable, Iterator
-from pathlib import Path
+from collections.abc import Iterator
 from typing import Any
 
 import dagster as dg
 
-from fci_assets.assets.catalogue import OF_A_RELEASE, PARTITIONS, about, asset_spec, check_specs
-from fci_assets.assets.metadata import alert_results, check_result, of_the_last_vintage, of_vintage
+from fci_assets.assets.catalogue import OF_A_RELEASE, about, asset_spec, check_specs
+from fci_assets.assets.inputs import readable
+from fci_assets.assets.metadata import (
+    PARTITIONS,
+    alert_results,
+    check_result,
+    of_the_last_vintage,
+    of_vintage,
+)
 from fci_assets.assets.schedules import scheduled
 from fci_assets.assets.sources import series_seen, series_specs
 from fci_assets.assets.wiring import Wiring
+from fci_assets.assets.writing import WRITERS, write
 from fci_assets.errors import UsageError
 from fci_assets.monitor.checks import Blocked
 from fci_assets.release.issue import Outcome, issue
-from fci_assets.report.exports import export_release
 from fci_assets.spec.model import Spec
-from fci_assets.store.frames import read_table
 from fci_assets.store.home import Home
-from fci_assets.studies import write_report
 
 OF_EVERY_VINTAGE = ("observations", "indicators", "index_values", "forecasts", "alerts", "release")
 
@@ -29,7 +33,7 @@ def job_name(index_id: str) -> str:
 
 
 def monthly_definitions(wiring: Wiring) -> dg.Definitions:
-    spec, series = wiring.spec, list(series_specs(wiring.spec))
+    spec, series = wiring.spec, [readable(each, wiring.home) for each in series_specs(wiring.spec)]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", dg.BetaWarning)
         by_month = {
@@ -40,8 +44,7 @@ def monthly_definitions(wiring: Wiring) -> dg.Definitions:
         }
         assets = [
             _release(wiring, series, by_month),
-            _written(wiring, "report", "Writing the report", write_report, by_month),
-            _written(wiring, "exports", "Exporting", export_release, by_month),
+            *(_written(wiring, name, by_month) for name in WRITERS),
         ]
     job = dg.define_asset_job(
         job_name(spec.id),
@@ -81,14 +84,21 @@ def _release(wiring: Wiring, series: list[dg.AssetSpec], by_month: dict[str, Any
                 yield from (check_result(keys[each.name], each) for each in blocked.verdicts)
                 raise
         wiring.journal.append(outcome)
-        for note in outcome.left_out if wiring.terminal is None else ():
-            listener.warn(note)
+        if outcome.left_out:
+            context.log.warning("%s", " ".join([*outcome.left_out, PARTITIONS]))
         listener.step("Recording the run")
         for seen in series_seen(spec, outcome.edition.vintage):
             context.log_event(seen)
         yield from _materialised(context, wiring.home, outcome)
         yield from (check_result(keys[verdict.name], verdict) for verdict in outcome.verdicts)
         yield from alert_results(dg.AssetKey([spec.id, "alerts"]), outcome.alerts)
+        # A report must not go on showing the last release because it was left out of the selection.
+        selected = {node.name for node in context.job_def.nodes}
+        for name in (name for name in WRITERS if f"{spec.id}__{name}" not in selected):
+            key, month = dg.AssetKey([spec.id, name]), context.partition_keys[-1]
+            context.log_event(
+                dg.AssetMaterialization(key, partition=month, metadata=write(wiring, listener, spec.id, name))
+            )
 
     return release
 
@@ -123,21 +133,11 @@ def _materialised(
         yield dg.MaterializeResult(asset_key=key)
 
 
-def _written(
-    wiring: Wiring, name: str, label: str, write: Callable[[Home, str], Path], by_month: dict[str, Any]
-) -> dg.AssetsDefinition:
-    home, index_id = wiring.home, wiring.spec.id
+def _written(wiring: Wiring, name: str, by_month: dict[str, Any]) -> dg.AssetsDefinition:
+    spec = wiring.spec
 
-    @dg.multi_asset(name=f"{index_id}__{name}", specs=[asset_spec(home, wiring.spec, name)], **by_month)
+    @dg.multi_asset(name=f"{spec.id}__{name}", specs=[asset_spec(wiring.home, spec, name)], **by_month)
     def written(context: dg.AssetExecutionContext) -> dg.MaterializeResult[None]:
-        listener = wiring.listener(context)
-        listener.step(label)
-        with wiring.step(label), home.locked(listener.warn):
-            vintages = read_table(home, "releases", index_id)["vintage"]
-            if vintages.empty:
-                raise UsageError(f"{index_id} has no release yet. Materialise {index_id}/release first.")
-            path = write(home, index_id)
-        shows = f"The newest release, as of {vintages.max():%Y-%m-%d}, whatever the partition."
-        return dg.MaterializeResult(metadata={"shows": shows, "path": dg.MetadataValue.path(path)})
+        return dg.MaterializeResult(metadata=write(wiring, wiring.listener(context), spec.id, name))
 
     return written

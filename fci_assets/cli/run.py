@@ -38,7 +38,8 @@ def run(
     from fci_assets.spec.load import load_spec
     from fci_assets.store.home import Home
 
-    where, specs, statuses = Home.at(home), {}, [0]
+    where, statuses = Home.at(home), [0]
+    specs: dict[Path, Spec] = {}
 
     @contextmanager
     def on_its_own() -> Iterator[None]:
@@ -54,12 +55,10 @@ def run(
             spec = load_spec(name)
             require_index(spec)
             specs[spec.path] = spec
-    paths: dict[str, Path] = {}
     for path, spec in specs.items():
-        if paths.setdefault(spec.id, path) != path:
-            raise UsageError(f'{path}, index.id: "{spec.id}" is also the id in {paths[spec.id]}.')
-    for spec in specs.values():
         with on_its_own():
+            if twins := [other for other in specs if other != path and specs[other].id == spec.id]:
+                raise UsageError(f'{path}, index.id: "{spec.id}" is also the id in {twins[0]}.')
             _execute(spec, where, data, as_of_date(as_of, spec))
     raise typer.Exit(max(statuses))
 

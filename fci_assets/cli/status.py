@@ -23,10 +23,11 @@ def status(home: HomeOption = None) -> None:
     from fci_assets.report.published_study import studies_of
     from fci_assets.store.home import Home
     from fci_assets.store.published import open_published
+    from fci_assets.store.registry import entries
 
     where = Home.at(home)
     faults = _faults(where)
-    critical = bool(faults)
+    critical, known = bool(faults), {*entries(where), *faults}
     if where.published.exists() or not faults:
         with open_published(where) as db:
             for index_id, has_index in published_ids(db).items():
@@ -35,6 +36,8 @@ def status(home: HomeOption = None) -> None:
                 critical |= has_index and _show(published)
                 if studies:
                     say(f"Studies: {', '.join(f'{study.name} as of {study.vintage}' for study in studies)}.")
+                if index_id not in known:
+                    show_alert("warning", "not_scheduled", "The home does not know its spec. Run it once.")
                 for rule, message in faults.pop(index_id, {}).items():
                     show_alert("critical", rule, message)
                 say()
@@ -78,6 +81,8 @@ def _show(published: "PublishedIndex") -> bool:
     )
     say(f"{(series['overdue_days'] == 0).sum()} of {len(series)} series were up to date.")
     show_alerts(published.alerts)
+    for name in published.rows(tables.CHECKS).query("not passed")["name"]:
+        show_alert("warning", "check_failed", f"{name} failed, which blocks nothing.")
     if is_ahead := age < -1:  # a day ahead of UTC may be today in the spec's time zone
         show_alert(
             "critical", "future_release", "It is dated in the future, and hides any release until then."

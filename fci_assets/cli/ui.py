@@ -6,6 +6,7 @@ import socket
 import subprocess
 import sys
 from pathlib import Path
+from threading import Timer
 from typing import Annotated
 
 import typer
@@ -13,6 +14,7 @@ import typer
 from fci_assets.cli.options import HomeOption
 from fci_assets.errors import UsageError
 
+GRACE_SECONDS = 10
 LOOPBACK = "127.0.0.1"
 
 
@@ -52,14 +54,20 @@ def ui(
 def _wait_for(arguments: list[str], environment: dict[str, str], folder: Path) -> int:
     """Run Python until it ends. Ctrl-C and `kill` are passed on, so that it can stop its own processes."""
     started: list[subprocess.Popen[bytes]] = []
+    received = []
 
-    def stop(*signalled: object) -> None:
+    def stop(number: int, frame: object) -> None:
+        received.append(number)
         if started:
-            started.pop().terminate()
+            # A terminal sends Ctrl-C to Dagster too, and a second signal would cut its clean stop short.
+            timer = Timer(GRACE_SECONDS * (number == signal.SIGINT), started.pop().terminate)
+            timer.daemon = True
+            timer.start()
 
     # Set first: a script's background job ignores SIGINT, and Dagster would then ignore SIGTERM as well.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, stop)
     with subprocess.Popen([sys.executable, *arguments], env=environment, cwd=folder) as process:
         started.append(process)
-        return process.wait()
+        status = process.wait()
+    return 130 if signal.SIGINT in received else status

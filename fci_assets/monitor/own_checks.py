@@ -1,5 +1,6 @@
 """The owner's [[checks]]: each is one expectation of the values of a series or formula."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,16 @@ def check_own(edition: Edition) -> list[Verdict]:
     return [_verdict(edition, at, check) for at, check in numbered if used >= set(check.on.series)]
 
 
+def own_warnings(edition: Edition, verdicts: Sequence[Verdict]) -> list[str]:
+    """Why each of the owner's checks that blocks nothing failed. The built-in one has an alert to say so."""
+    own, day = {check.name for check in edition.spec.checks}, edition.vintage.as_of
+    return [
+        f"The check {each.name} failed as of {day}, which blocks nothing.\n{each.report}"
+        for each in verdicts
+        if each.name in own and not each.passed
+    ]
+
+
 def _verdict(edition: Edition, number: int, check: OwnCheck) -> Verdict:
     spec, vintage = edition.spec, edition.vintage
     name, critical = str(check.name), check.is_critical
@@ -42,6 +53,8 @@ def _verdict(edition: Edition, number: int, check: OwnCheck) -> Verdict:
         [[result]] = evaluate(frame, [[check.expected]])
     except Exception as crash:
         return Verdict(name, critical, [f"{place}: the check crashed ({type(crash).__name__})"], 1)
+    if result.result.get("element_count") == 0:
+        return Verdict(name, critical, [f"{place}: its row_condition leaves no value to check"], 1)
     if result.success:
         return Verdict(name, critical)
     problems = _problems(check, result, frame, frequency, private=edition.is_private(check.on))
@@ -57,14 +70,32 @@ def _problems(
         return [": the check crashed" + ("" if private else f" ({causes[0]})")]
     fails = f"fails {check.meaning}"
     if rows := (result.result.get("partial_unexpected_index_list") or [])[:MOST_ROWS_SHOWN]:
+        shown = [
+            name
+            for key, name in check.expected.arguments.items()
+            if key in ("column", "column_A", "column_B")
+        ]
         return [
-            f", {period_label(period.date(), frequency)}: "
-            f"{'the value' if private else 'a missing value' if np.isnan(value) else f'{value:g}'} {fails}"
-            for period, value in frame.loc[rows, ["period", CHECKED_COLUMN]].itertuples(index=False)
+            f", {period_label(frame['period'][row].date(), frequency)}: "
+            f"{'the value' if private else _quoted(frame.loc[row], shown)} {fails}"
+            for row in rows
         ]
     observed = result.result.get("observed_value")
     is_quoted = isinstance(observed, int | float | np.number) and not private
     return [f": {f'{observed:g}' if is_quoted else 'it'} {fails}"]
+
+
+def _quoted(row: Any, columns: list[str]) -> str:
+    """The values that an expectation looked at, each under its name unless it is the formula's."""
+    values = {
+        name: "a missing value" if np.isnan(row[name]) else f"{row[name]:g}"
+        for name in columns
+        if name != "period"
+    }
+    return (
+        listed([text if name == CHECKED_COLUMN else f"{name} = {text}" for name, text in values.items()])
+        or "it"
+    )
 
 
 def _exceptions(info: dict[str, Any]) -> list[str]:

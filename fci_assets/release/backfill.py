@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from fci_assets.monitor.checks import vet
 from fci_assets.monitor.expectations import Verdict
+from fci_assets.monitor.own_checks import own_warnings
 from fci_assets.pipeline.edition import Edition
 from fci_assets.pipeline.executor import Workers
 from fci_assets.pipeline.listener import Listener
@@ -42,14 +43,18 @@ def backfill(
     """
     archive, jobs = ledger.archive(), list(_jobs(ledger, days))
     tasks = [jobs[at : at + VINTAGES_PER_TASK] for at in range(0, len(jobs), VINTAGES_PER_TASK)]
-    done, previous = len(days) - len(jobs), None
+    done, previous, warnings = len(days) - len(jobs), None, []
     listener.progress(done, len(days))
     for results in workers.map(partial(_vet_each, ledger.spec, archive), tasks):
         for vetted in results:
             previous = _enter(ledger, vetted, previous)
+            warnings += own_warnings(vetted.edition, vetted.verdicts)
         commit()
         done += len(results)
         listener.progress(done, len(days))
+    if warnings:
+        more = f"\nChecks that block nothing failed {len(warnings) - 1} more times in this backfill."
+        listener.warn(warnings[0] + more * (len(warnings) > 1))
     return len(jobs)
 
 

@@ -61,6 +61,8 @@ def account_for_series(db: DuckDBPyConnection, spec: Spec, collected: Collected)
 def require_series(spec: Spec, collected: Collected, stored: Collection[str]) -> None:
     """Raise for a required series that has an empty column, or that neither arrived nor is stored."""
     sought = spec.sought_series()
+    critical = tuple(check for check in spec.checks if check.is_critical)
+    needed = spec.model_copy(update={"checks": critical}).used_series()
     for name, place in spec.used_series().items():
         if name in sought:
             continue
@@ -69,7 +71,7 @@ def require_series(spec: Spec, collected: Collected, stored: Collection[str]) ->
         is_optional = options_of(spec, name, found[-1].source.label if found else None).optional
         if is_optional and (is_named or _may_be_absent(spec, collected)):
             continue
-        if found and not any(each.has_values or each.series.vintage for each in found):
+        if found and name in needed and not any(each.has_values or each.series.vintage for each in found):
             raise DataError(
                 f"{found[-1].file}, column {found[-1].series.key}: it has no values. Nothing was loaded from "
                 "this file."

@@ -18,6 +18,7 @@ from fci_assets.errors import FciError
 from fci_assets.monitor import expectations
 from fci_assets.monitor.checks import vet
 from fci_assets.monitor.expectations import Verdict
+from fci_assets.monitor.own_checks import own_warnings
 from fci_assets.pipeline import forecast_rows
 from fci_assets.pipeline.alert import Alert
 from fci_assets.pipeline.edition import Edition
@@ -33,7 +34,6 @@ from fci_assets.release.left_out import left_out
 from fci_assets.release.request import Request, require_usable
 from fci_assets.release.revisions import explain_revisions, score_issued_forecasts
 from fci_assets.sources.collect import Collected
-from fci_assets.spec.model import Spec
 from fci_assets.store import tables
 from fci_assets.store.database import open_store, transaction
 from fci_assets.store.declaration import Table
@@ -42,6 +42,7 @@ from fci_assets.store.publish import publish
 from fci_assets.store.published import is_sound
 from fci_assets.store.releases import Figures, Release, add_release, figures_of, rows_of, set_beside
 from fci_assets.store.shared_ids import mend_shared_ids
+from fci_assets.store.unfinished import mark_finished, mark_unfinished
 from fci_assets.wording import listed
 
 
@@ -94,7 +95,10 @@ def _publish_release(
     try:
         listener.step("Reading the sources")
         collected = ingest.fetch(db, home, request.spec, request.data, listener.progress)
+        if request.is_backfill:
+            mark_unfinished(db, home, request.spec.id)
         outcome = store_release(db, request, collected, workers, listener)
+        mark_finished(home, request.spec.id)
         listener.step("Publishing")
         publish(db, home)
     except Exception:
@@ -119,7 +123,8 @@ def store_release(
         listener.step("Checking, estimating and forecasting")
         back_test = _begin_back_test(ledger, edition, workers, listener)
         [verdicts] = vet([edition])
-        _warn_of_own_checks(spec, verdicts, listener)
+        for warning in own_warnings(edition, verdicts):
+            listener.warn(warning)
 
         if request.is_backfill:
             _warn_of_unstated_lags(edition, listener)
@@ -173,15 +178,6 @@ def _has_every_variant(db: DuckDBPyConnection, release: Release) -> bool:
     """Whether an earlier run has done the release's back-test and variants, and none failed."""
     methods = rows_of(db, tables.INDEX_METHODS, release.release_id)
     return not methods.empty and bool(methods["failure"].isna().all())
-
-
-def _warn_of_own_checks(spec: Spec, verdicts: list[Verdict], listener: Listener) -> None:
-    """The one built-in check that only warns has an alert to speak for it. The owner's have none."""
-    for verdict in verdicts:
-        if not verdict.passed and any(check.name == verdict.name for check in spec.checks):
-            listener.warn(
-                f"The check {verdict.name} failed, which does not block the release.\n{verdict.report}"
-            )
 
 
 def _warn_of_unstated_lags(edition: Edition, listener: Listener) -> None:

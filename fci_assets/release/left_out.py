@@ -52,7 +52,4 @@ def _of_indicators(edition: Edition) -> list[str]:
 
 
 def _remedy(day: date) -> str:
-    return (
-        f"The first release that can use them is as of {day}: in Dagster, partition {day:%Y-%m}, since a "
-        "partition is the month of the as-of date."
-    )
+    return f"The first release that can use them is as of {day}."

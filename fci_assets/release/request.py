@@ -43,7 +43,7 @@ def require_index(spec: Spec) -> None:
 def as_of_date(given: str | date | None, spec: Spec, option: str = "--as-of") -> date:
     """The date that a user gave, or today in the spec's time zone."""
     today = spec.schedule.today()
-    day = parse_day(given, option) if given else today
+    day = today if given is None else parse_day(given, option)
     # The caller's own calendar may be a day ahead of the spec's time zone.
     return today if day == today + timedelta(1) else within_reach(option, day, spec)
 

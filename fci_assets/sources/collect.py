@@ -2,14 +2,15 @@
 
 import hashlib
 import os
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date
 from glob import glob
 from pathlib import Path, PurePath
 
-from fci_assets.errors import DataError, UsageError, suggestion
+from fci_assets.errors import DataError, FciError, UsageError, suggestion
 from fci_assets.sources.attempt import Assumption
 from fci_assets.sources.locate import VINTAGE_FILE_PROVIDERS, Found, choose, match, wanted_from
 from fci_assets.sources.read import SUFFIXES, load, read_series, unpack
@@ -69,8 +70,29 @@ class Collector:
         offered = read_series(raw, ReadOptions(decimal="."), notes=notes)
         for source in self.spec.sources:
             self._take(source, raw, offered, notes)
-        self.result.found = choose(self.spec, self.result.found, merge=False)
+        owners = self._owners(raw.name)
+        found = [each for each in self.result.found if owners.get(each.name, each.source) is each.source]
+        self.result.found = choose(self.spec, found, merge=False)
         return self.result
+
+    def _owners(self, stand_in: str) -> dict[str, Source]:
+        """Where it matters which source a series is of, the one whose own files have it."""
+        spec, terms = self.spec, defaultdict(set)
+        for each in self.result.found:
+            options = spec.options(each.name, each.source)
+            terms[each.name].add((options.lag_days, options.private))
+        if not (in_doubt := [name for name in terms if len(terms[name]) > 1]):
+            return {}
+        owners = {}
+        if all(source.file for source in spec.sources):
+            with suppress(FciError):
+                owners = {each.name: each.source for each in Collector(spec).collect().found}
+        if unknown := [name for name in in_doubt if name not in owners]:
+            raise UsageError(
+                f"{spec.path.name}, sources: they differ in `lag` or `private`, and {stand_in} does not say "
+                f"which of them {unknown[0]} is from. List it under that source's `series`."
+            )
+        return {name: owners[name] for name in in_doubt}
 
     def _files_of(self, source: Source, number: int) -> list[Path]:
         """The files that a source's `file` names. A folder stands for every data file under it."""

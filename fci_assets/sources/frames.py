@@ -12,6 +12,7 @@ from fci_assets.sources.series import RawFile
 
 NAME = "the DataFrame"
 LONG = ["series", "period", "value"]
+_OF_OUR_TABLES = ["frequency", "assumed", "known_until"]
 # Any other period, such as a week or a fiscal quarter, is dated by its last day.
 _CALENDAR_PERIODS = ("M", "Q-DEC", "Y-DEC")
 
@@ -23,7 +24,11 @@ def frame_as_file(frame: pd.DataFrame) -> RawFile:
     if frame.columns.nlevels > 1 or frame.columns.has_duplicates:
         raise DataError(f"{NAME}: each column needs one name of its own.")
     if set(LONG) <= set(frame.columns):
-        frame = _labelled(frame)[LONG]
+        frame = (
+            _labelled(frame)
+            .drop(columns=_OF_OUR_TABLES, errors="ignore")
+            .rename(columns={"known_from": "vintage"})
+        )
     elif frame.index.names != [None] or not pd.api.types.is_integer_dtype(frame.index):
         frame = frame.reset_index(
             names=[name or "period" for name in frame.index.names], allow_duplicates=True

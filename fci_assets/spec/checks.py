@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cache
 from typing import TYPE_CHECKING, Any, Literal, Self
 
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from great_expectations.expectations import Expectation
 
 CHECKED_COLUMN = "value"
+_BOUNDS = ("min_value", "max_value")
 BUILT_IN = (
     *("rows_exist", "calendar_has_no_unexplained_gap", "keys_are_unique", "values_are_finite"),
     *("values_are_in_bounds", "contributions_add_up", "quantiles_are_ordered"),
@@ -54,9 +56,10 @@ class OwnCheck(Section):
     def expected(self) -> Expected:
         """On the formula's column, if it takes a column and the arguments name none."""
         takes_column = "column" in _expectations()[self.expectation].__fields__
-        return Expected(
-            self.expectation, ({"column": CHECKED_COLUMN} if takes_column else {}) | self.arguments
-        )
+        arguments = ({"column": CHECKED_COLUMN} if takes_column else {}) | self.arguments
+        if arguments.get("column") == "period":
+            arguments |= {key: _instant(arguments[key]) for key in _BOUNDS if key in arguments}
+        return Expected(self.expectation, arguments)
 
     @field_validator("expectation")
     @classmethod
@@ -72,11 +75,22 @@ class OwnCheck(Section):
             if key not in known:
                 raise ValueError(f'{self.expectation} takes no argument "{key}".{suggestion(key, known)}')
         try:
-            self.expected.build()
+            built = self.expected.build()
         except Exception as error:  # the library has errors of its own, and those of an older pydantic
             cause = " ".join(line.partition(" (type=")[0].strip() for line in str(error).splitlines()[1:3])
             raise ValueError(f"the arguments do not suit {self.expectation} ({cause or error})") from None
+        if all(key in known for key in _BOUNDS):
+            low, high = (getattr(built, key) for key in _BOUNDS)
+            if low is None and high is None:
+                raise ValueError(f"{self.expectation} cannot fail without a min_value or a max_value")
+            if isinstance(low, int | float) and isinstance(high, int | float) and low > high:
+                raise ValueError("min_value is above max_value")
         return self
+
+
+def _instant(day: object) -> datetime:
+    """A date as the column `period` holds it."""
+    return datetime.fromisoformat(str(day))
 
 
 def named(checks: Sequence[OwnCheck]) -> tuple[OwnCheck, ...]:

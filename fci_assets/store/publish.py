@@ -22,6 +22,7 @@ from fci_assets.store.home import Home, replacing
 from fci_assets.store.releases import STANDING
 from fci_assets.store.studies import SHOWN, stored_columns
 from fci_assets.store.tables.studies import tables_of
+from fci_assets.store.unfinished import may_be_published
 
 # The oldest format, which DuckDB 1.1 clients read.
 STORAGE_VERSION = "v1.0.0"
@@ -56,6 +57,9 @@ def publish(db: DuckDBPyConnection, home: Home) -> None:
         db.execute(f"ATTACH {literal(draft)} AS draft (STORAGE_VERSION {literal(STORAGE_VERSION)})")
         try:
             with db.cursor() as writer:
+                writer.execute(
+                    f"CREATE TEMP TABLE releases AS FROM main.releases WHERE {may_be_published(home)}"
+                )
                 counts = _fill(writer)
                 writer.execute("CHECKPOINT draft")
         finally:

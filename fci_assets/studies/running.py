@@ -16,6 +16,7 @@ from duckdb import DuckDBPyConnection
 from fci_assets import __version__
 from fci_assets.errors import StoreError, UsageError, suggestion
 from fci_assets.monitor.checks import ON_THE_DATA, vet
+from fci_assets.monitor.own_checks import own_warnings
 from fci_assets.periods import utc_now
 from fci_assets.pipeline.edition import Edition
 from fci_assets.pipeline.executor import Workers
@@ -73,7 +74,8 @@ def store_study_data(home: Home, spec: Spec, data: Path | None, as_of: date, lis
                 "holds them with --data, or add a source."
             )
         ingest.refuse_old_data(spec, vintage, collected)
-        _check(spec, vintage)
+        for warning in _check(spec, vintage):
+            listener.warn(warning)
         db.commit()
     return vintage
 
@@ -133,8 +135,10 @@ def _stored_vintage(db: DuckDBPyConnection, spec: Spec, as_of: date) -> Vintage:
     return Archive.read(db, spec, latest_batch(db, spec.id)).as_of(as_of)
 
 
-def _check(spec: Spec, vintage: Vintage) -> None:
-    vet([Edition(spec, vintage)], ON_THE_DATA, "studied")
+def _check(spec: Spec, vintage: Vintage) -> list[str]:
+    """Raise if a critical check fails, and return what the others found."""
+    edition = Edition(spec, vintage)
+    return own_warnings(edition, *vet([edition], ON_THE_DATA, "studied"))
 
 
 def _record(study: RunningStudy) -> StudyRecord:

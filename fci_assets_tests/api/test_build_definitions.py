@@ -60,7 +60,15 @@ def test_a_partitioned_asset_sees_nothing_released_after_its_month(acme):
     def monthly(rows):
         return rows
 
-    defs = with_the_team_s(ours, monthly)
+    @dg.asset(
+        ins={"rows": dg.AssetIn(["acme", "indicators"])},
+        partitions_def=dg.DailyPartitionsDefinition("2013-01-01"),
+    )
+    def daily(rows):
+        return rows
+
+    defs = with_the_team_s(ours, monthly, daily)
+    assert received(defs, "daily", partition_key="2013-01-30").equals(then)
     assert received(defs, "monthly", partition_key="2012-10-01").equals(then)
     assert received(defs, "monthly", partition_key="2013-01-01").equals(acme.sql("FROM indicators"))
 

@@ -84,6 +84,28 @@ def test_a_frame_stands_in_for_the_sources(with_a_quarterly_series, shape):
     assert series.loc["LOANS", ["frequency", "lag_days"]].tolist() == ["quarterly", 40]
 
 
+def test_each_series_of_a_frame_keeps_the_lag_and_privacy_of_its_own_source(acme):
+    acme.configure('[[sources]]\nfile = "bank.csv"\nlag = 45\nprivate = true\n')
+    acme.data[["LOANS", "CPI"]].to_csv(acme.folder / "bank.csv")
+    acme.save(acme.data.drop(columns=["LOANS", "CPI"]))
+    series = fci.compute(acme.spec, data=acme.data, as_of=AS_OF).table("series").set_index("series")
+    assert (
+        series.index[series["private"]].tolist()
+        == series.index[series["lag_days"] == 45].tolist()
+        == ["CPI", "LOANS"]
+    )
+    (acme.folder / "bank.csv").unlink()
+    with pytest.raises(fci.UsageError, match="does not say which of them BAA is from"):
+        fci.compute(acme.spec, data=acme.data, as_of=AS_OF)
+
+
+@pytest.mark.parametrize("column", ["vintage", "known_from"])
+def test_a_frame_s_vintages_are_respected(acme, column):
+    rows = FRAMES["long"](acme.data.to_timestamp())
+    rows[column] = rows["period"] + pd.DateOffset(months=3)
+    assert fci.compute(acme.spec, data=rows, as_of="2008-11-15").index.index[-1] == pd.Timestamp("2008-08")
+
+
 @pytest.mark.parametrize(
     ("call", "message"),
     [
@@ -94,11 +116,12 @@ def test_a_frame_stands_in_for_the_sources(with_a_quarterly_series, shape):
         (lambda acme: fci.compute(acme.spec, data="nowhere"), "nowhere is not a folder"),
         (lambda acme: fci.compute(acme.spec, as_of="2999-01-01"), "as_of: 2999-01-01 is in the future"),
         (lambda acme: fci.compute(acme.spec, as_of=2013), 'as_of: "2013" is not a date'),
+        (lambda acme: fci.compute(acme.spec, as_of=pd.NaT), '"NaT" is not a date'),
         (lambda acme: fci.compute("gvar"), "only studies"),
         (lambda acme: fci.compute({"index": {}}), "not a dict"),
         (
             lambda acme: fci.run(acme.spec, home=acme.home.path, data=acme.data),
-            "Only `compute` takes a DataFrame",
+            "`run` does not",
         ),
         (lambda acme: fci.read_table("index_value", home=acme.home.path), 'Did you mean "index_values"'),
         (lambda acme: fci.read_table("alerts", home=acme.home.path), "Run `fci run` first"),

@@ -66,7 +66,8 @@ def test_a_release_from_dagster_has_the_alerts_of_its_sources_and_the_rows_that_
         rows = acme.sql(f"FROM {name}")
         rows = rows[rows["vintage"] == "2013-01-31"] if "vintage" in rows else rows
         assert shown(result, f"acme/{name}")["2013-01-01"]["dagster/row_count"] == len(rows) > 0
-    assert not acme.home.report("acme").exists()
+    assert "December 2012" in acme.home.report("acme").with_suffix(".svg").read_text()
+    acme.home.report("acme").unlink()
     assert clicks.materialise(keys("acme", "report", "exports"), "2013-01").success
     assert acme.home.report("acme").exists()
 
@@ -99,7 +100,7 @@ def test_a_month_that_its_own_partition_cannot_have_is_explained(acme, clicks):
     acme.save(acme.data)
     note = shown(clicks.materialise(keys("acme"), "2012-12"), "acme/index_values")["2012-12-01"]["left_out"]
     assert note.startswith("2012-12 is stored for BAA, GS10, AAA, LOANS and CPI, but")
-    assert "as of 2013-01-01: in Dagster, partition 2013-01" in note
+    assert "is as of 2013-01-01. A partition is the month of the as-of date" in note
     january = shown(clicks.materialise(keys("acme"), "2013-01"), "acme/index_values")["2013-01-01"]
     assert (january["month"], "left_out" in january) == ("2012-12", False)
 

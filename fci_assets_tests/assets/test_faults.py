@@ -8,14 +8,16 @@ import signal
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
-from threading import Event
+from threading import Event, Timer
 
 import duckdb
 import pandas as pd
 import pytest
 
+from fci_assets.assets.writing import WRITERS
 from fci_assets.cli import main
 from fci_assets.errors import DataError, StoreError
+from fci_assets.release.failures import explained
 from fci_assets.store.home import Home
 from fci_assets_tests.acme import Acme, month_ends
 
@@ -102,11 +104,19 @@ def test_ctrl_c_exits_with_130_and_is_no_failure_of_the_index(acme, fci, monkeyp
     assert acme.home.published.read_bytes() == before
     assert fci("status").status == 0
 
-    monkeypatch.setattr(
-        "fci_assets.assets.monthly.write_report", lambda *_: signal.raise_signal(signal.SIGINT)
-    )
+    monkeypatch.setitem(WRITERS, "report", lambda *_: signal.raise_signal(signal.SIGINT))
     assert fci("run", acme.spec, "--as-of", "2012-12-31").status == 130
     assert len(acme.sql("FROM releases")) == 2
+
+
+def test_ctrl_c_inside_a_query_is_still_ctrl_c(home):
+    Timer(0.2, os.kill, [os.getpid(), signal.SIGINT]).start()
+    with (
+        pytest.raises(KeyboardInterrupt),
+        explained("The run", home),
+        duckdb.connect(config={"threads": 1}) as db,
+    ):
+        db.execute("SELECT sum(hash(range)) FROM range(1e10::BIGINT)").fetchall()
 
 
 @pytest.mark.parametrize("command", [["run"], ["study", "sample", "unit_roots"], ["ui"]])

@@ -101,7 +101,10 @@ def test_the_log_of_a_negative_value_names_the_series_and_the_month(acme):
     assert not acme.home.published.exists()
 
 
-def test_a_backfill_stops_at_the_vintage_that_fails_a_check(acme):
+def test_a_backfill_stops_at_the_vintage_that_fails_a_check_and_no_other_run_publishes_its_part(
+    acme, monkeypatch
+):
+    monkeypatch.setattr("fci_assets.release.backfill.VINTAGES_PER_TASK", 1)
     acme.configure("[series.BAA]\nmax = 50\n")
     acme.save(acme.data.iloc[:-12])
     acme.release("2012-01-31")
@@ -113,3 +116,8 @@ def test_a_backfill_stops_at_the_vintage_that_fails_a_check(acme):
     acme.release("2012-04-30")
     with pytest.raises(checks.Blocked, match="not released as of 2012-03-31"):
         acme.release(*month_ends("2012-01", "2012-05"))
+    before = acme.sql("FROM releases")
+    acme.twin("beta").release()
+    assert acme.sql("FROM releases WHERE index_id = 'acme'").equals(before)
+    assert acme.release(*month_ends("2012-01", "2012-02")).added == 0
+    assert len(acme.sql("FROM releases WHERE index_id = 'acme'")) > len(before)

@@ -59,13 +59,52 @@ def test_the_terminal_says_why_a_warning_failed(acme, fci):
     acme.configure(check("-IP", more='severity = "warning"'))
     result = fci("run", acme.spec, "--as-of", "2013-01-31")
     assert result.status == 0
-    assert "which does not block the release.\nacme.toml, checks[1], -IP, 2000-01: -" in result.err
+    assert "as of 2013-01-31, which blocks nothing.\nacme.toml, checks[1], -IP, 2000-01: -" in result.err
     assert "There are 146 more such rows." in result.err
+    assert "warning: check_failed: check_1_" in fci("status").out
+
+
+def test_a_warning_is_told_of_a_backfill_s_earlier_vintages_and_of_a_study(acme, fci):
+    rows = check("BAA", "expect_table_row_count_to_be_between", "{ min_value = 100 }", 'severity = "warning"')
+    acme.configure(rows + "[studies.unit_roots]\nlags = 1\n")
+    said = fci("backfill", acme.spec, "--from", "2008-03", "--to", "2008-06", "--workers", 1).err
+    assert "failed as of 2008-03-31" in said
+    assert "failed 1 more times" in said
+    assert "BAA: 84 fails" in fci("study", acme.spec, "--as-of", "2007-01-31").err
+
+
+def test_an_empty_column_that_only_a_warning_reads_blocks_nothing(acme):
+    acme.configure(check("SPARE", more='severity = "warning"'))
+    acme.save(acme.data.assign(SPARE=np.nan))
+    [failed] = [verdict for verdict in acme.release().verdicts if not verdict.passed]
+    assert "nothing of SPARE was known" in failed.report
 
 
 def test_every_kind_of_expectation_can_pass_and_fail(acme, problems):
     mean = acme.data["BAA"].mean()
+    first = acme.data.iloc[0]
     kinds = [
+        (
+            "BAA",
+            "expect_column_max_to_be_between",
+            '{ column = "period", min_value = 2012-12-01 }',
+            '{ column = "period", min_value = "2013-01-01" }',
+            ": it fails",
+        ),
+        (
+            "BAA - AAA",
+            "expect_column_values_to_be_between",
+            '{ column = "BAA", min_value = 0 }',
+            '{ column = "BAA", max_value = 0 }',
+            f", 2000-01: BAA = {first['BAA']:g} fails",
+        ),
+        (
+            "BAA",
+            "expect_column_values_to_be_between",
+            '{ min_value = 9, row_condition = "value > 9", condition_parser = "pandas" }',
+            '{ min_value = 0, row_condition = "value > 99", condition_parser = "pandas" }',
+            ": its row_condition leaves no",
+        ),
         (
             "BAA",
             "expect_column_mean_to_be_between",
@@ -157,6 +196,11 @@ def test_a_check_moves_no_number(acme, edition_of):
         ),
         (check("BAA", arguments="{}"), r"checks\[1\]: the arguments do not suit .*min_value"),
         (check("BAA", "expect_table_row_count_to_equal", "{}"), "value field required"),
+        (check("BAA", "expect_column_mean_to_be_between", "{}"), "cannot fail without"),
+        (
+            check("BAA", "expect_column_mean_to_be_between", "{ min_value = 3, max_value = 1 }"),
+            "min_value is above",
+        ),
         (check("1 + 1"), "names no series"),
         (check("BAA", more='severity = "fatal"'), "is not a choice"),
         (check("BAA", more='name = "a"') * 2, 'two checks are named "a"'),
