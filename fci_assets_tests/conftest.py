@@ -47,11 +47,14 @@ def pytest_xdist_auto_num_workers():
 
 
 def pytest_collection_modifyitems(items):
-    """Put the longest files first and the folders of short tests last, so that the workers end together."""
-    here = Path(__file__).parent
-    long = [here / name for name in ("released/test_home.py", "assets/test_services.py", "test_sample.py")]
-    short = [here / folder for folder in ("models", "sources", "spec")]
-    items.sort(key=lambda item: (item.path not in long, any(map(item.path.is_relative_to, short))))
+    """Long files first and short ones last, so that the workers end together.
+
+    The sample comes after the released home has compiled the kernels, or both would compile them at once.
+    """
+    places = {"released/test_home.py": -3, "assets": -2, "test_sample.py": -1}
+    places |= dict.fromkeys(["models", "sources", "spec"], 1)
+    paths = {Path(__file__).parent / name: place for name, place in places.items()}
+    items.sort(key=lambda item: sum(at for path, at in paths.items() if item.path.is_relative_to(path)))
     gc.freeze()  # what the imports have made lives to the end, and need not be scanned
 
 
