@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from fci_assets.api.definitions import build_definitions
     from fci_assets.api.reading import read_file, read_table
     from fci_assets.api.result import Result
-    from fci_assets.api.running import compute, run
+    from fci_assets.api.running import approve, compute, run
     from fci_assets.api.specs import load_spec
     from fci_assets.errors import DataError, FciError, FciWarning, StoreError, UsageError
     from fci_assets.spec.model import Spec
@@ -24,6 +24,7 @@ __all__ = [
     "Spec",
     "StoreError",
     "UsageError",
+    "approve",
     "build_definitions",
     "compute",
     "load_spec",
@@ -37,7 +38,7 @@ _MODULES = {
     "api.definitions": ["build_definitions"],
     "api.reading": ["read_file", "read_table"],
     "api.result": ["Result"],
-    "api.running": ["compute", "run"],
+    "api.running": ["approve", "compute", "run"],
     "api.specs": ["load_spec"],
     "errors": ["DataError", "FciError", "FciWarning", "StoreError", "UsageError"],
     "spec.model": ["Spec"],

@@ -115,7 +115,13 @@ def assert_same_tables(one, other):
     """All that two homes have published, but for when and in which order they did."""
     with open_published(one.home) as ours, open_published(other.home) as theirs:
         for table in tables.PUBLISHED:
-            columns = quoted([n for n in table.names if n not in ("release_id", "released_at", "made_at")])
-            query = f"SELECT {columns} FROM {table.name}" + " ORDER BY ALL" * (table == tables.RELEASES)
+            columns = quoted(
+                [
+                    n
+                    for n in table.names
+                    if n not in ("release_id", "released_at", "made_at", "commentary", "approved_by")
+                ]
+            )
+            query = f"SELECT {columns} FROM {table.name}" + " ORDER BY ALL" * ("release_id" in table.key)
             left, right = ours.execute(query).df(), theirs.execute(query).df()
             pd.testing.assert_frame_equal(left, right, rtol=0, atol=1e-9, obj=table.name)

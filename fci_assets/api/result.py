@@ -29,6 +29,8 @@ class Result:
     """The as-of date."""
     is_new: bool
     """False if a home already had this release."""
+    is_draft: bool
+    """True if it waits for `approve`."""
     notes: tuple[str, ...]
     """Why data that the sources have are not in it."""
     _tables: dict[str, pd.DataFrame]
@@ -70,5 +72,16 @@ def result_of(db: DuckDBPyConnection, outcome: Outcome) -> Result:
     """Read a run's release from the store that it was added to."""
     release, notes = outcome.release, tuple(outcome.left_out)
     monthly = (table for table in tables.PUBLISHED if table not in tables.OF_STUDIES)
-    rows = {table.name: published_rows(db, table, release.index_id, release.vintage) for table in monthly}
-    return Result(release.index_id, release.title, release.vintage, bool(outcome.added), notes, rows)
+    rows = {
+        table.name: published_rows(db, table, release.index_id, release.vintage, with_draft=release.is_draft)
+        for table in monthly
+    }
+    return Result(
+        release.index_id,
+        release.title,
+        release.vintage,
+        bool(outcome.added) or release.is_draft,
+        release.is_draft,
+        notes,
+        rows,
+    )

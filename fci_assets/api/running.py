@@ -66,6 +66,7 @@ def run(
     home: PathName | None = None,
     data: PathName | None = None,
     as_of: str | date | None = None,
+    draft: bool = False,
 ) -> Result:
     """Do what `fci run` does: release the index in a home, write its report and exports, and tell people.
 
@@ -74,6 +75,7 @@ def run(
     spec, as_of : as for `compute`.
     home : the folder that holds all state. By default $FCI_HOME, or ./warehouse.
     data : a folder whose files stand in for the providers. The UI and the schedule go on using it.
+    draft : publish nothing, and leave a draft for `approve`, as a spec with `release.approval` always does.
 
     Returns
     -------
@@ -87,9 +89,27 @@ def run(
     day = as_of_date(as_of, spec, "as_of")
     check_before_any_work(spec, where, folder)
     with where.locked(_Warnings().warn):
-        outcome = launch(where, spec, folder, day, _Warnings())
+        outcome = launch(where, spec, folder, day, _Warnings(), draft=draft)
         with open_store(where) as db:
             return result_of(db, outcome)
+
+
+def approve(index_id: str, *, home: PathName | None = None, note: str | None = None) -> int:
+    """Do what `fci approve` does: issue an index's draft, exactly as it was previewed.
+
+    Parameters
+    ----------
+    index_id : the id in its spec.
+    home : as for `run`.
+    note : the release's commentary.
+
+    Returns
+    -------
+    The release's id. If no draft waits, or it is stale, an `FciError` is raised.
+    """
+    from fci_assets.assets.launch import launch_approval  # which imports Dagster
+
+    return launch_approval(Home.at(home), index_id, note, _Warnings()).release_id
 
 
 def _folder(data: object) -> Path | None:

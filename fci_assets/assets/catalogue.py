@@ -94,11 +94,17 @@ def about(spec: Spec, *, with_reading: bool = False) -> str:
     Descriptions are fixed when the definitions load, so the reading is a picture that each report replaces.
     """
     text = as_markdown(f"{spec.title}. {spec.index.note}")
-    if not (base := os.environ.get(REPORTS_URL)):
+    if not (link := links(spec.id, "the report")):
         return text
-    url = f"{base.rstrip('/')}/{spec.id}"
-    reading = f"\n\n![The latest reading appears here once a report is written.]({url}.svg)" * with_reading
-    return f"**[Open the report]({url}.html)**{reading}\n\n{text}"
+    url = f"{os.environ[REPORTS_URL].rstrip('/')}/{spec.id}.svg"
+    reading = f"\n\n![The latest reading appears here once a report is written.]({url})" * with_reading
+    return f"{link}{reading}\n\n{text}"
+
+
+def links(page: str, what: str) -> str:
+    """In Markdown, a link to a page of the reports, if they are served."""
+    base = os.environ.get(REPORTS_URL)
+    return f"**[Open {what}]({base.rstrip('/')}/{page}.html)**" if base else ""
 
 
 def asset_spec(home: Home, spec: Spec, name: str, **more: Any) -> dg.AssetSpec:
@@ -112,6 +118,7 @@ def asset_spec(home: Home, spec: Spec, name: str, **more: Any) -> dg.AssetSpec:
         "kinds": set(listed.kinds),
         "metadata": described(listed.table) if listed.table else {},
         "freshness_policy": FRESH_FOR,
+        "skippable": name in OF_A_RELEASE,  # a run that stops at a draft materialises none
     }
     return readable(dg.AssetSpec(**declared | more), home)
 

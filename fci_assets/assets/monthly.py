@@ -6,6 +6,7 @@ from typing import Any
 
 import dagster as dg
 
+from fci_assets.assets.approval import approval_job, draft_made, draft_spec
 from fci_assets.assets.catalogue import OF_A_RELEASE, about, asset_spec, check_specs
 from fci_assets.assets.inputs import readable
 from fci_assets.assets.metadata import (
@@ -24,6 +25,7 @@ from fci_assets.monitor.checks import Blocked
 from fci_assets.release.issue import Outcome, issue
 from fci_assets.spec.model import Spec
 from fci_assets.store.home import Home
+from fci_assets.studies.drawings import write_preview
 
 OF_EVERY_VINTAGE = ("observations", "indicators", "index_values", "forecasts", "alerts", "release")
 
@@ -53,7 +55,11 @@ def monthly_definitions(wiring: Wiring) -> dg.Definitions:
         executor_def=dg.in_process_executor,
     )
     schedule = scheduled(wiring, job, f"{spec.id}_schedule", spec.schedule.cron, monthly=True)
-    return dg.Definitions(assets=[*series, *assets], jobs=[job], schedules=[schedule])
+    return dg.Definitions(
+        assets=[*series, *assets, draft_spec(spec.id)],
+        jobs=[job, approval_job(wiring, spec.id)],
+        schedules=[schedule],
+    )
 
 
 def _release(wiring: Wiring, series: list[dg.AssetSpec], by_month: dict[str, Any]) -> dg.AssetsDefinition:
@@ -83,18 +89,28 @@ def _release(wiring: Wiring, series: list[dg.AssetSpec], by_month: dict[str, Any
             except Blocked as blocked:
                 yield from (check_result(keys[each.name], each) for each in blocked.verdicts)
                 raise
+            if outcome.release.is_draft:
+                listener.step("Writing the preview")
+                write_preview(
+                    wiring.home, spec.id, [said for part in outcome.changes.values() for said in part]
+                )
         wiring.journal.append(outcome)
         if outcome.left_out:
             context.log.warning("%s", " ".join([*outcome.left_out, PARTITIONS]))
         listener.step("Recording the run")
         for seen in series_seen(spec, outcome.edition.vintage):
             context.log_event(seen)
-        yield from _materialised(context, wiring.home, outcome)
+        if outcome.release.is_draft:
+            context.log_event(draft_made(wiring.home, outcome))
+        else:
+            yield from _materialised(context, wiring.home, outcome)
         yield from (check_result(keys[verdict.name], verdict) for verdict in outcome.verdicts)
         yield from alert_results(dg.AssetKey([spec.id, "alerts"]), outcome.alerts)
         # A report must not go on showing the last release because it was left out of the selection.
         selected = {node.name for node in context.job_def.nodes}
-        for name in (name for name in WRITERS if f"{spec.id}__{name}" not in selected):
+        for name in (
+            name for name in WRITERS if f"{spec.id}__{name}" not in selected and not outcome.release.is_draft
+        ):
             key, month = dg.AssetKey([spec.id, name]), context.partition_keys[-1]
             context.log_event(
                 dg.AssetMaterialization(key, partition=month, metadata=write(wiring, listener, spec.id, name))

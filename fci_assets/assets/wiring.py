@@ -31,6 +31,7 @@ OWN_SETTINGS, MERGED_SETTINGS = "warehouse", "fci_settings"
         ),
         "from": dg.Field(str, is_required=False, description="Backfill from this earlier month, as YYYY-MM."),
         "backfill": dg.Field(bool, False, description="Give the month a release even if nothing is new."),
+        "draft": dg.Field(bool, False, description="Stop at a draft, which the job ID_approve issues."),
         "workers": dg.Field(int, is_required=False, description="Local processes for a backfill or a study."),
         "scheduler": dg.Field(str, is_required=False, description="A Dask scheduler to use in their place."),
     },
@@ -58,20 +59,36 @@ class _LogListener(Listener):
 
 
 @dataclass(frozen=True)
-class Wiring:
+class Reporter:
+    """How the steps in one home say what they are doing, and what came of it."""
+
     home: Home
+    terminal: Listener | None = field(default=None, kw_only=True)
+    """Where to report in place of Dagster's log."""
+    journal: list[object] = field(default_factory=list, kw_only=True)
+    """Each step's outcome or error, for a caller in the same process. No step reads it."""
+
+    def listener(self, context: dg.AssetExecutionContext | dg.OpExecutionContext) -> Listener:
+        return self.terminal or _LogListener(context.log)
+
+    @contextmanager
+    def step(self, what: str) -> Iterator[None]:
+        """Fail the step with a message in the user's terms. Only an unforeseen error keeps its traceback."""
+        try:
+            with explained(what, self.home):
+                yield
+        except FciError as error:
+            self.journal.append(error)
+            raise dg.Failure(str(error)) from (error.__cause__ if type(error) is FciError else None)
+
+
+@dataclass(frozen=True)
+class Wiring(Reporter):
     spec: Spec
     """As it was when the definitions were loaded. It shapes the graph."""
     current: Callable[[], tuple[Spec, Path | None]]
     """The spec and the folder of data as they are when a step starts."""
     settings_key: str = OWN_SETTINGS
-    terminal: Listener | None = None
-    """Where to report in place of Dagster's log."""
-    journal: list[object] = field(default_factory=list)
-    """Each step's outcome or error, for a caller in the same process. No step reads it."""
-
-    def listener(self, context: dg.AssetExecutionContext) -> Listener:
-        return self.terminal or _LogListener(context.log)
 
     def workers(self, context: dg.AssetExecutionContext, *, spare: int = 0) -> Workers:
         settings = self._settings(context)
@@ -95,17 +112,7 @@ class Wiring:
             days[-1] = self.as_of(context, spec)
             if month_number(days[-1]) != months[-1]:
                 raise UsageError(f"as_of: {days[-1]} is not a day of {context.partition_keys[-1][:7]}.")
-        return Request(spec, data, tuple(days), settings["backfill"] or len(days) > 1)
-
-    @contextmanager
-    def step(self, what: str) -> Iterator[None]:
-        """Fail the step with a message in the user's terms. Only an unforeseen error keeps its traceback."""
-        try:
-            with explained(what, self.home):
-                yield
-        except FciError as error:
-            self.journal.append(error)
-            raise dg.Failure(str(error)) from (error.__cause__ if type(error) is FciError else None)
+        return Request(spec, data, tuple(days), settings["backfill"] or len(days) > 1, settings["draft"])
 
     def _settings(self, context: dg.AssetExecutionContext) -> dict[str, Any]:
         settings: dict[str, Any] = getattr(context.resources, self.settings_key)

@@ -4,7 +4,7 @@ from typing import Any
 
 import dagster as dg
 
-from fci_assets.assets.wiring import Wiring
+from fci_assets.assets.wiring import Reporter
 from fci_assets.errors import UsageError
 from fci_assets.pipeline.listener import Listener
 from fci_assets.report.exports import export_release
@@ -15,11 +15,11 @@ from fci_assets.studies import write_report
 WRITERS = {"report": write_report, "exports": export_release}
 
 
-def write(wiring: Wiring, listener: Listener, index_id: str, name: str) -> dict[str, Any]:
+def write(reporter: Reporter, listener: Listener, index_id: str, name: str) -> dict[str, Any]:
     """Write one of them for the newest release, and return its metadata."""
-    home, label = wiring.home, f"Writing the {name}"
+    home, label = reporter.home, f"Writing the {name}"
     listener.step(label)
-    with wiring.step(label), home.locked(listener.warn):
+    with reporter.step(label), home.locked(listener.warn):
         with open_published(home) as db:
             if not published_ids(db).get(index_id):
                 raise UsageError(f"No release of {index_id} stands. Materialise {index_id}/release first.")

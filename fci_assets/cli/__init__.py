@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from fci_assets.cli import init, read, run, scenario, sql, status, study, ui
+from fci_assets.cli import init, read, record, run, scenario, sql, status, study, ui, whole_index
 from fci_assets.errors import FciError
 from fci_assets.pipeline.gc_thresholds import collect_rarely
 
@@ -19,6 +19,7 @@ app = typer.Typer(
 )
 for command in (
     run.run,
+    record.approve,
     run.backfill,
     study.study,
     scenario.scenario,
@@ -26,6 +27,12 @@ for command in (
     init.init,
     sql.sql,
     status.status,
+    record.diff,
+    record.verify,
+    record.withdraw,
+    record.retract,
+    whole_index.rename,
+    whole_index.remove,
     ui.ui,
 ):
     app.command()(command)

@@ -32,4 +32,5 @@ WorkersOption = Annotated[
 SchedulerOption = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Compute on this Dask cluster instead.")
 ]
+IdArgument = Annotated[str, typer.Argument(metavar="ID", hidden=True)]
 SpecArgument = Annotated[str, typer.Argument(metavar="SPEC", hidden=True)]

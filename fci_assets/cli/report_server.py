@@ -13,19 +13,23 @@ from fci_assets.store.home import Home
 
 @contextmanager
 def serving_reports(home: Home, host: str) -> Iterator[str]:
-    """Yield the address. Only the pages in reports/ are served, and only to requests for this machine."""
+    """Yield the address. Only reports and previews are served, and only to requests for this machine."""
 
     class Reports(BaseHTTPRequestHandler):
         def do_GET(self) -> None:
-            asked = re.fullmatch(r"/([\w-]+\.(html|svg))?", self.path, re.ASCII)
+            asked = re.fullmatch(r"/(drafts/)?([\w-]+\.(html|svg))?", self.path, re.ASCII)
             if not asked or self.headers.get("Host", "").partition(":")[0] not in (host, "localhost"):
                 return self.send_error(HTTPStatus.NOT_FOUND)
             try:
-                page = home.report("index").with_name(asked[1] or "index.html").read_bytes()
+                page = (
+                    (home.preview if asked[1] else home.report)("index")
+                    .with_name(asked[2] or "index.html")
+                    .read_bytes()
+                )
             except OSError:
                 return self.send_error(HTTPStatus.NOT_FOUND, "No run has written this report yet")
             self.send_response(HTTPStatus.OK)
-            self.send_header("Content-Type", "image/svg+xml" if asked[2] == "svg" else "text/html")
+            self.send_header("Content-Type", "image/svg+xml" if asked[3] == "svg" else "text/html")
             self.send_header("Content-Length", str(len(page)))
             self.send_header("Cache-Control", "no-store")
             self.end_headers()

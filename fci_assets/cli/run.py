@@ -28,6 +28,9 @@ def run(
     home: HomeOption = None,
     as_of: AsOfOption = None,
     data: DataOption = None,
+    draft: Annotated[
+        bool, typer.Option("--draft", help="Publish nothing: leave a preview for `fci approve`.")
+    ] = False,
 ) -> None:
     """The monthly run: ingest, check, estimate, forecast, publish.
 
@@ -59,7 +62,7 @@ def run(
         with on_its_own():
             if twins := [other for other in specs if other != path and specs[other].id == spec.id]:
                 raise UsageError(f'{path}, index.id: "{spec.id}" is also the id in {twins[0]}.')
-            _execute(spec, where, data, as_of_date(as_of, spec))
+            _execute(spec, where, data, as_of_date(as_of, spec), draft=draft)
     raise typer.Exit(max(statuses))
 
 

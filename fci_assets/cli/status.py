@@ -10,13 +10,14 @@ from fci_assets.errors import FciError
 
 if TYPE_CHECKING:
     from fci_assets.report.published_index import PublishedIndex
+    from fci_assets.spec.model import Spec
     from fci_assets.store.home import Home
 
 
 def status(home: HomeOption = None) -> None:
     """Each index's latest release, freshness and alerts.
 
-    It fails on a critical alert, a failed last run, or a spec that no longer loads.
+    It fails on a critical alert, a failed last run, a spec that no longer loads, or an overdue release.
     """
     from fci_assets.cli.terminal import say, show_alert
     from fci_assets.report.published_index import PublishedIndex, published_ids
@@ -26,14 +27,15 @@ def status(home: HomeOption = None) -> None:
     from fci_assets.store.registry import entries
 
     where = Home.at(home)
-    faults = _faults(where)
+    faults, specs = _faults(where)
     critical, known = bool(faults), {*entries(where), *faults}
-    if where.published.exists() or not faults:
+    waiting = {index_id: entry.draft for index_id, entry in entries(where).items() if entry.draft}
+    if where.published.exists() or not (faults or waiting):
         with open_published(where) as db:
             for index_id, has_index in published_ids(db).items():
                 studies, published = studies_of(db, index_id), PublishedIndex(db, index_id)
                 say(f"{index_id}: {(published.release if has_index else studies[0]).title}", "bold")
-                critical |= has_index and _show(published)
+                critical |= has_index and _show(published, specs.get(index_id))
                 if studies:
                     say(f"Studies: {', '.join(f'{study.name} as of {study.vintage}' for study in studies)}.")
                 if index_id not in known:
@@ -45,26 +47,33 @@ def status(home: HomeOption = None) -> None:
         say(f"{index_id}: no release", "bold")
         for rule, message in found.items():
             show_alert("critical", rule, message)
+    for index_id, day in waiting.items():
+        say(
+            f"{index_id}: a draft as of {day} waits for `fci approve`. Preview: {where.preview(index_id)}",
+            "yellow",
+        )
     raise typer.Exit(int(critical))
 
 
-def _faults(home: "Home") -> dict[str, dict[str, str]]:
-    """By index and by a name for the fault, what stopped its last run or would stop its next."""
+def _faults(home: "Home") -> tuple[dict[str, dict[str, str]], dict[str, "Spec"]]:
+    """By index and by fault, what stopped its last run or would stop its next; and the specs that load."""
     from fci_assets.store.registry import damaged_entries, entries
     from fci_assets.studies import settings_of
 
     faults = defaultdict(dict, {name: {"entry_damaged": why} for name, why in damaged_entries(home).items()})
+    specs = {}
     for index_id, entry in entries(home).items():
         if entry.failure:
             faults[index_id]["run_failed"] = entry.failure
         try:
-            settings_of(entry.load_spec())
+            specs[index_id] = entry.load_spec()
+            settings_of(specs[index_id])
         except FciError as error:
             faults[index_id]["spec_does_not_load"] = str(error)
-    return faults
+    return faults, specs
 
 
-def _show(published: "PublishedIndex") -> bool:
+def _show(published: "PublishedIndex", spec: "Spec | None") -> bool:
     """Print the newest release and its alerts, and return whether any is critical."""
     from fci_assets.cli.terminal import say, show_alert, show_alerts
     from fci_assets.periods import FRESH_FOR_AT_MOST, utc_now
@@ -75,7 +84,8 @@ def _show(published: "PublishedIndex") -> bool:
     if release.note:
         say(release.note, "dim")
     say(
-        f"Release {release.release_id}, as of {published.vintage} ({max(age, 0)} days ago), reads "
+        f"Release {release.release_id}{' (simulated)' * (release.kind == 'simulated')}, as of "
+        f"{published.vintage} ({max(age, 0)} days ago), reads "
         f"{published.index['value'].iloc[-1]:+.2f} for {release.last_month:%Y-%m}.",
         "yellow" if age > FRESH_FOR_AT_MOST.days else None,
     )
@@ -87,4 +97,8 @@ def _show(published: "PublishedIndex") -> bool:
         show_alert(
             "critical", "future_release", "It is dated in the future, and hides any release until then."
         )
-    return is_ahead or bool((published.alerts["severity"] == "critical").any())
+    if is_overdue := bool(
+        spec and "stale" not in spec.monitor.ignore and spec.schedule.has_lapsed(published.vintage)
+    ):
+        show_alert("critical", "overdue", "Two runs have been due since, and neither has made a release.")
+    return is_ahead or is_overdue or bool((published.alerts["severity"] == "critical").any())

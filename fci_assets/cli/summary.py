@@ -1,14 +1,13 @@
 """What a run ends with: the reading, its drivers, the forecast, the alerts and where the files are."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 
-from fci_assets.cli.terminal import say, show_alerts, show_table
+from fci_assets.cli.terminal import say, show_alert, show_alerts, show_table
 from fci_assets.release.issue import Outcome
 from fci_assets.report import answers
-from fci_assets.report.published_index import PublishedIndex
+from fci_assets.report.published_index import PublishedIndex, published_ids
 from fci_assets.spec.model import Spec
-from fci_assets.store.database import scalar
 from fci_assets.store.home import Home
 from fci_assets.store.published import open_published
 from fci_assets.store.releases import Release
@@ -22,21 +21,56 @@ def summarise(home: Home, outcome: Outcome) -> None:
     say(f"{release.title} ({release.index_id})", "bold")
     if release.note:
         say(release.note, "dim")
+    if release.is_draft:
+        _show_draft(home, outcome)
+        return
+    verb = "Published" if release.kind == "issued" else "Published, as simulated,"
     if not added:
         say(f"Nothing is new since release {release.release_id}, as of {release.vintage}, so none was added.")
     elif added == 1:
-        say(f"Published release {release.release_id}, as of {release.vintage}.")
+        say(f"{verb} release {release.release_id}, as of {release.vintage}.")
     else:
-        say(f"Published {added} releases, up to the vintage of {release.vintage}.")
+        say(f"Published {added} releases, up to the vintage of {release.vintage}. They are simulated.")
+    if added and release.reason:
+        say(f"It takes the place of an earlier release of that date. {release.reason}")
     for note in outcome.left_out:
         say(note, "yellow")
     with open_published(home) as db:
         published = PublishedIndex(db, release.index_id)
-        if published.vintage > release.vintage:
-            _show_earlier_vintage(published, release)
-        else:
+        is_shown = published_ids(db).get(release.index_id)
+        if not is_shown or published.release.release_id != release.release_id:
+            say(f"It reads {outcome.figures[-1].reading:+.2f} for {release.last_month:%B %Y}.")
+            if is_shown:
+                say(f"The tables show release {published.release.release_id}, as of {published.vintage}:")
+        if is_shown:
             _show(published)
     _show_files(home, release.index_id)
+
+
+def summarise_approval(home: Home, release: Release) -> None:
+    say(f"Published release {release.release_id} of {release.index_id}, as of {release.vintage}.", "bold")
+    _show_files(home, release.index_id)
+
+
+def show_differences(found: Mapping[str, Sequence[str]]) -> None:
+    for part, sentences in found.items():
+        say(f"{part}:" if sentences else f"{part}: no difference.", "bold")
+        for sentence in sentences:
+            say(f"  {sentence}")
+
+
+def _show_draft(home: Home, outcome: Outcome) -> None:
+    draft, reading = outcome.release, outcome.figures[-1].reading
+    say(f"The draft as of {draft.vintage} reads {reading:+.2f} for {draft.last_month:%B %Y}.")
+    for note in outcome.left_out:
+        say(note, "yellow")
+    say("Against the release that stands:" if outcome.changes else "It would be the first release.")
+    show_differences(outcome.changes)
+    for alert in outcome.alerts:
+        show_alert(alert.severity, alert.rule, alert.message)
+    say()
+    say(f"Preview: {home.preview(draft.index_id)}")
+    say(f"Nothing is published until you run: fci approve {draft.index_id}")
 
 
 def summarise_studies(home: Home, spec: Spec, as_of: date, done: Sequence[StudyOutcome]) -> None:
@@ -62,14 +96,6 @@ def _show_files(home: Home, index_id: str) -> None:
     say(f"Tables:  {home.published}")
     say(f"Report:  {home.report(index_id)}")
     say(f"Exports: {home.exports(index_id)}")
-
-
-def _show_earlier_vintage(published: PublishedIndex, release: Release) -> None:
-    query = "SELECT arg_max(value, month) FROM index_as_of(?, ?)"
-    value = scalar(published.db, query, release.index_id, release.vintage)
-    say(f"That vintage reads {value:+.2f} for {release.last_month:%B %Y}.")
-    say(f"The newest vintage is that of {published.vintage}:")
-    _show(published)
 
 
 def _show(published: PublishedIndex) -> None:

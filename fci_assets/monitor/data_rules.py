@@ -90,7 +90,7 @@ def _rebased(evidence: Evidence, series: KnownSeries, before: KnownSeries | None
         yield Alert("warning", "rebased", series.name, message)
     elif before:
         _, old, new = np.intersect1d(before.periods, series.periods, assume_unique=True, return_indices=True)
-        factor = rebasing_factor(before.values[old], series.values[new], before.values)
+        factor = rebasing_factor(before.values[old], series.values[new])
         if _is_a_power_of_ten(factor):
             message = (
                 f"{series.name} has changed its unit: its whole history is {factor:.4g} times what it was."

@@ -12,14 +12,15 @@ from email.utils import formatdate, make_msgid
 from functools import partial
 from html import escape
 
-from fci_assets.periods import month_label
+import pandas as pd
+
 from fci_assets.pipeline.alert import Alert
-from fci_assets.pipeline.edition import Edition
 from fci_assets.pipeline.privacy import WITHHELD, mentions
 from fci_assets.pipeline.vintage import options_of
 from fci_assets.spec.model import Spec
 from fci_assets.spec.operations import Email
 from fci_assets.store.home import Home, replacing
+from fci_assets.store.releases import Release
 
 TIMEOUT_SECONDS = 10
 MOST_WAITING = 12
@@ -31,22 +32,31 @@ class Message:
     body: str
 
 
-def release_message(edition: Edition, alerts: Sequence[Alert], told: Sequence[Alert]) -> Message:
-    """An alert is new if the release before had none of its rule and subject."""
-    index, old = edition.composite.index, {(alert.rule, alert.subject) for alert in told}
-    private = [name for name, series in edition.vintage.series.items() if series.options.private]
+def release_message(
+    release: Release,
+    index: pd.Series,
+    alerts: Sequence[Alert],
+    *,
+    told: Sequence[Alert],
+    private: Sequence[str],
+) -> Message:
+    """An alert is new if the release that people were last told of had none of its rule and subject."""
+    old = {(alert.rule, alert.subject) for alert in told}
     new = [
         f"[{a.severity}] {a.rule}: {WITHHELD if mentions(f'{a.subject} {a.message}', private) else a.message}"
         for a in alerts
         if (a.rule, a.subject) not in old
     ]
     lines = [
-        f"{edition.spec.id} was released as of {edition.vintage.as_of}. The reading moved by "
-        f"{index.diff().iloc[-1]:+.2f} on the month. Higher is tighter.",
+        f"{release.index_id} was {'released' if release.kind == 'issued' else 'simulated'} as of "
+        f"{release.vintage}. The reading moved by {index.diff().iloc[-1]:+.2f} on the month. "
+        "Higher is tighter.",
+        *filter(
+            None, [release.commentary, release.reason and f"It corrects an earlier release. {release.reason}"]
+        ),
         *(["New alerts:", *new] if new else ["There are no new alerts."]),
     ]
-    subject = f"{edition.spec.title}: {index.iloc[-1]:+.2f} in {month_label(edition.panel.end)}"
-    return Message(subject, "\n".join(lines))
+    return Message(f"{release.title}: {index.iloc[-1]:+.2f} in {release.last_month:%Y-%m}", "\n".join(lines))
 
 
 def failure_message(spec: Spec, cause: str) -> Message:

@@ -3,44 +3,78 @@
 from contextlib import suppress
 from dataclasses import replace
 
+from duckdb import DuckDBPyConnection
+
 from fci_assets.errors import FciError, UsageError
 from fci_assets.monitor.notify import Message, failure_message, notify, release_message
-from fci_assets.pipeline.edition import Edition
 from fci_assets.pipeline.listener import Listener
 from fci_assets.release.ledger import Ledger
 from fci_assets.release.request import Request
+from fci_assets.spec.model import Spec
+from fci_assets.store import tables
 from fci_assets.store.home import Home
-from fci_assets.store.registry import entries, entry_of, register
-from fci_assets.store.releases import Release
+from fci_assets.store.registry import Entry, entries, entry_of, register
+from fci_assets.store.releases import Release, rows_of
+
+
+def entry_after(home: Home, request: Request, ledger: Ledger, release: Release) -> Entry:
+    """What the schedule is to run from now on. Once one is issued, a replay changes nothing of it."""
+    entry, known = entry_of(request.spec, request.data), entries(home).get(request.spec.id)
+    if known and release.kind == "simulated" and ledger.latest_issued():
+        return known
+    return replace(entry, announced=known.announced, draft=known.draft) if known else entry
 
 
 def announce_release(
-    home: Home, request: Request, ledger: Ledger, edition: Edition, release: Release, listener: Listener
+    home: Home, db: DuckDBPyConnection, spec: Spec, entry: Entry, release: Release, listener: Listener
 ) -> None:
     """Send the release to the spec's channels, unless it has been sent or a later vintage exists."""
-    entry = entry_of(request.spec, request.data)
-    told, message = entries(home).get(entry.id, entry).announced, None
-    if release == ledger.releases()[-1] and release.release_id != told:
-        message = release_message(edition, ledger.alerts_of(release.release_id), ledger.alerts_of(told or 0))
-        told = release.release_id
-    _send(home, request, message, listener)
-    try:
-        register(home, replace(entry, announced=told))
-    except OSError as error:
-        listener.warn(f"The release is published, but {home.indices} could not be written ({error}).")
+    ledger, message = Ledger(db, spec), None
+    if [release] == ledger.releases()[-1:] and release.release_id != entry.announced:
+        index, series = (
+            rows_of(db, table, release.release_id) for table in (tables.INDEX_VALUES, tables.SERIES)
+        )
+        message = release_message(
+            release,
+            index.sort_values("month")["value"],
+            ledger.alerts_of(release.release_id),
+            told=ledger.alerts_of(entry.announced or 0),
+            private=series.loc[series["private"], "series"].tolist(),
+        )
+        entry = replace(entry, announced=release.release_id)
+    tell(home, spec, message, listener)
+    _register(home, entry, listener)
+
+
+def announce_draft(home: Home, spec: Spec, entry: Entry, draft: Release, listener: Listener) -> None:
+    """Where approval is the rule, say once that a draft waits. No figure goes out before it is approved."""
+    waiting = str(draft.vintage)
+    body = (
+        f"A draft of {spec.id} as of {waiting} waits. Look at its preview, then run `fci approve {spec.id}`."
+    )
+    if spec.release.approval and entry.draft != waiting:
+        tell(home, spec, Message(f"{spec.title}: a draft waits for approval", body), listener)
+    _register(home, replace(entry, draft=waiting), listener)
 
 
 def announce_failure(home: Home, request: Request, error: FciError, listener: Listener) -> None:
     """Send a failure, unless the last run failed alike. A mistake in a first run concerns only its caller."""
-    known = entries(home).get(request.spec.id)
-    if not known and isinstance(error, UsageError):
+    known, entry = entries(home).get(request.spec.id), entry_of(request.spec, request.data)
+    if isinstance(error, UsageError) and (not known or known.spec != entry.spec):
         return
     if not known or known.failure != str(error):
-        _send(home, request, failure_message(request.spec, str(error)), listener)
+        tell(home, request.spec, failure_message(request.spec, str(error)), listener)
     with suppress(OSError):
-        register(home, replace(known or entry_of(request.spec, request.data), failure=str(error)))
+        register(home, replace(known or entry, failure=str(error)))
 
 
-def _send(home: Home, request: Request, message: Message | None, listener: Listener) -> None:
-    for problem in notify(home, request.spec, message):
+def tell(home: Home, spec: Spec, message: Message | None, listener: Listener) -> None:
+    for problem in notify(home, spec, message):
         listener.warn(problem)
+
+
+def _register(home: Home, entry: Entry, listener: Listener) -> None:
+    try:
+        register(home, entry)
+    except OSError as error:
+        listener.warn(f"The run is stored, but {home.indices} could not be written ({error}).")

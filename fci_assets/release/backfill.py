@@ -17,7 +17,7 @@ from fci_assets.release.draft import draft_of
 from fci_assets.release.ledger import Ledger
 from fci_assets.release.revisions import add_revision
 from fci_assets.spec.model import Spec
-from fci_assets.store.releases import Release, add_release
+from fci_assets.store.releases import Release, add_release, all_releases
 
 VINTAGES_PER_TASK = 6
 
@@ -25,7 +25,7 @@ VINTAGES_PER_TASK = 6
 class _Job(NamedTuple):
     day: date
     follows: date | None
-    """The vintage before it, if this backfill makes that one too."""
+    """The vintage before it, if this backfill makes both and no issued release hides either."""
 
 
 class _Vetted(NamedTuple):
@@ -59,12 +59,13 @@ def backfill(
 
 
 def _jobs(ledger: Ledger, days: Sequence[date]) -> Iterator[_Job]:
-    archive, released = ledger.archive(), {release.vintage: release for release in ledger.releases()}
+    archive, released = ledger.archive(), ledger.replays()
     due = {d for d in days if d not in released or not ledger.rests_on(released[d], archive.as_of(d))}
-    before = None
+    issued = {each.vintage for each in all_releases(ledger.db, ledger.spec.id) if each.kind == "issued"}
+    shown, before = due - issued, None
     for day in sorted({*due, *released}):
         if day in due:
-            yield _Job(day, before if before in due else None)
+            yield _Job(day, before if day in shown and before in shown else None)
         before = day
 
 
@@ -80,7 +81,7 @@ def _vet_each(spec: Spec, archive: Archive, jobs: Sequence[_Job]) -> list[_Vette
 
 
 def _enter(ledger: Ledger, vetted: _Vetted, previous: Release | None) -> Release:
-    draft = draft_of(vetted.edition, vetted.verdicts, ledger.alerts_for(vetted.edition))
+    draft = draft_of(vetted.edition, vetted.verdicts, ledger.alerts_for(vetted.edition), "simulated")
     release = add_release(ledger.db, draft.release, draft.rows)
     if previous and vetted.revision:
         add_revision(ledger, previous, release, vetted.revision)

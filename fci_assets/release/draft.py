@@ -1,6 +1,9 @@
 """A draft: the rows of a release, worked out from a checked edition and not yet numbered or stored."""
 
+import getpass
+import os
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import astuple, dataclass
 
 import pandas as pd
@@ -13,10 +16,11 @@ from fci_assets.pipeline.alert import Alert
 from fci_assets.pipeline.edition import Edition
 from fci_assets.pipeline.evaluator import hundred_times
 from fci_assets.pipeline.listener import Listener
+from fci_assets.sources.credentials import hidden
 from fci_assets.spec.formula import Call, Node
 from fci_assets.store import tables
 from fci_assets.store.declaration import Table
-from fci_assets.store.releases import Release
+from fci_assets.store.releases import Kind, Release
 
 ALERT_COLUMNS = ["severity", "rule", "subject", "message"]
 
@@ -28,7 +32,7 @@ class Draft:
     rows: dict[Table, pd.DataFrame]
 
 
-def draft_of(edition: Edition, verdicts: Sequence[Verdict], alerts: Sequence[Alert]) -> Draft:
+def draft_of(edition: Edition, verdicts: Sequence[Verdict], alerts: Sequence[Alert], kind: Kind) -> Draft:
     spec, vintage = edition.spec, edition.vintage
     release = Release(
         release_id=0,
@@ -42,11 +46,18 @@ def draft_of(edition: Edition, verdicts: Sequence[Verdict], alerts: Sequence[Ale
         assumed_lags=any(series.assumed for series in vintage.series.values()),
         title=spec.title,
         note=spec.index.note,
+        kind=kind,
+        reason=None,
+        commentary=None,
+        spec_text=hidden(spec.text),
+        made_by=current_user(),
+        approved_by=None,
         batch=vintage.batch,
+        spec_files=spec.files,
+        compared_with=None,
     )
     rows = {
-        **index_rows.of_release(edition),
-        **forecast_rows.of_release(edition),
+        **worked_out_rows(edition),
         tables.SERIES: _series_rows(edition),
         tables.TARGETS: pd.DataFrame(
             {"target": name, "in_per_cent": _is_in_per_cent(formula.tree)}
@@ -58,6 +69,18 @@ def draft_of(edition: Edition, verdicts: Sequence[Verdict], alerts: Sequence[Ale
         ),
     }
     return Draft(release, rows)
+
+
+def worked_out_rows(edition: Edition) -> dict[Table, pd.DataFrame]:
+    """The numbers of a release, all of which follow from its spec and its data."""
+    return index_rows.of_release(edition) | forecast_rows.of_release(edition)
+
+
+def current_user() -> str:
+    """FCI_USER, or else the account that this runs as."""
+    with suppress(OSError, KeyError):  # a container's account may have no name
+        return os.environ.get("FCI_USER") or getpass.getuser()
+    return "unknown"
 
 
 def variant_rows(edition: Edition, listener: Listener) -> dict[Table, pd.DataFrame]:

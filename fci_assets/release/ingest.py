@@ -1,25 +1,28 @@
 """From the sources to the store, and what it means when a series does not arrive."""
 
-from collections.abc import Callable, Collection, Sequence
+import shlex
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from datetime import date
 from functools import partial
 from glob import glob
 from pathlib import Path
 
+import numpy as np
 from duckdb import DuckDBPyConnection
 
 from fci_assets.errors import DataError
 from fci_assets.monitor.data_rules import vanished
+from fci_assets.periods import period_label
 from fci_assets.pipeline.alert import Alert
 from fci_assets.pipeline.vintage import Vintage, options_of, stored_series
 from fci_assets.sources.collect import Collected, Collector
 from fci_assets.spec.load import unknown_series
 from fci_assets.spec.model import Spec
-from fci_assets.store.history import latest_batch
+from fci_assets.store.history import Listing, intervals, latest_batch
 from fci_assets.store.home import Home
 from fci_assets.store.loading import store_series
 from fci_assets.store.raw import keep_raw, origins_of, readings_of, record_readings
-from fci_assets.wording import listed
+from fci_assets.wording import listed, some
 
 
 def fetch(
@@ -55,7 +58,37 @@ def account_for_series(db: DuckDBPyConnection, spec: Spec, collected: Collected)
                 raise DataError(collected.unreadable[Path(origin)])
         if last.seen_on:
             alerts.append(vanished(name, last.found_as, last.source))
-    return alerts
+    return [*alerts, *_vanished_rows(db, spec, collected, stored)]
+
+
+def _vanished_rows(
+    db: DuckDBPyConnection, spec: Spec, collected: Collected, stored: Mapping[str, Listing]
+) -> Iterator[Alert]:
+    """Stored periods that the owner's file no longer has, inside it or at its end. They are still used."""
+    own = [
+        each
+        for each in collected.found
+        if each.source.file
+        and each.has_values
+        and not each.series.vintage
+        and each.name in stored
+        and each.series.frequency == stored[each.name].frequency
+    ]
+    if not own:
+        return
+    history = intervals(db, {stored[each.name].series_id: 0 for each in own}, latest_batch(db, spec.id))
+    for each in own:
+        rows, series = history[stored[each.name].series_id], each.series
+        first, last = series.periods[~np.isnan(series.values)][[0, -1]]
+        # A blank inside the file withdraws its value by itself.
+        gone = np.setdiff1d(rows.periods[np.isnat(rows.until)], series.periods[series.periods <= last])
+        if labels := [period_label(period, series.frequency) for period in gone[gone > first]]:
+            command = shlex.join(["fci", "retract", spec.id, each.name, labels[-1], "--reason"])
+            message = (
+                f"{each.file} no longer has {each.name} for {some(labels)}, but what is stored is used. "
+                f"If it was never right, say so for each period: {command} TEXT"
+            )
+            yield Alert("warning", "rows_vanished", each.name, message)
 
 
 def require_series(spec: Spec, collected: Collected, stored: Collection[str]) -> None:

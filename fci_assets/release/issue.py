@@ -7,14 +7,14 @@ the checks, so a blocked run leaves nothing in the store but its raw bytes.
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import duckdb
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from fci_assets.errors import FciError
+from fci_assets.errors import FciError, UsageError
 from fci_assets.monitor import expectations
 from fci_assets.monitor.checks import vet
 from fci_assets.monitor.expectations import Verdict
@@ -25,22 +25,33 @@ from fci_assets.pipeline.edition import Edition
 from fci_assets.pipeline.executor import Workers
 from fci_assets.pipeline.listener import Listener
 from fci_assets.release import ingest
-from fci_assets.release.announce import announce_failure, announce_release
+from fci_assets.release.announce import announce_draft, announce_failure, announce_release, entry_after
 from fci_assets.release.backfill import backfill
-from fci_assets.release.draft import draft_of, variant_rows
+from fci_assets.release.differences import differences, why_it_differs
+from fci_assets.release.draft import Draft, draft_of, variant_rows
 from fci_assets.release.failures import explained
 from fci_assets.release.ledger import Ledger
 from fci_assets.release.left_out import left_out
 from fci_assets.release.request import Request, require_usable
-from fci_assets.release.revisions import explain_revisions, score_issued_forecasts
+from fci_assets.release.revisions import explain_revisions, score_past_forecasts
 from fci_assets.sources.collect import Collected
-from fci_assets.store import tables
+from fci_assets.store import drafts, tables
 from fci_assets.store.database import open_store, transaction
 from fci_assets.store.declaration import Table
+from fci_assets.store.history import latest_batch
 from fci_assets.store.home import Home
 from fci_assets.store.publish import publish
 from fci_assets.store.published import is_sound
-from fci_assets.store.releases import Figures, Release, add_release, figures_of, rows_of, set_beside
+from fci_assets.store.registry import forget_draft
+from fci_assets.store.releases import (
+    Figures,
+    Release,
+    add_release,
+    all_releases,
+    figures_of,
+    rows_of,
+    set_beside,
+)
 from fci_assets.store.shared_ids import mend_shared_ids
 from fci_assets.store.unfinished import mark_finished, mark_unfinished
 from fci_assets.wording import listed
@@ -63,6 +74,8 @@ class Outcome:
     """The SHA-256 of each file or download that was read, by name."""
     appended: int
     """The number of new values."""
+    changes: dict[str, list[str]]
+    """Of a draft, how it differs from the release that stands."""
     left_out: list[str]
     """Why stored data are not in the release."""
 
@@ -98,24 +111,37 @@ def _publish_release(
         if request.is_backfill:
             mark_unfinished(db, home, request.spec.id)
         outcome = store_release(db, request, collected, workers, listener)
-        mark_finished(home, request.spec.id)
-        listener.step("Publishing")
-        publish(db, home)
+        if not outcome.release.is_draft:
+            listener.step("Publishing")
+            mark_finished(home, request.spec.id)
+            publish(db, home)
     except Exception:
         _mend_published_file(db, home)
         raise
-    announce_release(home, request, Ledger(db, request.spec), outcome.edition, outcome.release, listener)
+    spec, release = request.spec, outcome.release
+    if not drafts.waiting_draft(db, spec.id):
+        forget_draft(home, spec.id)
+    entry = entry_after(home, request, Ledger(db, spec), release)
+    if release.is_draft:
+        announce_draft(home, spec, entry, release, listener)
+    else:
+        announce_release(home, db, spec, entry, release, listener)
     return outcome
 
 
 def store_release(
     db: DuckDBPyConnection, request: Request, collected: Collected, workers: Workers, listener: Listener
 ) -> Outcome:
-    """From what the sources gave to a release in the store, unless the last one says the same."""
+    """From what the sources gave to a stored release or draft, unless the last release says the same."""
     spec, ledger, added_before = request.spec, Ledger(db, request.spec), 0
-    from_sources = ingest.account_for_series(db, spec, collected)
+    kind, changes = ledger.kind_of(request.as_of, is_backfill=request.is_backfill), {}
+    _refuse_to_pass_approval(ledger, request)
     with transaction(db) as commit:
+        if kind == "issued" or request.stops_at_a_draft:
+            drafts.discard(db, spec.id)
+
         listener.step("Storing the observations")
+        from_sources, last_batch = ingest.account_for_series(db, spec, collected), latest_batch(db, spec.id)
         appended = ingest.store(db, spec, collected, request.days)
         edition = Edition(spec, ledger.archive().as_of(request.as_of))
         ingest.refuse_old_data(spec, edition.vintage, collected)
@@ -133,34 +159,70 @@ def store_release(
             added_before = backfill(ledger, request.days[:-1], workers, listener, commit)
 
         listener.step("Monitoring")
-        alerts = ledger.alerts_for(edition, from_sources)
-        release = ledger.equal_to(edition, alerts, same_vintage=request.is_backfill)
-        added = added_before + (release is None)
-        if release is None:
-            draft = draft_of(edition, verdicts, alerts)
-            release = add_release(db, draft.release, draft.rows)
+        alerts, before = ledger.alerts_for(edition, kind, from_sources), ledger.releases()[-1:]
+        release = ledger.equal_to(edition, alerts, kind, same_vintage=request.is_backfill)
+        is_new = release is None
+        release = release or _enter(ledger, draft_of(edition, verdicts, alerts, kind))
 
         listener.step("Explaining the revisions")
         explain_revisions(ledger, listener.progress)
-        score_issued_forecasts(ledger)
+        if (is_new or added_before) and not (request.stops_at_a_draft and ledger.releases()[-1] != release):
+            score_past_forecasts(ledger, release if is_new else None)
 
         if not _has_every_variant(db, release):
             listener.step("Estimating the variants")
             set_beside(db, release, variant_rows(edition, listener), "backtest")
             listener.step("Back-testing the forecasts")
             set_beside(db, release, back_test(), "backtest")
-    earlier = [each for each in ledger.releases() if each.vintage in request.days[:-1]]
+
+        if is_new and request.stops_at_a_draft:
+            changes = differences(db, before[0], release) if before else {}
+            release = drafts.hold_back(db, release, owns_batch=release.batch > last_batch)
+    replays = ledger.replays()
     return Outcome(
-        figures=figures_of(db, [*earlier, release]),
-        added=added,
+        figures=figures_of(db, [*(replays[day] for day in request.days[:-1]), release]),
+        added=added_before + (is_new and not release.is_draft),
         added_before=added_before,
         edition=edition,
         verdicts=verdicts,
         alerts=alerts,
         files=collected.files,
         appended=appended,
+        changes=changes,
         left_out=left_out(edition, ledger.archive()),
     )
+
+
+def _refuse_to_pass_approval(ledger: Ledger, request: Request) -> None:
+    latest = ledger.latest_issued()
+    if request.is_backfill and request.spec.release.approval and latest and request.as_of > latest.vintage:
+        raise UsageError(
+            f"{request.spec.path.name}, release.approval: a backfill to {request.as_of} would put a "
+            f"reading that nobody approved in front of the release as of {latest.vintage}. End it sooner."
+        )
+
+
+def _enter(ledger: Ledger, draft: Draft) -> Release:
+    """Store the next release. An issued one is tied to the one before, and to any that it corrects."""
+    db, record = ledger.db, draft.release
+    if record.kind == "simulated":
+        return add_release(db, record, draft.rows)
+    earlier = [each for each in ledger.releases() if each.vintage < record.vintage]
+    previous = ledger.latest_issued(before=record.vintage) or (earlier[-1] if earlier else None)
+    same_day = [
+        each
+        for each in all_releases(db, record.index_id)
+        if (each.vintage, each.kind) == (record.vintage, "issued")
+    ]
+    release = add_release(
+        db, replace(record, compared_with=previous.release_id if previous else None), draft.rows
+    )
+    if same_day:
+        release = replace(release, reason=why_it_differs(db, same_day[-1], release))
+        db.execute(
+            "UPDATE releases SET reason = ? WHERE release_id = ?", [release.reason, release.release_id]
+        )
+    return release
 
 
 def _begin_back_test(

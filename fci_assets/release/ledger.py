@@ -1,13 +1,16 @@
 """One index's releases in the store, and how a new edition stands to them."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from datetime import date, timedelta
-from functools import cache, partial
+from functools import cache, lru_cache, partial
+from typing import get_args
 
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from fci_assets import __version__
+from fci_assets.errors import FciError
 from fci_assets.monitor.evidence import Evidence, Past
 from fci_assets.monitor.forecast_rules import WINDOW_MONTHS
 from fci_assets.monitor.review import review
@@ -17,12 +20,40 @@ from fci_assets.pipeline.edition import Edition
 from fci_assets.pipeline.forecasts import with_outcomes
 from fci_assets.pipeline.vintage import Archive, Vintage
 from fci_assets.release.draft import ALERT_COLUMNS
+from fci_assets.spec.load import load_kept
 from fci_assets.spec.model import Spec
 from fci_assets.store import tables
 from fci_assets.store.history import latest_batch
-from fci_assets.store.releases import Release, issued_forecasts, rows_of, standing_releases
+from fci_assets.store.home import Home
+from fci_assets.store.registry import entry_named
+from fci_assets.store.releases import (
+    Kind,
+    Release,
+    hidden_replays,
+    past_forecasts,
+    rows_of,
+    standing_releases,
+)
 
 ELEVEN_MONTHS = timedelta(334)
+
+
+def kept_spec(release: Release) -> Spec | None:
+    """The spec that a release was made from. Format 1 kept none."""
+    return _kept(release.spec_files, release.index_id) if release.spec_files else None
+
+
+@lru_cache(maxsize=8)
+def _kept(files: str, index_id: str) -> Spec:
+    spec = load_kept(files)  # whose id is an earlier one, if the index has been renamed
+    return spec.model_copy(update={"index": spec.index.model_copy(update={"id": index_id})})
+
+
+def spec_of(home: Home, release: Release) -> Spec | None:
+    """The spec of a release's index as it is now, or else as it was."""
+    with suppress(FciError):
+        return entry_named(home, release.index_id).load_spec()
+    return kept_spec(release)
 
 
 class Ledger:
@@ -39,6 +70,18 @@ class Ledger:
     def releases(self) -> list[Release]:
         return standing_releases(self.db, self.spec.id)
 
+    def latest_issued(self, before: date = date.max) -> Release | None:
+        issued = [each for each in self.releases() if each.kind == "issued" and each.vintage < before]
+        return issued[-1] if issued else None
+
+    def kind_of(self, as_of: date, *, is_backfill: bool) -> Kind:
+        latest = self.latest_issued()
+        return "simulated" if is_backfill or (latest and as_of < latest.vintage) else "issued"
+
+    def replays(self) -> dict[date, Release]:
+        """By vintage, what a replay may repeat: its latest simulated release, or else the issued one."""
+        return {each.vintage: each for each in [*self.releases(), *hidden_replays(self.db, self.spec.id)]}
+
     def edition_of(self, release: Release) -> Edition:
         """Today's spec on the data that a release saw."""
         return Edition(self.spec, self._archive(release.batch).as_of(release.vintage))
@@ -52,12 +95,16 @@ class Ledger:
         made_from = (release.spec_hash, release.inputs_hash, release.package_version)
         return made_from == (self.spec.sha256, vintage.sha256, __version__)
 
-    def equal_to(self, edition: Edition, alerts: Sequence[Alert], *, same_vintage: bool) -> Release | None:
-        """The release that stood on the edition's date, if it says all that the edition would."""
+    def equal_to(
+        self, edition: Edition, alerts: Sequence[Alert], kind: Kind, *, same_vintage: bool
+    ) -> Release | None:
+        """The release that stood on the edition's date, if it says all that one of this kind would."""
         as_of = edition.vintage.as_of
         last = next((release for release in reversed(self.releases()) if release.vintage <= as_of), None)
+        last = self.replays().get(as_of, last) if kind == "simulated" else last
         is_equal = (
             last is not None
+            and (last.kind == "issued" or kind == "simulated")
             and (last.vintage == as_of or not same_vintage)
             and self.rests_on(last, edition.vintage)
             and last.last_month == first_day(edition.panel.end)
@@ -65,20 +112,24 @@ class Ledger:
         )
         return last if is_equal else None
 
-    def alerts_for(self, edition: Edition, from_sources: Iterable[Alert] = ()) -> list[Alert]:
+    def alerts_for(
+        self, edition: Edition, kind: Kind = "simulated", from_sources: Iterable[Alert] = ()
+    ) -> list[Alert]:
         """What the monitors find in an edition, given the releases before it."""
         record = self.track_record(edition, since=first_day(edition.panel.end - 2 * WINDOW_MONTHS))
-        return review(Evidence(edition, self._past(edition), record), from_sources)
+        return review(Evidence(edition, self._past(edition, kind), record), from_sources)
 
-    def track_record(self, edition: Edition, since: date = date.min) -> pd.DataFrame:
-        """The forecasts that earlier vintages issued for months from `since` on, with this one's outcomes."""
-        issued = issued_forecasts(self.db, self.spec.id, edition.vintage.as_of, since)
+    def track_record(
+        self, edition: Edition, since: date = date.min, kinds: Sequence[Kind] = get_args(Kind)
+    ) -> pd.DataFrame:
+        """The forecasts that earlier vintages made for months from `since` on, with this one's outcomes."""
+        issued = past_forecasts(self.db, self.spec.id, edition.vintage.as_of, since, kinds)
         issued["origin"] = month_numbers(issued["origin"].to_numpy())
         own_readings = (issued["origin"] + issued["horizon"]).map(edition.composite.index)
         readings = issued["first_reading"].fillna(own_readings)
         return with_outcomes(issued, readings, edition.targets, edition.inputs.first)
 
-    def _past(self, edition: Edition) -> Past | None:
+    def _past(self, edition: Edition, kind: Kind) -> Past | None:
         """The latest earlier release. Those of the same data are passed over, so a rerun alerts alike."""
         same_data = (edition.vintage.sha256, first_day(edition.panel.end))
         earlier = [
@@ -89,7 +140,7 @@ class Ledger:
         ]
         if not earlier:
             return None
-        last = earlier[-1]
+        last = next((each for each in reversed(earlier) if each.kind == kind == "issued"), earlier[-1])
         old = [each for each in earlier if each.vintage <= last.vintage - ELEVEN_MONTHS] or earlier[:1]
         values = rows_of(self.db, tables.INDEX_VALUES, last.release_id)
         index = pd.Series(values["value"].to_numpy(), month_numbers(values["month"].to_numpy()))

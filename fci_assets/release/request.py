@@ -1,5 +1,6 @@
 """What a run is asked to do, and what can be refused before it starts."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, timedelta
 from pathlib import Path
@@ -10,7 +11,7 @@ from fci_assets.release.ingest import check_names_in_files
 from fci_assets.spec.fields import parse_month
 from fci_assets.spec.model import Spec
 from fci_assets.store.home import Home
-from fci_assets.store.registry import damaged_entries, entries
+from fci_assets.store.registry import damaged_entries, entries, entry_of
 
 
 @dataclass(frozen=True)
@@ -24,11 +25,18 @@ class Request:
     """The as-of dates, in order. A monthly run has one."""
     is_backfill: bool = False
     """If so, each date gets a release even if nothing is new since the one before."""
+    wants_draft: bool = False
 
     def __post_init__(self) -> None:
         require_index(self.spec)
+        if self.wants_draft and self.is_backfill:
+            raise UsageError("draft: a backfill issues nothing, so it has no draft.")
         for day in (self.days[0], self.as_of):
             within_reach("as_of", day, self.spec)
+
+    @property
+    def stops_at_a_draft(self) -> bool:
+        return not self.is_backfill and (self.wants_draft or self.spec.release.approval)
 
     @property
     def as_of(self) -> date:
@@ -74,8 +82,23 @@ def require_usable(spec: Spec, home: Home, data: Path | None) -> None:
         raise UsageError(
             f'{spec.path.name}, index.id: "{spec.id}" differs from this home\'s "{twins[0]}" only in case.'
         )
+    if other := _namesake(spec, home):
+        raise UsageError(
+            f'{spec.path}, index.id: "{spec.id}" is the id of {other.path} in this home, and two specs '
+            "cannot share one history. Give this one another id or, if it replaces that one, move that away."
+        )
     if data and not data.is_dir():
         raise UsageError(f"{data}: there is no such folder of data. Name another with --data.")
+
+
+def _namesake(spec: Spec, home: Home) -> Spec | None:
+    """Another file with other settings, which has run under the spec's id and still has it."""
+    entry = entries(home).get(spec.id)
+    if entry and entry.spec != entry_of(spec, None).spec:
+        with suppress(UsageError):
+            other = entry.load_spec()
+            return other if other.sha256 != spec.sha256 else None
+    return None
 
 
 def check_before_any_work(spec: Spec, home: Home, data: Path | None) -> None:

@@ -12,14 +12,19 @@ from fci_assets.wording import listed, spoken, standing
 
 NEGLIGIBLE = 0.005
 GROWTH = "production|output|gdp|growth|activity"
-CAUSES = {"new_data": "new data", "revised_data": "revised data", "reestimation": "re-estimation"}
+CAUSES = {
+    "new_data": "new data",
+    "revised_data": "revised data",
+    "reestimation": "re-estimation",
+    "method_change": "a change of method",
+}
 
 
 def all_answers(published: PublishedIndex) -> dict[str, str]:
     answers = {
         "How tight?": level(published),
         "What moved?": move(published),
-        "Revisions": revision(published) or "This is the first release, so nothing has been revised.",
+        "Revisions": revision(published) or "No release came before this one, so nothing has been revised.",
         "Outlook": f"{outlook(published)} {growth_at_risk(published)}".strip(),
         "Data in doubt?": doubts(published),
     }
@@ -59,12 +64,18 @@ def block_changes(published: PublishedIndex) -> list[str]:
     ]
 
 
+def by_cause(revisions: pd.DataFrame) -> pd.DataFrame:
+    """With a change of method taken out of the re-estimation, so that the `CAUSES` sum to the revision."""
+    method = revisions["method_change"].fillna(0) if "method_change" in revisions else 0.0
+    return revisions.assign(method_change=method, reestimation=revisions["reestimation"] - method)
+
+
 def revision(published: PublishedIndex) -> str:
     """Of the previous vintage's last month, if there was a previous vintage."""
     revisions = published.rows(tables.REVISIONS)
     if revisions.empty:
         return ""
-    last = revisions.iloc[-1]
+    last = by_cause(revisions).iloc[-1]
     since = f"since the vintage of {last['previous_vintage']:%Y-%m-%d}"
     parts = [
         f"{last[name]:+.2f} from {said}" for name, said in CAUSES.items() if abs(last[name]) >= NEGLIGIBLE

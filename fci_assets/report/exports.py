@@ -15,8 +15,14 @@ from fci_assets.store.home import Home, replacing
 from fci_assets.store.published import open_published
 
 # Raw series are their publishers' to pass on, and the newest vintage of index_vintages is index_values.
-NOT_EXPORTED = (tables.OBSERVATIONS, tables.INDEX_VINTAGES, *tables.OF_STUDIES)
-MAY_NAME_PRIVATE_SERIES = (tables.SERIES, tables.ALERTS)
+NOT_EXPORTED = (
+    tables.OBSERVATIONS,
+    tables.INDEX_VINTAGES,
+    tables.RELEASE_VALUES,
+    tables.RETRACTIONS,
+    *tables.OF_STUDIES,
+)
+MAY_NAME_PRIVATE_SERIES = (tables.SERIES, tables.ALERTS, tables.RELEASES)
 
 
 def export_release(home: Home, index_id: str) -> Path:

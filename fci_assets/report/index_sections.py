@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from fci_assets.report import figures
-from fci_assets.report.answers import CAUSES, NEGLIGIBLE, block_changes, move
+from fci_assets.report.answers import CAUSES, NEGLIGIBLE, block_changes, by_cause, move
 from fci_assets.report.figures import DEVIATIONS
 from fci_assets.report.published_index import PublishedIndex
 from fci_assets.report.sections import Chart, Listing, Panels, Section, headed
@@ -135,8 +135,10 @@ def _revisions(published: PublishedIndex) -> Section:
     both = pd.DataFrame({"first release": readings, "today": published.index["value"]}).loc[
         readings.index[0] :
     ]
-    latest = published.rows(tables.REVISIONS).set_index("month").iloc[-RECENT_MONTHS:]
-    causes = latest[list(CAUSES)].rename(columns=CAUSES)
+    latest = by_cause(published.rows(tables.REVISIONS)).set_index("month").iloc[-RECENT_MONTHS:]
+    causes = latest[[name for name in CAUSES if name != "method_change" or latest[name].any()]].rename(
+        columns=CAUSES
+    )
     parts = [
         Chart(
             "This release's revisions, by cause", figures.bars(causes, DEVIATIONS, total=latest["revision"])

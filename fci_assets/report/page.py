@@ -1,6 +1,6 @@
 """One self-contained HTML page for each index, and a front page across them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
@@ -37,11 +37,13 @@ def write_pages(home: Home, index_id: str, sections_of: Drawings) -> Path:
         front = "all-indices" if "index" in map(str.lower, ids) else "index"
         indices = {each: PublishedIndex(db, each) if has_index else None for each, has_index in ids.items()}
         cards = [_card(db, each, published, sections_of) for each, published in indices.items()]
-        pages = {
-            home.report(index_id): _page(db, index_id, indices[index_id], sections_of),
-            home.report(front): _render("front.html", title="Financial conditions", cards=cards),
-        }
-        if published := indices[index_id]:
+        pages = {home.report(front): _render("front.html", title="Financial conditions", cards=cards)}
+        if index_id in indices:
+            pages[home.report(index_id)] = _page(db, index_id, indices[index_id], sections_of)
+        if published := indices.get(index_id):
+            kept = home.archived_report(index_id, published.release.release_id)
+            if published.release.kind == "issued" and not kept.exists():
+                pages[kept] = pages[home.report(index_id)]
             reading = f"{published.index['value'].iloc[-1]:+.2f} in {published.release.last_month:%B %Y}"
             picture = _picture(published, f"{reading}, as of {published.vintage}")
             pages[home.report(index_id).with_suffix(".svg")] = picture
@@ -51,8 +53,18 @@ def write_pages(home: Home, index_id: str, sections_of: Drawings) -> Path:
     return home.report(index_id)
 
 
+def preview_page(aside: Home, index_id: str, sections_of: Drawings, changes: Sequence[str]) -> str:
+    """A draft's report, from tables that were published `aside`, with what would change."""
+    with open_published(aside) as db:
+        return _page(db, index_id, PublishedIndex(db, index_id), sections_of, changes)
+
+
 def _page(
-    db: DuckDBPyConnection, index_id: str, published: PublishedIndex | None, sections_of: Drawings
+    db: DuckDBPyConnection,
+    index_id: str,
+    published: PublishedIndex | None,
+    sections_of: Drawings,
+    changes: Sequence[str] = (),
 ) -> str:
     heading = _heading(db, index_id, published)
     sections: list[tuple[PublishedStudy | None, DrawnSection]] = [
@@ -78,6 +90,7 @@ def _page(
         title=heading["title"],
         dateline=heading["dateline"],
         about=heading["note"],
+        changes=changes,
         published=published,
         answers=published and answers.all_answers(published),
         alerts=published and published.shareable(tables.ALERTS),
@@ -95,12 +108,18 @@ def _heading(db: DuckDBPyConnection, index_id: str, published: PublishedIndex | 
     if published:
         latest, dateline = (
             published.release,
-            f"As of {published.vintage} (release ID {published.release.release_id}).",
+            f"As of {published.vintage} ({_which(published.release)}).",
         )
     else:
         latest = max(studies_of(db, index_id), key=lambda study: study.vintage)
         dateline = f"As of {latest.vintage}."
     return {"index_id": index_id, "title": latest.title, "note": latest.note, "dateline": dateline}
+
+
+def _which(release: Any) -> str:
+    if release.release_id < 0:
+        return "a draft"
+    return f"{'simulated, ' * (release.kind == 'simulated')}release ID {release.release_id}"
 
 
 def _card(

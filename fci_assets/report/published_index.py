@@ -23,7 +23,7 @@ FEWEST_ISSUED = 60
 def published_ids(db: DuckDBPyConnection) -> dict[str, bool]:
     """Each spec's id, and whether it has an index or only studies."""
     query = """SELECT index_id, max(is_index) FROM (
-        SELECT index_id, true AS is_index FROM releases UNION SELECT index_id, false FROM studies)
+        SELECT index_id, true AS is_index FROM index_values UNION SELECT index_id, false FROM studies)
         GROUP BY 1 ORDER BY 2 DESC, 1"""
     return dict(db.execute(query).fetchall())
 
@@ -36,11 +36,16 @@ class PublishedIndex:
 
     @cached_property
     def release(self) -> Any:
-        return next(self.rows(tables.RELEASES).sort_values("release_id").tail(1).itertuples())
+        """Its row of `releases`. A file that format 1 published has no `status` and no later column."""
+        rows = self.rows(tables.RELEASES).reindex(columns=tables.RELEASES.names).astype(object)
+        rows = rows[~rows["status"].isin(["superseded", "withdrawn"])].sort_values("release_id")
+        return next(rows.where(rows.notna(), None).tail(1).itertuples())
 
     @cached_property
     def vintage(self) -> date:
-        newest: date = scalar(self.db, "SELECT max(vintage) FROM releases WHERE index_id = ?", self.index_id)
+        newest: date = scalar(
+            self.db, "SELECT max(vintage) FROM index_vintages WHERE index_id = ?", self.index_id
+        )
         return newest
 
     def rows(self, table: Table) -> pd.DataFrame:
@@ -85,6 +90,8 @@ class PublishedIndex:
     def shareable(self, table: Table) -> pd.DataFrame:
         """As `rows`, for what is sent on. The tables name private series, though without their values."""
         rows = self.alerts if table == tables.ALERTS else self.rows(table)
+        if table == tables.RELEASES:  # a spec may name private series, and says where its data lie
+            return rows.reindex(columns=table.names).assign(spec_text=None)
         if table == tables.SERIES:
             return rows[~rows["private"]]
         if table == tables.ALERTS and (names := self.rows(tables.SERIES).query("private")["series"].tolist()):
@@ -114,7 +121,7 @@ class PublishedIndex:
     def record(self) -> str:
         """What the scores shown are, in words."""
         if self.basis == "published":
-            return "that of the forecasts as they were issued, scored on today's data"
+            return "that of earlier releases' forecasts, issued or simulated, scored on today's data"
         return "a back-test, with everything estimated afresh at each origin but on today's data"
 
     @cached_property

@@ -106,7 +106,11 @@ def choose(spec: Spec, candidates: Iterable[Found], *, merge: bool) -> list[Foun
         elif merge and all(_are_parts(first, f) for f in winners):
             chosen.append(_merged(winners))
         elif len({f.origin for f in winners}) == 1:
-            chosen += [f for f in winners if f.source is winners[-1].source]
+            # Several sources fit one file. The most cautious holds, and of equals the last.
+            source = max(
+                reversed(winners), key=lambda f: (f.source.private, spec.options(name, f.source).lag_days)
+            ).source
+            chosen += [f for f in winners if f.source is source]
         else:
             other = next(f for f in others if f.origin != first.origin)
             raise UsageError(

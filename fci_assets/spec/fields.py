@@ -32,7 +32,7 @@ def parse_month(value: Any) -> str:
     return text[:7]
 
 
-def _identifier(text: str) -> str:
+def identifier(text: str) -> str:
     if not re.fullmatch(r"[A-Za-z0-9_]{1,64}", text):
         raise ValueError(f'"{text}" must be letters, digits and underscores, 64 at most')
     return text
@@ -47,4 +47,4 @@ Horizons = Annotated[tuple[Annotated[StrictInt, Field(ge=1, le=60)], ...], Field
 Discounts = Annotated[tuple[Annotated[float, Field(ge=0.9, le=1)], ...], Field(min_length=1), SORTED_ONCE]
 Formula = Annotated[ParsedFormula, PlainValidator(_formula), PlainSerializer(lambda formula: formula.text)]
 Month = Annotated[str, BeforeValidator(parse_month)]
-Identifier = Annotated[str, AfterValidator(_identifier)]
+Identifier = Annotated[str, AfterValidator(identifier)]

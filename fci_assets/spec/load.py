@@ -6,6 +6,7 @@ import re
 import tomllib
 import unicodedata
 from collections.abc import Iterator, Sequence
+from functools import reduce
 from glob import escape
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, get_args
@@ -48,7 +49,22 @@ def find_spec(name: str, folder: Path = Path()) -> Path:
 
 def load_spec(name: str | Path, *, studies: Table | None = None) -> Spec:
     """`studies` are further tables of [studies], as if the spec's file had them."""
-    layers = list(_layers(find_spec(str(name)), ()))
+    return _spec_of(list(_texts(find_spec(str(name)), ())), studies)
+
+
+def load_kept(files: str) -> Spec:
+    """A spec from its `files`, as a release keeps them. No file is read."""
+    return _spec_of([(Path(path), text) for path, text in json.loads(files)])
+
+
+def written_settings(files: str) -> Table:
+    """What a spec's `files` set for the monthly run, merged but without any default."""
+    tables = (_parse(Path(path), text) for path, text in json.loads(files))
+    return reduce(_merge, tables) | {"studies": {}, "extends": {}}
+
+
+def _spec_of(texts: list[tuple[Path, str]], studies: Table | None = None) -> Spec:
+    layers = [(path, {k: v for k, v in _parse(path, text).items() if k != "extends"}) for path, text in texts]
     written = json.dumps([table | {"studies": None} for _, table in layers], default=str)
     if studies:
         layers[-1] = (layers[-1][0], _merge(layers[-1][1], {"studies": studies}))
@@ -57,6 +73,7 @@ def load_spec(name: str | Path, *, studies: Table | None = None) -> Spec:
         merged = _merge(merged, _with_absolute_paths(table, path.parent))
     spec = _parsed(Spec, merged, (), layers)
     spec._path, spec._files, spec._as_loaded = layers[-1][0], layers, repr(spec)
+    spec._texts = texts
     spec._sha256 = hashlib.sha256(written.encode()).hexdigest()
     if not spec.blocks and not spec.studies:
         raise UsageError(f"{spec.path.name}, blocks: at least one block, or a study, is required.")
@@ -84,27 +101,26 @@ def _parsed(model: type[Model], table: Table, key: tuple[str, ...], layers: Laye
         raise UsageError("\n".join(mistakes)) from None
 
 
-def _layers(path: Path, extended_by: tuple[Path, ...]) -> Iterator[tuple[Path, Table]]:
+def _texts(path: Path, extended_by: tuple[Path, ...]) -> Iterator[tuple[Path, str]]:
     """The specs that `path` extends, the most basic first, and then itself."""
     if path in extended_by:
         raise UsageError(f"{extended_by[-1].name}, extends: {path.name} would extend itself.")
-    table = _read(path)
-    parent = table.pop("extends", None)
+    text = _read(path)
+    parent = _parse(path, text).get("extends")
     if parent is not None:
         try:
             parent_path = find_spec(str(parent), path.parent)
         except UsageError as error:
             raise UsageError(f"{path.name}, extends: {error}") from None
-        yield from _layers(parent_path, (*extended_by, path))
-    yield path, table
+        yield from _texts(parent_path, (*extended_by, path))
+    yield path, text
 
 
-def _read(path: Path) -> Table:
+def _read(path: Path) -> str:
     try:
         content = path.read_bytes()
         text = content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-        text = re.sub(r"\r\n?", "\n", text)
-        return tomllib.loads(text)
+        return re.sub(r"\r\n?", "\n", text)
     except OSError as error:
         raise UsageError(f"{path}: {error.strerror}.") from None
     except UnicodeDecodeError as error:
@@ -112,6 +128,11 @@ def _read(path: Path) -> Table:
         raise UsageError(
             f"{path.name}, line {line}: this is not UTF-8 text. Save the spec as UTF-8."
         ) from None
+
+
+def _parse(path: Path, text: str) -> Table:
+    try:
+        return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         cause, _, place = str(error).removesuffix(")").partition(" (at ")
         hint = " Write paths with / or in single quotes." if "\\" in cause or "hex" in cause else ""

@@ -1,5 +1,6 @@
 """The spec: one index, its sources, blocks and forecasts. docs/spec.md explains each key."""
 
+import json
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Self
@@ -11,7 +12,7 @@ from fci_assets.spec.checks import OwnCheck, named
 from fci_assets.spec.fields import Formula, Identifier, ParsedFormula
 from fci_assets.spec.forecast import Forecast
 from fci_assets.spec.index import Block, Index, SeriesOptions
-from fci_assets.spec.operations import Monitor, Notify, Schedule
+from fci_assets.spec.operations import Monitor, Notify, ReleaseRules, Schedule
 from fci_assets.spec.source import Source, tell_apart
 
 
@@ -28,11 +29,13 @@ class Spec(Section):
     studies: dict[Identifier, dict[str, Any]] = Field(default_factory=dict)
     """As written. The studies check their own settings, so a mistake in one never holds back a release."""
     schedule: Schedule = Schedule()
+    release: ReleaseRules = ReleaseRules()
     monitor: Monitor = Monitor()
     notify: Notify = Notify()
 
     _path: Path = PrivateAttr(default=Path("spec"))
     _sha256: str = PrivateAttr(default="")
+    _texts: list[tuple[Path, str]] = PrivateAttr(default_factory=list)
     _as_loaded: str = PrivateAttr(default="")
     _files: list[tuple[Path, dict[str, Any]]] = PrivateAttr(default_factory=list)
     _dropped_studies: dict[str, dict[str, Any]] = PrivateAttr(default_factory=dict)
@@ -61,6 +64,16 @@ class Spec(Section):
     def sha256(self) -> str:
         """Of the settings as written: comments, studies and the spec's location do not count."""
         return self._sha256
+
+    @property
+    def text(self) -> str:
+        """Its own file, as written."""
+        return self._texts[-1][1]
+
+    @property
+    def files(self) -> str:
+        """In JSON, the path and text of its file and of those that it extends. `load_kept` reads this."""
+        return json.dumps([(str(path), text) for path, text in self._texts])
 
     @property
     def is_as_loaded(self) -> bool:

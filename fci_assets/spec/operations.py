@@ -1,13 +1,14 @@
 """The tables of the spec that say when an index runs, what is watched and who is told."""
 
-from datetime import date, datetime
+from datetime import date, datetime, time
 from typing import Literal, TypeAlias
 from zoneinfo import ZoneInfo, available_timezones
 
 from cronsim import CronSim, CronSimError
-from pydantic import Field, field_validator
+from pydantic import Field, StrictBool, field_validator
 
 from fci_assets.errors import suggestion
+from fci_assets.periods import FRESH_FOR_AT_MOST
 from fci_assets.spec.base import Section
 
 DataRule: TypeAlias = Literal[
@@ -17,6 +18,7 @@ DataRule: TypeAlias = Literal[
     "late",
     "frozen",
     "vanished",
+    "rows_vanished",
     "renamed",
     "rebased",
     "unit_change",
@@ -47,6 +49,12 @@ class Schedule(Section):
     def today(self) -> date:
         return datetime.now(ZoneInfo(self.timezone)).date()
 
+    def has_lapsed(self, vintage: date) -> bool:
+        """Whether a release is overdue: over a month and a week old, with two runs due since."""
+        ticks = CronSim(self.cron, datetime.combine(vintage, time.max))
+        second = [next(ticks, datetime.max).date() for _ in range(2)][-1]  # noqa: DTZ901
+        return self.today() > max(second, vintage + FRESH_FOR_AT_MOST)
+
     @field_validator("cron", "studies_cron")
     @classmethod
     def _is_cron(cls, cron: str) -> str:
@@ -68,6 +76,10 @@ class Schedule(Section):
                 f'no time zone is named "{zone}".{suggestion(zone, available_timezones())}'
             ) from None
         return zone
+
+
+class ReleaseRules(Section):
+    approval: StrictBool = False
 
 
 class Monitor(Section):

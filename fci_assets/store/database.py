@@ -1,16 +1,20 @@
 """Opening the private store, and writing rows to it."""
 
+import shutil
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
 import duckdb
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from fci_assets.errors import StoreError
+from fci_assets.errors import StoreError, UsageError, suggestion
 from fci_assets.store import schema
 from fci_assets.store.home import Home, replacing
+from fci_assets.store.published import open_published
+from fci_assets.wording import spans
 
 
 @contextmanager
@@ -24,8 +28,55 @@ def open_store(home: Home, on_wait: Callable[[str], object] = lambda _: None) ->
         except duckdb.Error as error:
             raise StoreError(f"{home.store}: the store cannot be opened ({error}).") from error
         with db:
-            schema.migrate(db, str(home.store))
+            schema.migrate(db, str(home.store), lambda version: keep_copy(db, home, f"format-{version}"))
+            _require_all_that_is_published(db, home)
             yield db
+
+
+@contextmanager
+def open_record(home: Home, index_id: str, on_wait: Callable[[str], object]) -> Iterator[DuckDBPyConnection]:
+    """As `open_store`, for a command on an index that must be in it."""
+    if not home.store.exists():
+        raise UsageError(f"{home.path}: nothing has been run in this home. Name another with --home.")
+    with open_store(home, on_wait) as db:
+        query = " UNION ".join(f"SELECT index_id FROM {name}" for name in ("releases", "drafts", "studies"))
+        if index_id not in (ids := [row[0] for row in db.execute(query).fetchall()]):
+            raise UsageError(
+                f'{home.path}: no index here has the id "{index_id}".{suggestion(index_id, ids)}'
+            )
+        yield db
+
+
+def keep_copy(db: DuckDBPyConnection, home: Home, name: str) -> Path:
+    """Copy the store beside itself, before a change that cannot be undone."""
+    db.execute("CHECKPOINT")
+    with replacing(path := home.store.with_name(f"{name}.duckdb")) as draft:
+        shutil.copyfile(home.store, draft)
+    return path
+
+
+def _require_all_that_is_published(db: DuckDBPyConnection, home: Home) -> None:
+    """An older store, as from a backup, would erase the later releases at the next publishing."""
+    try:
+        with open_published(home) as published:
+            shown = published.execute(
+                "SELECT COLUMNS('^(release_id|released_at|status)$') FROM releases"
+            ).fetchall()
+    except (StoreError, duckdb.Error):  # a damaged or missing file holds nothing that could be lost
+        return
+    kept = db.execute(
+        """SELECT release_id, released_at, release_id IN (SELECT release_id FROM withdrawals) FROM releases
+        UNION ALL SELECT *, true FROM removed_releases"""
+    ).fetchall()
+    is_gone = {row[:2]: row[2] for row in kept}
+    lost = {row[0] for row in shown if row[:2] not in is_gone}
+    revived = {row[0] for row in shown if "withdrawn" in row and not is_gone.get(row[:2])}
+    if lost or revived:
+        what = f"release {spans(lost)}" if lost else f"the withdrawal of release {spans(revived)}"
+        raise StoreError(
+            f"{home.store}: this store is older than {home.published.name}, and lacks {what}. Restore a "
+            f"newer one. To give that up, move {home.published.name} out of the home. Nothing was changed."
+        )
 
 
 def _create(home: Home) -> None:

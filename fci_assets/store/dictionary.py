@@ -12,7 +12,7 @@ This folder is the default home. `fci.duckdb` in it holds the tables below, in t
 DuckDB 1.1 or later. Open it read-only, or use `fci sql "QUERY"`. [queries/](queries) has examples.
 
 - A `month` is a DATE, the month's first day. A `vintage` is an as-of date.
-- Tables without `vintage` show the newest one. A vintage that was released twice shows its later release.
+- Tables without `vintage` show the newest one. Each vintage shows the release that stands for it.
 - Higher always means tighter.
 - Columns in **bold** are the table's key.
 

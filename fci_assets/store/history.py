@@ -19,7 +19,7 @@ from fci_assets.store.database import scalar
 # allows, unless it was in fact seen sooner.
 INTERVALS = """
     WITH dated AS (
-        SELECT series_id, period, "value", v.known_from AS stated, v.batch,
+        SELECT series_id, lag_days, period, "value", v.known_from AS stated, v.batch,
             CASE WHEN seen_on IS NULL THEN v.known_from ELSE greatest(v.known_from, least(seen_on, lag_days +
                 CASE c.frequency
                     WHEN 'monthly' THEN last_day(period)
@@ -28,9 +28,9 @@ INTERVALS = """
                     ELSE period END))
             END AS known_from
         FROM series_values v JOIN wanted w USING (series_id) JOIN "catalog" c USING (series_id)
-        WHERE v.batch <= w.batch)
-    SELECT series_id, period, "value", known_from, year(stated) = 1 AS assumed,
-        lead(known_from) OVER (PARTITION BY series_id, period ORDER BY stated, batch) AS known_until
+        WHERE v.batch <= w.batch AND (retracted_in IS NULL OR retracted_in > w.batch))
+    SELECT series_id, lag_days, period, "value", known_from, year(stated) = 1 AS assumed,
+        lead(known_from) OVER (PARTITION BY series_id, lag_days, period ORDER BY stated, batch) AS known_until
     FROM dated
     QUALIFY "value" IS NOT NULL AND (known_until IS NULL OR known_until > known_from)"""
 
@@ -76,7 +76,9 @@ class Intervals:
 
 
 def latest_batch(db: DuckDBPyConnection, index_id: str) -> int:
-    query = 'SELECT coalesce(max(batch), 0) FROM loads JOIN "catalog" USING (series_id) WHERE index_id = ?'
+    query = """SELECT coalesce(max(batch), 0) FROM (
+        SELECT batch, index_id FROM loads JOIN "catalog" USING (series_id)
+        UNION ALL SELECT batch, index_id FROM retractions) WHERE index_id = ?"""
     return int(scalar(db, query, index_id))
 
 

@@ -55,6 +55,13 @@ class Home:
     def report(self, index_id: str) -> Path:
         return self.path / "reports" / f"{index_id}.html"
 
+    def preview(self, index_id: str) -> Path:
+        """A draft's report. It is kept out of reports/, which readers are given."""
+        return self.path / "drafts" / f"{index_id}.html"
+
+    def archived_report(self, index_id: str, release_id: int) -> Path:
+        return self.path / "reports" / "archive" / index_id / f"{release_id}.html"
+
     def exports(self, index_id: str) -> Path:
         return self.path / "exports" / index_id
 

@@ -28,8 +28,12 @@ def store_series(
             histories[each.name, each.key, each.series.frequency].append(each)
     ids = _series_ids(db, index_id, list(histories))
     earlier, stored = loads_of(db, ids), _stored_values(db, ids)
+    retracted = _retracted_values(db, ids)
     values, loads = [], []
-    for series_id, files in zip(ids, histories.values(), strict=True):
+    for series_id, given in zip(ids, histories.values(), strict=True):
+        files = [_without(file, retracted[series_id]) for file in given]
+        if not (files := [file for file in files if file.has_values]):
+            continue
         rows, news = _additions(stored[series_id], batch, earlier[series_id], files, as_of, today)
         values.append(rows.assign(series_id=series_id))
         loads += [vars(load) | {"series_id": series_id} for load in news]
@@ -73,10 +77,32 @@ def _series_ids(db: DuckDBPyConnection, index_id: str, wanted: list[tuple[str, s
 def _stored_values(db: DuckDBPyConnection, ids: list[int]) -> dict[int, pd.DataFrame]:
     """Each series' rows, in the order in which they take effect."""
     query = """SELECT series_id, known_from, period, value FROM series_values
-        WHERE series_id IN (SELECT unnest(?::INTEGER[])) ORDER BY series_id, known_from, batch"""
+        WHERE series_id IN (SELECT unnest(?::INTEGER[])) AND retracted_in IS NULL
+        ORDER BY series_id, known_from, batch"""
     rows = db.execute(query, [ids]).df()
     owners = rows["series_id"].to_numpy()
     return {each: rows.iloc[slice(*np.searchsorted(owners, [each, each + 1]))] for each in ids}
+
+
+def _retracted_values(db: DuckDBPyConnection, ids: list[int]) -> dict[int, list[tuple[date, float]]]:
+    query = """SELECT series_id, period, "value" FROM series_values
+        WHERE retracted_in IS NOT NULL AND series_id IN ?"""
+    retracted = defaultdict(list)
+    for series_id, period, value in db.execute(query, [ids]).fetchall() if ids else ():
+        retracted[series_id].append((period, value))
+    return retracted
+
+
+def _without(file: Found, retracted: list[tuple[date, float]]) -> Found:
+    """A retracted value stays out, though its source may still give it."""
+    series, kept = file.series, np.ones(len(file.series.values), bool)
+    for period, value in retracted:
+        kept &= (series.periods != np.datetime64(period)) | (series.values != value)
+    return (
+        replace(file, series=replace(series, periods=series.periods[kept], values=series.values[kept]))
+        if retracted
+        else file
+    )
 
 
 def _additions(

@@ -19,7 +19,7 @@ from fci_assets.store.database import scalar
 from fci_assets.store.declaration import Table
 from fci_assets.store.history import INTERVALS
 from fci_assets.store.home import Home, replacing
-from fci_assets.store.releases import STANDING
+from fci_assets.store.releases import RANKED, STANDING
 from fci_assets.store.studies import SHOWN, stored_columns
 from fci_assets.store.tables.studies import tables_of
 from fci_assets.store.unfinished import may_be_published
@@ -27,8 +27,16 @@ from fci_assets.store.unfinished import may_be_published
 # The oldest format, which DuckDB 1.1 clients read.
 STORAGE_VERSION = "v1.0.0"
 
+_WITH_DRAFTS = "FROM (FROM main.releases UNION ALL BY NAME FROM drafts)"
 _DERIVED = {
-    tables.RELEASES: "FROM releases",
+    tables.RELEASES: f"""
+        SELECT * REPLACE (CASE status WHEN 'withdrawn' THEN withdrawn_because
+            WHEN 'superseded'
+                THEN concat_ws(' ', 'Release ' || successor_id || ' takes its place.', successor_s_reason)
+            ELSE reason END AS reason)
+        FROM ({RANKED})""",
+    tables.RELEASE_VALUES: "FROM index_values JOIN releases USING (release_id)",
+    tables.RETRACTIONS: "FROM retractions",
     tables.STUDIES: "FROM shown",
     tables.INDEX_VINTAGES: "FROM index_values JOIN standing USING (release_id)",
     tables.MOVES: """
@@ -40,44 +48,82 @@ _DERIVED = {
         JOIN (SELECT index_id, min("month") AS opens, max("month") AS closes FROM current GROUP BY 1)
             USING (index_id)
         WHERE "month" > opens AND "month" <= closes GROUP BY 1, 2, 3, 4""",
+    # A lag holds from the day after the last issued release that had another, so that changing it leaves what
+    # was said of the past. A value that is known on both sides of such a day is one row.
     tables.OBSERVATIONS: f"""
-        WITH wanted AS (
-            SELECT series_id, index_id, series, frequency, lag_days, batch, vintage
+        WITH used AS (
+            SELECT series_id, index_id, series, frequency, lag_days, private, batch, vintage, newest,
+                lag(vintage) OVER by_date + 1 AS since, lag_days = lag(lag_days) OVER by_date AS is_same
             FROM series JOIN standing USING (release_id)
-            JOIN "catalog" USING (index_id, series, key, frequency) WHERE newest AND NOT private)
-        SELECT * REPLACE (CASE WHEN known_until <= vintage THEN known_until END AS known_until)
-        FROM ({INTERVALS}) JOIN wanted USING (series_id) WHERE known_from <= vintage""",
+            JOIN "catalog" USING (index_id, series, key, frequency)
+            WHERE kind = 'issued' OR newest WINDOW by_date AS (PARTITION BY series_id ORDER BY vintage)),
+        latest AS (SELECT * EXCLUDE (lag_days, since) FROM used WHERE newest AND NOT private),
+        spells AS (
+            SELECT series_id, lag_days, since,
+                lead(since) OVER (PARTITION BY series_id ORDER BY vintage) AS until
+            FROM used WHERE is_same IS NOT TRUE),
+        wanted AS (SELECT DISTINCT series_id, lag_days, batch FROM spells JOIN latest USING (series_id)),
+        pieces AS (
+            SELECT series_id, period, "value", assumed, since, greatest(known_from, since) AS opens,
+                least(known_until, until) AS closes
+            FROM ({INTERVALS}) JOIN spells USING (series_id, lag_days) WHERE coalesce(closes > opens, true)),
+        marked AS (
+            SELECT *, (opens = since AND opens = lag(closes) OVER by_day
+                AND "value" = lag("value") OVER by_day) IS NOT TRUE AS is_new
+            FROM pieces WINDOW by_day AS (PARTITION BY series_id, period ORDER BY opens)),
+        whole AS (
+            SELECT series_id, period, "value", min(opens) AS known_from, bool_or(assumed) AS assumed,
+                max(coalesce(closes, 'infinity')) AS closes
+            FROM (SELECT *, count_if(is_new) OVER (PARTITION BY series_id, period ORDER BY opens) AS run
+                FROM marked)
+            GROUP BY series_id, period, "value", run)
+        SELECT *, CASE WHEN closes <= vintage THEN closes END AS known_until
+        FROM whole JOIN latest USING (series_id) WHERE known_from <= vintage""",
 }
 
 
 def publish(db: DuckDBPyConnection, home: Home) -> None:
     """Replace the published file with one that shows every release in the store."""
-    with replacing(home.published) as draft:
+    _build(db, home, home.published, f"FROM main.releases WHERE {may_be_published(home)}")
+
+
+def publish_preview(db: DuckDBPyConnection, home: Home, index_id: str, path: Path) -> None:
+    """Write elsewhere what would be published if an index's draft were approved."""
+    _build(db, home, path, f"{_WITH_DRAFTS} WHERE release_id > 0 OR index_id = {literal(index_id)}")
+
+
+def _build(db: DuckDBPyConnection, home: Home, path: Path, releases: str) -> None:
+    with replacing(path) as draft:
         draft.write_bytes(_empty_file(home))
         db.execute(f"ATTACH {literal(draft)} AS draft (STORAGE_VERSION {literal(STORAGE_VERSION)})")
         try:
             with db.cursor() as writer:
-                writer.execute(
-                    f"CREATE TEMP TABLE releases AS FROM main.releases WHERE {may_be_published(home)}"
-                )
+                writer.execute(f"CREATE TEMP TABLE releases AS {releases}")
                 counts = _fill(writer)
                 writer.execute("CHECKPOINT draft")
         finally:
             db.execute("DETACH draft")
         _check(draft, counts)
         # A log left by someone who opened the old file for writing would make the new one unopenable.
-        home.published.with_name(f"{home.published.name}.wal").unlink(missing_ok=True)
+        path.with_name(f"{path.name}.wal").unlink(missing_ok=True)
 
 
 def published_rows(
-    db: DuckDBPyConnection, table: Table, index_id: str, until: date | None = None
+    db: DuckDBPyConnection,
+    table: Table,
+    index_id: str,
+    until: date | None = None,
+    *,
+    with_draft: bool = False,
 ) -> pd.DataFrame:
     """One index's rows of a published table, straight from the store, as fci.duckdb would give them.
 
     With `until`, only the releases and studies of that vintage or an earlier one count.
     """
     counted = "WHERE index_id = $index_id AND vintage <= $until"
-    query = f"""WITH releases AS (FROM main.releases {counted}), studies AS (FROM main.studies {counted}),
+    query = f"""WITH releases AS ({_WITH_DRAFTS} {counted} AND ({with_draft} OR release_id > 0)),
+        studies AS (FROM main.studies {counted}),
+        retractions AS (FROM main.retractions WHERE index_id = $index_id),
         standing AS ({STANDING}), shown AS ({SHOWN})
         {_query(table, stored_columns(db) if table in tables.OF_A_STUDY else {})}"""
     return db.execute(query, {"index_id": index_id, "until": until or date.max}).df()

@@ -36,7 +36,11 @@ def open_published(home: Home, *, writes_files: bool = False) -> Iterator[DuckDB
                 raise StoreError(f"{home.published}: the file is damaged. The next `fci run` rebuilds it.")
         db.execute("USE fci")
         if not writes_files:
-            db.execute("SET enable_external_access = false; SET lock_configuration = true")
+            # The first alone still lets the attached file and its log be opened again, for writing.
+            db.execute(
+                """SET temp_directory = ''; SET enable_external_access = false;
+                SET disabled_filesystems = 'LocalFileSystem'; SET lock_configuration = true"""
+            )
         yield db
 
 

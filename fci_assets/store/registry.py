@@ -1,12 +1,12 @@
 """The indices that have been run in a home, so that the UI and the schedule can run them again."""
 
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 from pydantic import TypeAdapter, ValidationError
 
-from fci_assets.errors import UsageError
+from fci_assets.errors import UsageError, suggestion
 from fci_assets.spec.load import PRESETS, load_spec
 from fci_assets.spec.model import Spec
 from fci_assets.store.home import Home, replacing
@@ -23,6 +23,8 @@ class Entry:
     """Why the latest run failed, if it did."""
     announced: int | None = None
     """The latest release that people have been told of."""
+    draft: str | None = None
+    """The as-of date of the draft that waits for approval."""
 
     @property
     def folder(self) -> Path | None:
@@ -48,6 +50,19 @@ def entry_of(spec: Spec, data: Path | None) -> Entry:
 def entries(home: Home) -> dict[str, Entry]:
     """By id. A damaged file is passed over, so that it stops no other index."""
     return {name: entry for name, entry in _read_all(home).items() if isinstance(entry, Entry)}
+
+
+def entry_named(home: Home, index_id: str) -> Entry:
+    known = entries(home)
+    if index_id not in known:
+        raise UsageError(f'{home.path}: no index here has the id "{index_id}".{suggestion(index_id, known)}')
+    return known[index_id]
+
+
+def forget_draft(home: Home, index_id: str) -> None:
+    home.preview(index_id).unlink(missing_ok=True)
+    if (entry := entries(home).get(index_id)) and entry.draft:
+        register(home, replace(entry, draft=None))
 
 
 def damaged_entries(home: Home) -> dict[str, str]:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from datetime import date, datetime
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 import pandas as pd
 from duckdb import DuckDBPyConnection
@@ -13,12 +13,23 @@ from fci_assets.store import schema, tables
 from fci_assets.store.database import append, scalar
 from fci_assets.store.declaration import Table
 
-# The releases that count: of two for one vintage, the later.
-STANDING = """
-    SELECT *, lag(release_id) OVER by_vintage AS previous_release_id,
-        lag(vintage) OVER by_vintage AS previous_vintage, lead(release_id) OVER by_vintage IS NULL AS newest
-    FROM (FROM releases QUALIFY release_id = max(release_id) OVER (PARTITION BY index_id, vintage))
-    WINDOW by_vintage AS (PARTITION BY index_id ORDER BY vintage)"""
+# Of a vintage's releases the issued go before the simulated, and then the later before the earlier. A preview
+# adds a draft, whose id is negative, as the latest.
+RANKED = """
+    SELECT r.*, w.reason AS withdrawn_because, first(release_id) OVER by_rank AS first_id,
+        CASE WHEN w.reason IS NOT NULL THEN 'withdrawn' WHEN first_id = release_id THEN 'standing'
+            ELSE 'superseded' END AS status,
+        lag(release_id) OVER by_rank AS successor_id, lag(r.reason) OVER by_rank AS successor_s_reason
+    FROM releases r LEFT JOIN withdrawals w USING (release_id)
+    WINDOW by_rank AS (PARTITION BY index_id, vintage ORDER BY kind, release_id > 0, release_id DESC)"""
+STANDING = f"""
+    SELECT s.*, before.vintage AS previous_vintage FROM (
+        SELECT *, lead(release_id) OVER by_vintage IS NULL AS newest,
+            if(kind = 'issued', compared_with, lag(release_id) OVER by_vintage) AS previous_release_id
+        FROM ({RANKED}) WHERE status = 'standing'
+        WINDOW by_vintage AS (PARTITION BY index_id ORDER BY vintage)
+    ) s LEFT JOIN releases before ON before.release_id = previous_release_id"""
+Kind: TypeAlias = Literal["issued", "simulated"]
 _COUNTED = (
     tables.SERIES,
     tables.INDICATORS,
@@ -42,7 +53,19 @@ class Release:
     assumed_lags: bool
     title: str
     note: str
+    kind: Kind
+    reason: str | None
+    commentary: str | None
+    spec_text: str | None
+    made_by: str | None
+    approved_by: str | None
     batch: int
+    spec_files: str | None
+    compared_with: int | None
+
+    @property
+    def is_draft(self) -> bool:
+        return self.release_id < 0
 
 
 @dataclass(frozen=True)
@@ -57,13 +80,34 @@ class Figures:
 
 def standing_releases(db: DuckDBPyConnection, index_id: str) -> list[Release]:
     """One for each vintage, oldest first."""
-    query = f"SELECT {quoted(schema.RELEASES.names)} FROM ({STANDING}) WHERE index_id = ? ORDER BY vintage"
+    return _releases(db, "status = 'standing' AND index_id = ? ORDER BY vintage", index_id)
+
+
+def all_releases(db: DuckDBPyConnection, index_id: str) -> list[Release]:
+    """Whatever their status, in the order in which they were made."""
+    return _releases(db, "index_id = ? ORDER BY release_id", index_id)
+
+
+def hidden_replays(db: DuckDBPyConnection, index_id: str) -> list[Release]:
+    """Of each vintage that has an issued release, the latest simulated one."""
+    condition = """index_id = ? AND kind = 'simulated' AND status = 'superseded'
+        AND successor_id IN (SELECT release_id FROM releases WHERE kind = 'issued')"""
+    return _releases(db, condition, index_id)
+
+
+def _releases(db: DuckDBPyConnection, condition: str, index_id: str) -> list[Release]:
+    query = f"SELECT {quoted(schema.RELEASES.names)} FROM ({RANKED}) WHERE {condition}"
     return [Release(*row) for row in db.execute(query, [index_id]).fetchall()]
+
+
+def next_release_id(db: DuckDBPyConnection) -> int:
+    ids = "SELECT release_id FROM releases UNION ALL SELECT release_id FROM removed_releases"
+    return int(scalar(db, f"SELECT coalesce(max(release_id), 0) + 1 FROM ({ids})"))
 
 
 def add_release(db: DuckDBPyConnection, release: Release, content: Mapping[Table, pd.DataFrame]) -> Release:
     """Returns the release with its number. The caller owns the transaction."""
-    release = replace(release, release_id=scalar(db, "SELECT coalesce(max(release_id), 0) + 1 FROM releases"))
+    release = replace(release, release_id=next_release_id(db))
     append(db, "releases", pd.DataFrame([asdict(release)]))
     for table, rows in content.items():
         append(db, table.name, rows, release_id=release.release_id)
@@ -100,16 +144,22 @@ def set_beside(
         append(db, table.name, rows, **owner)
 
 
-def explained_pairs(db: DuckDBPyConnection) -> set[tuple[int, int]]:
-    """The previous and the later release of each revision that has been split."""
-    return set(db.execute("SELECT DISTINCT previous_release_id, release_id FROM revisions").fetchall())
+def unexplained_pairs(db: DuckDBPyConnection, index_id: str) -> list[tuple[int, int]]:
+    """The earlier and the later release of each revision that is to be shown, but is not yet split."""
+    query = f"""SELECT previous_release_id, release_id FROM ({STANDING})
+        ANTI JOIN revisions USING (release_id, previous_release_id)
+        WHERE index_id = ? AND previous_release_id IS NOT NULL ORDER BY vintage"""
+    return db.execute(query, [index_id]).fetchall()
 
 
-def issued_forecasts(db: DuckDBPyConnection, index_id: str, before: date, since: date) -> pd.DataFrame:
-    """Forecasts of months from `since` on, as first issued, with the index's first reading of that month."""
+def past_forecasts(
+    db: DuckDBPyConnection, index_id: str, before: date, since: date, kinds: Sequence[Kind]
+) -> pd.DataFrame:
+    """Forecasts of months from `since` on, as first made, with the index's first reading of that month."""
     return db.execute(
         f"""WITH earlier AS (
-            SELECT release_id, vintage, last_month FROM ({STANDING}) WHERE index_id = $1 AND vintage < $2),
+            SELECT release_id, vintage, last_month FROM ({RANKED})
+            WHERE status = 'standing' AND index_id = $1 AND vintage < $2 AND kind IN $4),
         first_readings AS (
             SELECT "month", arg_min("value", vintage) AS first_reading
             FROM index_values JOIN earlier USING (release_id) WHERE "month" >= $3 GROUP BY "month")
@@ -118,5 +168,5 @@ def issued_forecasts(db: DuckDBPyConnection, index_id: str, before: date, since:
         WHERE "month" >= $3
         QUALIFY vintage = min(vintage) OVER (PARTITION BY target, model, origin, horizon)
         ORDER BY target, model, origin, horizon""",
-        [index_id, before, since],
+        [index_id, before, since, list(kinds)],
     ).df()

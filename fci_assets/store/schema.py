@@ -7,10 +7,9 @@ from duckdb import DuckDBPyConnection
 from fci_assets.errors import StoreError
 from fci_assets.store import tables
 from fci_assets.store.declaration import Column, Table
+from fci_assets.store.migrations import MIGRATIONS
 from fci_assets.store.tables.columns import FREQUENCY, INDEX_ID, RELEASE_ID, SERIES_NAME, VINTAGE
-
-MIGRATIONS: list[Callable[[DuckDBPyConnection], object]] = []
-"""Entry n turns format n + 1 into n + 2. Any change to `STORED` needs one, written out in its own SQL."""
+from fci_assets.store.tables.provenance import STATUS
 
 BATCH = Column(
     "batch", "INTEGER", "Numbers the ingests. A release has seen its own batch and the earlier ones."
@@ -72,15 +71,53 @@ VALUES = Table(
         SEEN_ON,
         Column("period", "DATE", "The period's first day."),
         Column("value", "DOUBLE", "The value."),
+        Column("retracted_in", "INTEGER", "The batch from which this row no longer counts."),
     ),
 )
-RELEASES = Table("releases", tables.RELEASES.meaning, (*tables.RELEASES.columns, BATCH))
+RELEASES = Table(
+    "releases",
+    "Every release. None is ever altered: its status follows from the later ones and the withdrawals.",
+    (
+        *(column for column in tables.RELEASES.columns if column != STATUS),
+        BATCH,
+        Column(
+            "spec_files", "VARCHAR", "In JSON, the path and text of the spec and of those that it extends."
+        ),
+        Column("compared_with", "INTEGER", "For an issued release, the one that its revisions are against."),
+    ),
+)
+DRAFTS = Table(
+    "drafts",
+    "As releases, but waiting for approval. Their ids are negative.",
+    (
+        *RELEASES.columns,
+        Column("made_after", "VARCHAR", "Counts of what was in the index's record when it was made."),
+        Column("owns_batch", "BOOLEAN", "True if its own run loaded its batch."),
+    ),
+)
+WITHDRAWALS = Table(
+    "withdrawals",
+    "The releases that were taken back.",
+    (
+        RELEASE_ID,
+        Column("reason", "VARCHAR", "Why."),
+        Column("withdrawn_at", "TIMESTAMP", "When, in UTC."),
+        Column("withdrawn_by", "VARCHAR", "The account that did it."),
+    ),
+)
+REMOVED_RELEASES = Table(
+    "removed_releases",
+    "Those of indices that were removed, so that no id is used twice.",
+    (RELEASE_ID, Column("released_at", "TIMESTAMP", "When it was made.")),
+)
 PREVIOUS_RELEASE = Column("previous_release_id", "INTEGER", "The release compared with.")
 STUDY_RUN = Column("study_run", "INTEGER", "Numbers the runs of studies.")
 
 
 def _by_release(table: Table, *more: Column) -> Table:
-    own = [c for c in table.columns if c.name not in ("index_id", "vintage", "previous_vintage")]
+    own = [
+        c for c in table.columns if c.name not in ("release_id", "index_id", "vintage", "previous_vintage")
+    ]
     return Table(table.name, table.meaning, (RELEASE_ID, *more, *own))
 
 
@@ -97,6 +134,10 @@ STORED = (
     LOADS,
     VALUES,
     RELEASES,
+    DRAFTS,
+    WITHDRAWALS,
+    REMOVED_RELEASES,
+    Table("retractions", tables.RETRACTIONS.meaning, (*tables.RETRACTIONS.columns, BATCH)),
     *(_by_release(table) for table in (*tables.OF_A_RELEASE, *tables.BESIDE_A_RELEASE)),
     *(_by_release(table, PREVIOUS_RELEASE) for table in tables.OF_TWO_RELEASES),
     Table("studies", "Every run of a study.", (STUDY_RUN, *tables.STUDIES.columns)),
@@ -113,16 +154,20 @@ def create(db: DuckDBPyConnection) -> None:
     db.execute("CREATE TABLE store_format AS SELECT ?::INTEGER AS version", [format_version()])
 
 
-def migrate(db: DuckDBPyConnection, where: str) -> None:
-    """Bring a store up to date. Each step is all or nothing."""
+def migrate(
+    db: DuckDBPyConnection, where: str, keep_copy: Callable[[int], object] = lambda version: None
+) -> None:
+    """Bring a store up to date in one transaction, after `keep_copy` has been given its old format."""
     [(version,)] = db.execute("SELECT version FROM store_format").fetchall()
     if version > format_version():
         raise StoreError(
             f"{where}: this store has format {version}, and this version of fci-assets reads up to "
             f"{format_version()}. Upgrade fci-assets. Nothing was changed."
         )
-    for step in MIGRATIONS[version - 1 :]:
+    if version < format_version():
+        keep_copy(version)
         db.begin()
-        step(db)
-        db.execute("UPDATE store_format SET version = version + 1")
+        for step in MIGRATIONS[version - 1 :]:
+            step(db)
+        db.execute("UPDATE store_format SET version = ?", [format_version()])
         db.commit()

@@ -4,15 +4,14 @@ The first release of fci-assets did that when two indices were materialised in o
 of the two ever reached fci.duckdb, so its rows are taken from there and the other is dropped.
 """
 
-import shutil
 from collections.abc import Callable
 
 from duckdb import DuckDBPyConnection
 
 from fci_assets.errors import StoreError
 from fci_assets.store import tables
-from fci_assets.store.database import append
-from fci_assets.store.home import Home, replacing
+from fci_assets.store.database import append, keep_copy
+from fci_assets.store.home import Home
 from fci_assets.store.published import open_published
 
 
@@ -29,9 +28,7 @@ def mend_shared_ids(db: DuckDBPyConnection, home: Home, warn: Callable[[str], ob
             f"{home.store}: two releases have the id {shared[0]}, and only {home.published.name} can tell "
             "them apart. Restore that file, or the home, from a backup."
         )
-    db.execute("CHECKPOINT")
-    with replacing(copy := home.store.with_name("before-mending.duckdb")) as draft:
-        shutil.copyfile(home.store, draft)
+    copy = keep_copy(db, home, "before-mending")
     with open_published(home) as published:
         db.begin()
         for release_id in shared:
@@ -54,10 +51,11 @@ def _keep_the_published_one(db: DuckDBPyConnection, published: DuckDBPyConnectio
             previous_release_id - $1 NOT IN (SELECT release_id FROM releases WHERE index_id = $2)""",
             [release_id, index_id],
         )
+    present = {row[0] for row in published.execute("SHOW TABLES").fetchall()}
     for table in (*tables.OF_A_RELEASE, *tables.BESIDE_A_RELEASE):
         db.execute(f"DELETE FROM {table.name} WHERE release_id = ?", [release_id])
         shown = tables.INDEX_VINTAGES if table == tables.INDEX_VALUES else table
-        if is_newest or "vintage" in shown.names:
+        if shown.name in present and (is_newest or "vintage" in shown.names):
             of_vintage = {"vintage": vintage} if "vintage" in shown.names else {}
             condition = " AND ".join(f"{name} = ${name}" for name in ("index_id", *of_vintage))
             rows = published.execute(

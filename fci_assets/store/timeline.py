@@ -90,27 +90,23 @@ def _lay(state: Floats, places: np.ndarray, values: Floats) -> float:
     """Lay values over a history, in place. If their base differs, the rest is brought onto it."""
     rest = ~np.isnan(state)
     rest[places] = False
-    link = rebasing_factor(state[places], values, state) if rest.any() else 1.0
+    link = rebasing_factor(state[places], values) if rest.any() else 1.0
     state *= link
     state[places] = values
     return link
 
 
-def rebasing_factor(old: Floats, new: Floats, history: Floats) -> float:
+def rebasing_factor(old: Floats, new: Floats) -> float:
     """The factor by which `new` restates `old` on another base or in other units; 1 if it merely revises.
 
     A rebasing moves the earliest shared periods by nearly the same factor. One shared period cannot show
-    that, so it counts only if it moves far more than the series does from one period to the next.
+    that: it may as well have a slipped decimal point.
     """
     shared = (np.nan_to_num(old) != 0) & (np.nan_to_num(new) != 0)
     ratios = (new[shared] / old[shared])[:12]
-    if not len(ratios) or (ratios <= 0).any():
+    if len(ratios) < 2 or (ratios <= 0).any():
         return 1.0
     shifts = np.log(ratios)
     shift = float(np.median(shifts))
-    if len(shifts) > 1:
-        is_rebased = abs(shift) > max(0.002, 8 * float(np.median(np.abs(shifts - shift))))
-    else:
-        steps = np.abs(np.diff(np.log(history[history > 0])))
-        is_rebased = len(steps) > 0 and abs(shift) > max(0.05, 10 * float(np.median(steps)))
+    is_rebased = abs(shift) > max(0.002, 8 * float(np.median(np.abs(shifts - shift))))
     return float(np.median(ratios)) if is_rebased else 1.0

@@ -85,7 +85,7 @@ def test_a_damaged_file_in_indices_is_named_and_stops_nothing(acme, clicks, fci,
     assert (status.status, "beta.json: it " in status.out) == (1, True)
     if not content:
         assert fci("run", acme.spec, acme.twin("beta").spec, "--as-of", "2013-01-31").status == 0
-        assert fci("status").status == 0
+        assert "entry_damaged" not in fci("status").out
 
 
 @pytest.mark.parametrize(

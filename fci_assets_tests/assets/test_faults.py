@@ -102,7 +102,7 @@ def test_ctrl_c_exits_with_130_and_is_no_failure_of_the_index(acme, fci, monkeyp
         )
         assert fci("run", acme.spec, beta.spec, "--as-of", "2012-12-31").status == 130
     assert acme.home.published.read_bytes() == before
-    assert fci("status").status == 0
+    assert "run_failed" not in fci("status").out
 
     monkeypatch.setitem(WRITERS, "report", lambda *_: signal.raise_signal(signal.SIGINT))
     assert fci("run", acme.spec, "--as-of", "2012-12-31").status == 130

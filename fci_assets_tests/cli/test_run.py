@@ -5,6 +5,7 @@ import sys
 import duckdb
 import pytest
 
+from fci_assets.periods import utc_now
 from fci_assets.studies import write_report
 
 AS_OF = ("--as-of", "2013-01-31")
@@ -77,12 +78,12 @@ def test_one_index_s_bad_file_changes_nothing_of_it_and_does_not_hold_back_anoth
 
 def test_status_lists_each_alert_and_fails_only_on_a_critical_one(fci, acme):
     assert "Run `fci run` first" in fci("status").err
-    acme.release("2013-06-30")
+    acme.release(utc_now().date())
     result = fci("status")
     assert result.status == 0
     assert "warning: stale: The index ends in 2012-12" in result.out
     acme.configure('[monitor]\ncritical = ["stale"]\n')
-    acme.release("2013-06-30")
+    acme.release(utc_now().date())
     assert fci("status").status == 1
 
 

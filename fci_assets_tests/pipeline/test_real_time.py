@@ -86,9 +86,9 @@ def test_revised_data_alone_revise_nothing_through_new_data(acme):
     assert acme.sql("FROM revision_series")["series"].tolist() == ["AAA"]
 
 
-def test_a_vintage_released_between_two_others_splits_their_revision(acme):
-    for day in ("2010-01-31", "2010-03-31", "2010-02-28"):
-        acme.release(day)
+def test_a_vintage_simulated_between_two_others_splits_their_revision(acme):
+    acme.release("2010-01-31", "2010-03-31")
+    acme.release("2010-02-28")
     pairs = acme.sql("SELECT DISTINCT previous_vintage::VARCHAR, vintage::VARCHAR FROM revisions ORDER BY 1")
     assert pairs.to_numpy().tolist() == [["2010-01-31", "2010-02-28"], ["2010-02-28", "2010-03-31"]]
     assert acme.sql("FROM index_values")["month"].max() == pd.Timestamp("2010-02")

@@ -3,6 +3,7 @@
 import re
 import shutil
 
+import duckdb
 import pytest
 
 from fci_assets_tests.released import owner
@@ -67,7 +68,8 @@ def copy_history(source, folder):
 
 def test_status_and_sql_read_the_old_home_as_it_lies(unpack, old):
     home = unpack() / "home"
-    status = " ".join(fci("status", "--home", home).split())
+    status = " ".join(fci("status", "--home", home, status=1).split())
+    assert status.count("critical") == status.count("critical: overdue") == 1  # its release is of 2021
     assert f"{old['index_values']['value'].iloc[-1]:+.2f} for 2021-04" in status
     assert [kind for kinds in HEADINGS.values() for kind in kinds if kind not in status] == []
     counts = " UNION ALL ".join(f"SELECT '{name}', count(*) FROM {name}" for name in old)
@@ -94,6 +96,21 @@ def test_the_old_store_gives_back_every_row_and_nothing_is_run_again(old, rebuil
         assert differences(old, new, tolerance=1e-9) == []
     else:  # another version of the package does run them again, and must find the same
         assert moved(old, new, may_grow=["releases"], ignored=["release_id"]) == []
+
+
+def test_the_old_releases_get_their_kinds_and_verify_says_what_it_can_check(unpack, rebuilt):
+    assert [kind for (kind,) in query(rebuilt, "SELECT kind FROM releases")] == ["simulated"] * 3 + [
+        "issued"
+    ] * 2
+    folder = unpack()
+    assert "forecasts of 5 releases.\nNothing" in fci("verify", "acme", "--home", folder / "home")
+    with duckdb.connect(folder / "home" / "store" / "format-1.duckdb", read_only=True) as copy:
+        assert copy.execute("SELECT version, count(*) FROM store_format, releases GROUP BY 1").fetchall() == [
+            (1, 5)
+        ]
+    with (folder / "acme.toml").open("a") as spec:
+        spec.write("\n[release]\napproval = true\n")
+    assert "Not worked out again: release 1 to 5." in fci("verify", "acme", "--home", folder / "home")
 
 
 @pytest.mark.parametrize("index_id", HEADINGS)

@@ -85,7 +85,9 @@ def ingest(empty_store):
         store_series(empty_store, spec.id, collected.found, as_of, as_of)
         ledger = Ledger(empty_store, spec)
         edition = Edition(spec, ledger.archive().as_of(as_of))
-        return edition, lambda: {(alert.rule, alert.subject) for alert in ledger.alerts_for(edition, alerts)}
+        return edition, lambda: {
+            (alert.rule, alert.subject) for alert in ledger.alerts_for(edition, "issued", alerts)
+        }
 
     empty_store.begin()
     yield load

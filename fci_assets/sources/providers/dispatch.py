@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from fci_assets.errors import DataError
+from fci_assets.sources.credentials import hidden
 from fci_assets.sources.providers import database, fred, pxweb, sarb, sdmx, whole_files
 from fci_assets.sources.providers.answers import Answer
-from fci_assets.sources.providers.credentials import hidden
 from fci_assets.sources.providers.services import SERVICES
 from fci_assets.sources.providers.web import Web
 from fci_assets.sources.series import RawFile, Series

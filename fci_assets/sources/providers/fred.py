@@ -4,11 +4,11 @@ from typing import Any
 
 from fci_assets.errors import DataError
 from fci_assets.sources.attempt import Attempt
+from fci_assets.sources.credentials import secret
 from fci_assets.sources.formats import faults
 from fci_assets.sources.formats.fred_json import read_fred
 from fci_assets.sources.formats.json_files import MALFORMED, is_json, parsed
 from fci_assets.sources.providers.answers import Answer, read_reply, refuse_web_page
-from fci_assets.sources.providers.credentials import secret
 from fci_assets.sources.providers.services import FRED_WEBSITE, base_url
 from fci_assets.sources.providers.web import RequestError, Web
 from fci_assets.sources.series import RawFile

@@ -13,8 +13,8 @@ import tenacity
 from fci_assets import __version__
 from fci_assets.errors import DataError
 from fci_assets.sources import limits
+from fci_assets.sources.credentials import hidden, hidden_in_reply
 from fci_assets.sources.formats.faults import complaint
-from fci_assets.sources.providers.credentials import hidden, hidden_in_reply
 from fci_assets.sources.providers.pacing import pacer_for
 from fci_assets.sources.providers.services import SERVICES
 from fci_assets.sources.series import RawFile

@@ -2,8 +2,8 @@
 
 from urllib.parse import unquote, urlsplit
 
+from fci_assets.sources.credentials import with_secrets
 from fci_assets.sources.providers.answers import Answer, read_reply, refuse_web_page
-from fci_assets.sources.providers.credentials import with_secrets
 from fci_assets.sources.providers.services import base_url
 from fci_assets.sources.providers.web import Web
 from fci_assets.spec.source import Source

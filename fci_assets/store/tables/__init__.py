@@ -21,7 +21,15 @@ from fci_assets.store.tables.index import (
 )
 from fci_assets.store.tables.macros import MACROS
 from fci_assets.store.tables.monitoring import ALERTS, CHECKS, REVISION_SERIES, REVISIONS
-from fci_assets.store.tables.provenance import OBSERVATIONS, RELEASES, SERIES, STUDIES, TARGETS
+from fci_assets.store.tables.provenance import (
+    OBSERVATIONS,
+    RELEASE_VALUES,
+    RELEASES,
+    RETRACTIONS,
+    SERIES,
+    STUDIES,
+    TARGETS,
+)
 from fci_assets.store.tables.studies import study_tables
 
 __all__ = [
@@ -47,6 +55,8 @@ __all__ = [
     "RECESSIONS",
     "RECESSION_SCORES",
     "RELEASES",
+    "RELEASE_VALUES",
+    "RETRACTIONS",
     "REVISIONS",
     "REVISION_SERIES",
     "SERIES",
@@ -69,5 +79,7 @@ PUBLISHED = (
     *index.DERIVED,
     OBSERVATIONS,
     RELEASES,
+    RELEASE_VALUES,
+    RETRACTIONS,
     *OF_STUDIES,
 )

@@ -1,7 +1,7 @@
 """Forecasts and their scores."""
 
 from fci_assets.store.declaration import Column, Table
-from fci_assets.store.tables.columns import HORIZON, INDEX_ID, MONTH, TARGET, VINTAGE
+from fci_assets.store.tables.columns import HORIZON, INDEX_ID, MONTH, RELEASE_ID, TARGET, VINTAGE
 
 MODEL = Column(
     "model", "VARCHAR", "rw, ar, ardl, bma, quantile, or combined, which is the headline forecast."
@@ -26,6 +26,7 @@ FORECASTS = Table(
             "DOUBLE",
             "That the target is lower in that month than at the origin, read off the quantiles.",
         ),
+        RELEASE_ID,
     ),
     ("index_id", "vintage", "target", "model", "horizon"),
 )
@@ -38,7 +39,9 @@ FORECAST_SCORES = Table(
         MODEL,
         HORIZON,
         Column(
-            "basis", "VARCHAR", "backtest (inside the newest vintage) or published (as they were issued)."
+            "basis",
+            "VARCHAR",
+            "backtest (inside the newest vintage) or published (by earlier releases, of either kind).",
         ),
         Column("n", "INTEGER", "The number of forecasts scored."),
         Column("rmse", "DOUBLE", "The root mean squared error."),
@@ -55,6 +58,12 @@ FORECAST_SCORES_WITHOUT_2020 = Table(
     "As forecast_scores, without the forecasts that start in 2020, end in it or span it.",
     FORECAST_SCORES.columns,
     FORECAST_SCORES.key,
+)
+ISSUED_FORECAST_SCORES = Table(
+    "issued_forecast_scores",
+    "As the published basis of forecast_scores, but of issued releases alone.",
+    tuple(column for column in FORECAST_SCORES.columns if column.name != "basis"),
+    ("index_id", "target", "model", "horizon"),
 )
 COMBINATION_WEIGHTS = Table(
     "combination_weights",
@@ -153,4 +162,9 @@ FORECAST_OUTLIERS = Table(
 
 WORKINGS = (BMA_PATHS, BMA_PREDICTORS, BMA_DISCOUNTS, FORECAST_OUTLIERS)
 OF_A_RELEASE: tuple[Table, ...] = (FORECASTS, COMBINATION_WEIGHTS)
-BESIDE_A_RELEASE: tuple[Table, ...] = (FORECAST_SCORES, FORECAST_SCORES_WITHOUT_2020, *WORKINGS)
+BESIDE_A_RELEASE: tuple[Table, ...] = (
+    FORECAST_SCORES,
+    FORECAST_SCORES_WITHOUT_2020,
+    ISSUED_FORECAST_SCORES,
+    *WORKINGS,
+)

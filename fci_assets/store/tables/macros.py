@@ -18,7 +18,7 @@ MACROS = (
         """SELECT index_id, vintage, "month", "value", provisional FROM index_vintages
         WHERE index_id = wanted_id AND vintage = (
             SELECT max(vintage) FROM releases
-            WHERE index_id = wanted_id AND vintage <= CAST(as_of_date AS DATE))
+            WHERE index_id = wanted_id AND status = 'standing' AND vintage <= CAST(as_of_date AS DATE))
         ORDER BY 3""",
     ),
 )

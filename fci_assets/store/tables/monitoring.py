@@ -5,7 +5,8 @@ from fci_assets.store.tables.columns import INDEX_ID, MONTH, SERIES_NAME, VINTAG
 
 REVISIONS = Table(
     "revisions",
-    "How each month's reading changed since the vintage before, and why. The three parts sum to it.",
+    "How each month's reading changed since the vintage before, and why. The three parts sum to it. An "
+    "issued release is compared with the issued one before it, if there is one, and its rows never change.",
     (
         INDEX_ID,
         VINTAGE,
@@ -15,6 +16,11 @@ REVISIONS = Table(
         Column("revised_data", "DOUBLE", "From changes to values that the previous vintage already had."),
         Column("reestimation", "DOUBLE", "From new means, loadings and weights, or a changed spec."),
         Column("previous_vintage", "DATE", "The vintage compared with."),
+        Column(
+            "method_change",
+            "DOUBLE",
+            "The part of reestimation that a changed spec or package version caused. NULL if unknown.",
+        ),
     ),
     ("index_id", "vintage", "month"),
 )

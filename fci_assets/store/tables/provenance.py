@@ -1,7 +1,16 @@
 """What the releases and studies rest on."""
 
 from fci_assets.store.declaration import Column, Table
-from fci_assets.store.tables.columns import FREQUENCY, INDEX_ID, RELEASE_ID, SERIES_NAME, STUDY, VINTAGE
+from fci_assets.store.tables.columns import (
+    FREQUENCY,
+    INDEX_ID,
+    MONTH,
+    READING,
+    RELEASE_ID,
+    SERIES_NAME,
+    STUDY,
+    VINTAGE,
+)
 
 SERIES = Table(
     "series",
@@ -50,14 +59,17 @@ OBSERVATIONS = Table(
     ),
     ("index_id", "series", "period", "known_from"),
 )
+STATUS = Column(
+    "status", "VARCHAR", "standing, superseded or withdrawn. At most one release of a vintage stands."
+)
 RELEASES = Table(
     "releases",
-    "One row a release. Of two releases of one vintage, the other tables show the later.",
+    "One row a release. But for release_values, the other tables show only those that stand.",
     (
         RELEASE_ID,
         INDEX_ID,
         VINTAGE,
-        Column("released_at", "TIMESTAMP", "When it was made, in UTC."),
+        Column("released_at", "TIMESTAMP", "When it was made or, if it had a draft, approved; in UTC."),
         Column("spec_hash", "VARCHAR", "SHA-256 of the spec's settings."),
         Column("inputs_hash", "VARCHAR", "SHA-256 of the data known on the as-of date."),
         Column("package_version", "VARCHAR", "The version of fci-assets that made it."),
@@ -65,8 +77,46 @@ RELEASES = Table(
         Column("assumed_lags", "BOOLEAN", "True if some history is dated by publication lags, not vintages."),
         Column("title", "VARCHAR", "The index's title."),
         Column("note", "VARCHAR", "What its spec wants every reader to know."),
+        Column(
+            "kind",
+            "VARCHAR",
+            "issued, or simulated by a backfill or a run as of a date before the latest issued one.",
+        ),
+        STATUS,
+        Column(
+            "reason",
+            "VARCHAR",
+            "Why it was withdrawn or superseded, or why it differs from the one that it supersedes.",
+        ),
+        Column("commentary", "VARCHAR", "The note that it was approved with."),
+        Column(
+            "spec_text",
+            "VARCHAR",
+            "The spec's file as written, without passwords. NULL if it was made in format 1.",
+        ),
+        Column("made_by", "VARCHAR", "The account that ran it. NULL if it was made in format 1."),
+        Column("approved_by", "VARCHAR", "Who approved its draft, if it had one."),
     ),
     ("release_id",),
+)
+RELEASE_VALUES = Table(
+    "release_values",
+    "The index as each release gave it, whatever that release's status.",
+    (RELEASE_ID, MONTH, READING, INDEX_ID),
+    ("release_id", "month"),
+)
+RETRACTIONS = Table(
+    "retractions",
+    "The periods of which a stored value was never right. Later releases do without it.",
+    (
+        INDEX_ID,
+        SERIES_NAME,
+        Column("period", "DATE", "The period's first day."),
+        Column("retracted_at", "TIMESTAMP", "When, in UTC."),
+        Column("retracted_by", "VARCHAR", "The account that did it."),
+        Column("reason", "VARCHAR", "Why."),
+    ),
+    ("index_id", "series", "period", "retracted_at"),
 )
 
 STUDIES = Table(

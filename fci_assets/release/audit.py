@@ -1,0 +1,141 @@
+"""Working each release out again from its stored spec and data. No source is read."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from fci_assets import __version__
+from fci_assets.errors import FciError
+from fci_assets.pipeline.edition import Edition
+from fci_assets.pipeline.listener import Listener
+from fci_assets.pipeline.vintage import Archive
+from fci_assets.release.draft import worked_out_rows
+from fci_assets.release.ledger import kept_spec, spec_of
+from fci_assets.spec.model import Spec
+from fci_assets.store import tables
+from fci_assets.store.database import open_record, scalar
+from fci_assets.store.declaration import Table
+from fci_assets.store.home import Home
+from fci_assets.store.publish import published_rows
+from fci_assets.store.published import open_published
+from fci_assets.store.releases import Release, all_releases, rows_of
+
+TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True)
+class Audit:
+    worked_out: list[Release]
+    """Those whose index, parts and forecasts were worked out again."""
+    without_spec: list[Release]
+    """Those that kept no spec, and whose spec has changed since. Only their sums were checked."""
+    faults: list[str]
+
+
+def verify(home: Home, index_id: str, listener: Listener) -> Audit:
+    """Check each release of an index, whatever its status, and that fci.duckdb shows what the store holds."""
+    with open_record(home, index_id, listener.warn) as db:
+        releases, audit = all_releases(db, index_id), Audit([], [], [])
+        archive = lru_cache(maxsize=1)(lambda key, batch: Archive.read(db, specs[key], batch))
+        specs: dict[str, Spec] = {}
+        for done, release in enumerate(releases):
+            listener.progress(done, len(releases))
+            faults = list(_sums(db, release))
+            spec = kept_spec(release) or spec_of(home, release)
+            if spec and (release.spec_files or spec.sha256 == release.spec_hash):
+                specs[spec.sha256] = spec
+                edition = Edition(spec, archive(spec.sha256, release.batch).as_of(release.vintage))
+                faults += _again(db, release, edition)
+                audit.worked_out.append(release)
+            else:
+                audit.without_spec.append(release)
+            by = f", by version {release.package_version}" * (release.package_version != __version__)
+            audit.faults.extend(
+                f"Release {release.release_id} (as of {release.vintage}{by}): {each}." for each in faults
+            )
+        audit.faults.extend(_published(db, home, index_id))
+    return audit
+
+
+def _again(db: DuckDBPyConnection, release: Release, edition: Edition) -> Iterator[str]:
+    if edition.spec.sha256 != release.spec_hash:
+        yield "its stored spec is not the one that it was made from"
+    if edition.vintage.sha256 != release.inputs_hash:
+        yield "its stored data are not those that it was made from"
+    try:
+        again = worked_out_rows(edition)
+    except FciError as error:
+        yield f"it cannot be worked out again ({error})"
+        return
+    for table, rows in again.items():
+        if fault := _difference(table, rows_of(db, table, release.release_id), rows):
+            yield f"{table.name} differs {fault}"
+
+
+def _sums(db: DuckDBPyConnection, release: Release) -> Iterator[str]:
+    """What holds of any release, and needs no spec."""
+    errors = {
+        "its contributions do not add up to its index": """SELECT "value" - coalesce(sum(contribution), 'inf')
+            FROM (FROM index_values WHERE release_id = $1)
+            LEFT JOIN (FROM contributions WHERE release_id = $1) USING ("month")
+            GROUP BY "month", "value" """,
+        "its revisions do not add up": """
+            SELECT greatest(abs(revision - new_data - revised_data - reestimation),
+                abs(revision - "new"."value" + "old"."value"))
+            FROM (FROM revisions WHERE release_id = $1) r JOIN index_values "new" USING (release_id, "month")
+            JOIN index_values "old" ON "old".release_id = previous_release_id AND "old"."month" = r."month"
+            WHERE "new".release_id = $1""",
+    }
+    for fault, query in errors.items():
+        if scalar(
+            db, f"SELECT count(*) FROM ({query}) e(error) WHERE abs(error) > {TOLERANCE}", release.release_id
+        ):
+            yield fault
+
+
+def _published(db: DuckDBPyConnection, home: Home, index_id: str) -> Iterator[str]:
+    with open_published(home) as published:
+        present = {row[0] for row in published.execute("SHOW TABLES").fetchall()}
+        if tables.RELEASE_VALUES.name not in present:  # an older format's, until the next run replaces it
+            return
+        for table in (table for table in tables.PUBLISHED if table not in tables.OF_STUDIES):
+            shown = published.execute(f"FROM {table.name} WHERE index_id = ?", [index_id]).df()
+            if fault := _difference(table, shown, published_rows(db, table, index_id)):
+                yield f"{home.published}: {table.name} differs from the store {fault}. A run mends it."
+
+
+def _difference(table: Table, one: pd.DataFrame, other: pd.DataFrame) -> str | None:
+    """Where two sets of a table's rows first differ, in the columns that both have."""
+    if len(one) != len(other):
+        return f"in its number of rows ({len(one)} and {len(other)})"
+    if one.empty:
+        return None
+    names = [name for name in one.columns if name in other.columns]
+    key = [name for name in table.key if name in names]
+    other = other[names].astype(
+        {
+            name: one[name].dtype
+            for name in names
+            if one[name].dtype.kind in "MO" and other[name].notna().all()
+        }
+    )
+    one, other = (rows.sort_values(key, ignore_index=True) for rows in (one, other))
+    for name in names:
+        if one[name].dtype.kind == "f":
+            same = np.isclose(
+                one[name], other[name].astype(float), rtol=TOLERANCE, atol=TOLERANCE, equal_nan=True
+            )
+        else:
+            same = (
+                ((one[name] == other[name]) | (one[name].isna() & other[name].isna()))
+                .fillna(False)
+                .to_numpy()
+            )
+        if not same.all():
+            where = (str(value).removesuffix(" 00:00:00") for value in one.loc[same.argmin(), key])
+            return f"in {name}, at {', '.join(where)}"
+    return None

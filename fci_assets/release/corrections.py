@@ -1,0 +1,122 @@
+"""Taking things back: a release, or a stored value."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from fci_assets.errors import FciError, UsageError, suggestion
+from fci_assets.monitor.notify import Message
+from fci_assets.periods import Frequency, period_label, period_starts, utc_now
+from fci_assets.pipeline.listener import Listener
+from fci_assets.pipeline.vintage import stored_series
+from fci_assets.release.announce import tell
+from fci_assets.release.draft import current_user
+from fci_assets.release.ledger import Ledger, spec_of
+from fci_assets.release.revisions import explain_revisions
+from fci_assets.sources.collect import Collector
+from fci_assets.spec.model import Spec
+from fci_assets.store.database import append, open_record, transaction
+from fci_assets.store.history import latest_batch
+from fci_assets.store.home import Home
+from fci_assets.store.publish import publish
+from fci_assets.store.releases import Release, standing_releases
+from fci_assets.store.retractions import add_retraction, values_of
+
+
+def withdraw(home: Home, index_id: str, vintage: date, reason: str, listener: Listener) -> Release:
+    """Take back the release that stands for a vintage. It stays in `releases` and `release_values`."""
+    _require_reason(reason)
+    with open_record(home, index_id, listener.warn) as db:
+        standing = {release.vintage: release for release in standing_releases(db, index_id)}
+        if vintage not in standing:
+            publish(db, home)  # in case an earlier withdrawal was killed before it had
+            nearest = min(standing, key=lambda day: abs(day - vintage), default=None)
+            raise UsageError(
+                f"--vintage {vintage}: no release of {index_id} stands for that date."
+                + f" The nearest is as of {nearest}." * bool(nearest)
+            )
+        release = standing[vintage]
+        spec = spec_of(home, release)
+        row = {"release_id": release.release_id, "reason": reason, "withdrawn_by": current_user()}
+        with transaction(db):
+            append(db, "withdrawals", pd.DataFrame([row]), withdrawn_at=utc_now())
+            if spec:
+                explain_revisions(Ledger(db, spec), listener.progress)
+        publish(db, home)
+        if spec and release.kind == "issued":
+            body = f"Release {release.release_id} of {index_id}, as of {vintage}, is withdrawn. {reason}"
+            tell(home, spec, Message(f"{release.title}: a release is withdrawn", body), listener)
+    return release
+
+
+def retract(
+    home: Home,
+    spec: Spec,
+    data: Path | None,
+    series: str,
+    period: str,
+    reason: str,
+    value: float | None,
+    listener: Listener,
+) -> Sequence[float]:
+    """Say that values of one period were never right, and return them. No release changes until the next run.
+
+    They are `value`, if given. Otherwise they are the stored ones that the source no longer has, or else the
+    only one.
+    """
+    _require_reason(reason)
+    with open_record(home, spec.id, listener.warn) as db:
+        stored = stored_series(db, spec, latest_batch(db, spec.id))
+        if series not in stored:
+            raise UsageError(f'{spec.id} has no stored series named "{series}".{suggestion(series, stored)}')
+        listing = stored[series]
+        start = _period_start(period, listing.frequency)
+        place = f"{series}, {period_label(start, listing.frequency)}"
+        values = values_of(db, listing.series_id, start)
+        if not values:
+            raise UsageError(f"{place}: no value is stored, or it has been retracted already.")
+        if value is not None and value not in values:
+            raise UsageError(f"{place}: {value!r} is not among its stored values, {values}.")
+        now = _in_the_source(spec, data, series, start)
+        wrong = [value] if value is not None else [each for each in values if each != now] or values
+        if len(wrong) > 1 and now is not None:
+            raise UsageError(
+                f"{place}: it has had the values {values}. Say which was never right, with --value."
+            )
+        right = next((each for each in [*values, now] if each not in wrong), None)
+        record = {"index_id": spec.id, "series": series, "period": start, "reason": reason}
+        with transaction(db):
+            record |= {"retracted_at": utc_now(), "retracted_by": current_user()}
+            add_retraction(db, listing.series_id, wrong, right, record)
+        publish(db, home)
+    return wrong
+
+
+def _require_reason(reason: str) -> None:
+    if not reason.strip():
+        raise UsageError("--reason: say why, since it becomes part of the record.")
+
+
+def _period_start(text: str, frequency: Frequency) -> date:
+    """A period as it is shown, such as 2024-03 or 2024Q1, or any day in it."""
+    with suppress(ValueError):
+        day = np.array([pd.Period(text).asfreq("D", "start").strftime("%Y-%m-%d")], "datetime64[D]")
+        start: date = period_starts(day, frequency)[0].item()
+        if text.upper() == period_label(start, frequency) or text == str(day[0]):
+            return start
+    example = period_label(date(2024, 1, 1), frequency)
+    raise UsageError(f'"{text}" is not a period of a {frequency} series. Write it like {example}.')
+
+
+def _in_the_source(spec: Spec, data: Path | None, series: str, start: date) -> float | None:
+    """What the source says of the period now, if it can be read and says anything."""
+    with suppress(FciError):
+        found = [each.series for each in Collector(spec, data).collect().found if each.name == series]
+        for newest in sorted(found, key=lambda each: each.vintage or date.max)[-1:]:
+            there = newest.values[(newest.periods == np.datetime64(start)) & ~np.isnan(newest.values)]
+            return float(there[0]) if len(there) else None
+    return None

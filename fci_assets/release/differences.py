@@ -1,0 +1,162 @@
+"""What differs between two releases of an index, in sentences that quote no private series."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from fci_assets.errors import UsageError
+from fci_assets.periods import period_label
+from fci_assets.pipeline.privacy import mentions
+from fci_assets.spec.load import written_settings
+from fci_assets.store import tables
+from fci_assets.store.history import intervals, listings
+from fci_assets.store.releases import Release, all_releases, rows_of, standing_releases
+from fci_assets.wording import counted, some
+
+NEGLIGIBLE = 1e-9
+
+
+def release_named(db: DuckDBPyConnection, index_id: str, name: str) -> Release:
+    """By its id, or by its vintage: the release that stands for that, or else its latest."""
+    releases = all_releases(db, index_id)
+    names = {str(each.vintage): each for each in [*releases, *standing_releases(db, index_id)]}
+    names |= {str(each.release_id): each for each in releases}
+    if name not in names:
+        latest = (
+            f" Its latest is {releases[-1].release_id}, as of {releases[-1].vintage}." if releases else ""
+        )
+        raise UsageError(f'{index_id} has no release with the id or vintage "{name}".{latest}')
+    return names[name]
+
+
+def differences(db: DuckDBPyConnection, old: Release, new: Release) -> dict[str, list[str]]:
+    """Under "Spec", "Data", "Readings" and "Forecasts". A part in which nothing differs has no sentence."""
+    series = [rows_of(db, tables.SERIES, release.release_id) for release in (old, new)]
+    query = """SELECT DISTINCT series FROM series JOIN (FROM releases UNION ALL BY NAME FROM drafts)
+        USING (release_id) WHERE private AND index_id = ?"""
+    private = [row[0] for row in db.execute(query, [new.index_id]).fetchall()]
+    known = (_known(db, release, rows) for release, rows in zip((old, new), series, strict=True))
+    return {
+        "Spec": list(_of_the_spec(old, new, private)),
+        "Data": list(_of_the_data(*known, private=private)),
+        "Readings": list(_of_the_readings(db, old, new)),
+        "Forecasts": list(_of_the_forecasts(db, old, new)),
+    }
+
+
+def why_it_differs(db: DuckDBPyConnection, old: Release, new: Release) -> str:
+    """A few sentences on a second release of one vintage."""
+    found = differences(db, old, new)
+    causes = [*found["Spec"], *found["Data"]]
+    more = [f"`fci diff` has {len(causes) - 4} more."] if len(causes) > 4 else []
+    causes = causes[:4] or ["Neither the spec nor the data have changed."]
+    return " ".join([*causes, *more, *(found["Readings"] or ["No reading has moved."])])
+
+
+def _of_the_spec(old: Release, new: Release, private: list[str]) -> Iterator[str]:
+    if old.package_version != new.package_version:
+        yield f"fci-assets went from version {old.package_version} to {new.package_version}."
+    if old.spec_hash == new.spec_hash:
+        return
+    if not (old.spec_files and new.spec_files):
+        yield "The spec changed. The earlier one's text was not kept."
+        return
+    before, after = (dict(_flattened(written_settings(files))) for files in (old.spec_files, new.spec_files))
+    changed = [key for key in before | after if before.get(key) != after.get(key)]
+    for key in changed:
+        # A source may have a password in its address.
+        was, now = (repr(each[key]) if key in each else "unset" for each in (before, after))
+        said = f"{key} changed." if key.endswith("url") else f"{key} went from {was} to {now}."
+        yield "A setting that names a private series changed." if mentions(said, private) else said
+    if not changed:
+        yield "The spec's settings are the same, but are written in another order or file."
+
+
+def _flattened(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
+    if isinstance(value, dict):
+        for name, part in value.items():
+            yield from _flattened(part, f"{key}.{name}".removeprefix("."))
+    elif isinstance(value, list) and value and isinstance(value[0], dict):
+        for number, part in enumerate(value, start=1):
+            yield from _flattened(part, f"{key}[{number}]")
+    else:
+        yield key, value
+
+
+def _known(db: DuckDBPyConnection, release: Release, series: pd.DataFrame) -> dict[str, pd.Series]:
+    """The values that a release saw, by series and by each period's label."""
+    stored = listings(db, release.index_id, dict(series[["series", "key"]].to_numpy()), release.batch)
+    rows = series.set_index("series").loc[list(stored)]
+    lags = {stored[name].series_id: int(lag) for name, lag in zip(stored, rows["lag_days"], strict=True)}
+    history, known = intervals(db, lags, release.batch), {}
+    for (name, listing), last in zip(stored.items(), rows["last_period"].to_numpy(), strict=True):
+        each = history[listing.series_id]
+        seen = each.known_on(release.vintage) & (each.periods <= last)
+        known[name] = pd.Series(each.values[seen], each.periods[seen], name=listing.frequency)
+    return known
+
+
+def _of_the_data(
+    old: dict[str, pd.Series], new: dict[str, pd.Series], *, private: list[str]
+) -> Iterator[str]:
+    hidden = 0
+    for name in sorted(old.keys() | new.keys()):
+        if said := _of_one_series(old.get(name), new.get(name)):
+            hidden += name in private
+            if name not in private:
+                yield f"{name} {said}."
+    if hidden:
+        yield f"The values of {hidden} private series differ."
+
+
+def _of_one_series(old: pd.Series | None, new: pd.Series | None) -> str:
+    if old is None or new is None:
+        return "is new" if old is None else "is no longer used"
+
+    def labels(periods: pd.Index) -> str:
+        frequency: Any = new.name
+        return some([period_label(period.date(), frequency) for period in periods])
+
+    shared = old.index.intersection(new.index)
+    parts = []
+    if len(moved := shared[old[shared] != new[shared]]) == 1:
+        parts.append(f"went from {old[moved[0]]:g} to {new[moved[0]]:g} for {labels(moved)}")
+    elif len(moved):
+        parts.append(f"was revised for {labels(moved)}")
+    for verb, periods in (("gained", new.index.difference(shared)), ("lost", old.index.difference(shared))):
+        parts += [f"{verb} {labels(periods)}"] * bool(len(periods))
+    return "; it ".join(parts)
+
+
+def _of_the_readings(db: DuckDBPyConnection, old: Release, new: Release) -> Iterator[str]:
+    before, after = (
+        rows_of(db, tables.INDEX_VALUES, each.release_id).set_index("month")["value"].sort_index()
+        for each in (old, new)
+    )
+    change = (after - before).dropna()
+    if old.last_month != new.last_month or abs(after.iloc[-1] - before.iloc[-1]) > NEGLIGIBLE:
+        yield (
+            f"The latest reading goes from {before.iloc[-1]:+.2f} for {old.last_month:%Y-%m} to "
+            f"{after.iloc[-1]:+.2f} for {new.last_month:%Y-%m}."
+        )
+    if moved := int((change.abs() > NEGLIGIBLE).sum()):
+        month: Any = change.abs().idxmax()
+        yield f"Of their shared months, {moved} moved, and {month:%Y-%m} the most, by {change[month]:+.2g}."
+
+
+def _of_the_forecasts(db: DuckDBPyConnection, old: Release, new: Release) -> Iterator[str]:
+    before, after = (
+        rows_of(db, tables.FORECASTS, each.release_id).set_index(["target", "model", "horizon"])
+        for each in (old, new)
+    )
+    change = (after["mean"] - before["mean"]).dropna()
+    for target, rows in change[change.abs() > NEGLIGIBLE].groupby("target"):
+        most: Any = rows.abs().idxmax()
+        yield (
+            f"{counted(len(rows), 'forecast')} of {target} moved, and {most[1]} at "
+            f"{counted(most[2], 'month')} the most, by {rows[most]:+.2g}."
+        )
+    if count := len(before.index.symmetric_difference(after.index)):
+        yield f"{counted(count, 'forecast')} {'is' if count == 1 else 'are'} in only one of the two."

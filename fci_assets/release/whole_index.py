@@ -1,0 +1,91 @@
+"""Renaming or removing an index with all that it has published.
+
+Each takes the index off the schedule first, so that one which is killed half way starts no new history.
+"""
+
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection
+
+from fci_assets.errors import UsageError
+from fci_assets.pipeline.listener import Listener
+from fci_assets.spec.fields import identifier
+from fci_assets.store.database import open_record, transaction
+from fci_assets.store.drafts import discard, waiting_draft
+from fci_assets.store.home import Home
+from fci_assets.store.publish import publish
+from fci_assets.store.registry import entries, register
+
+
+def rename(home: Home, index_id: str, new: str, listener: Listener) -> None:
+    """Its releases keep their numbers, ids and archived reports. The spec's file is the owner's to change."""
+    try:
+        identifier(new)
+    except ValueError as error:
+        raise UsageError(f"NEW: {error}.") from None
+    with open_record(home, index_id, listener.warn) as db:
+        query = 'SELECT index_id FROM "catalog" UNION SELECT index_id FROM studies'
+        others = {*entries(home), *(row[0] for row in db.execute(query).fetchall())} - {index_id}
+        if new == index_id or new.lower() in map(str.lower, others):
+            raise UsageError(f'{home.path}: an index here has the id "{new}" already.')
+        if waiting_draft(db, index_id):
+            raise UsageError(f"{index_id} has a draft waiting. Approve it first.")
+        entry = entries(home).get(index_id)
+        (home.indices / f"{index_id}.json").unlink(missing_ok=True)
+        with transaction(db):
+            for table in _tables_with(db, "index_id"):
+                db.execute(f'UPDATE "{table}" SET index_id = ? WHERE index_id = ?', [new, index_id])
+        if entry:
+            register(home, replace(entry, id=new))
+        for old_path, new_path in zip(_records(home, index_id), _records(home, new), strict=True):
+            if old_path.exists():
+                old_path.rename(new_path)
+        publish(db, home)
+        _delete(_drawn(home, index_id))
+
+
+def remove(home: Home, index_id: str, listener: Listener) -> None:
+    """Its raw bytes stay, since other indices may share them. Its releases' ids are never used again."""
+    owners = {"release_id": "releases", "study_run": "studies", "series_id": "catalog"}
+    with open_record(home, index_id, listener.warn) as db:
+        (home.indices / f"{index_id}.json").unlink(missing_ok=True)
+        with transaction(db):
+            discard(db, index_id)
+            for column, owner in owners.items():
+                for table in set(_tables_with(db, column)) - {owner, "removed_releases"}:
+                    owned = f'SELECT {column} FROM "{owner}" WHERE index_id = ?'
+                    db.execute(f'DELETE FROM "{table}" WHERE {column} IN ({owned})', [index_id])
+            db.execute(
+                """INSERT INTO removed_releases SELECT release_id, released_at FROM releases
+                WHERE index_id = ?""",
+                [index_id],
+            )
+            for table in _tables_with(db, "index_id"):
+                db.execute(f'DELETE FROM "{table}" WHERE index_id = ?', [index_id])
+        publish(db, home)
+        _delete([*_records(home, index_id), *_drawn(home, index_id)])
+
+
+def _tables_with(db: DuckDBPyConnection, column: str) -> list[str]:
+    query = (
+        "SELECT table_name FROM duckdb_columns() WHERE database_name = current_database() AND column_name = ?"
+    )
+    return [row[0] for row in db.execute(query, [column]).fetchall()]
+
+
+def _records(home: Home, index_id: str) -> list[Path]:
+    """The index's files that cannot be made again."""
+    marks = (home.indices / f"{index_id}.{ending}" for ending in ("outbox", "unfinished"))
+    return [home.archived_report(index_id, 0).parent, *marks]
+
+
+def _drawn(home: Home, index_id: str) -> list[Path]:
+    report, cached = home.report(index_id), home.cache / "studies" / index_id
+    return [report, report.with_suffix(".svg"), home.preview(index_id), home.exports(index_id), cached]
+
+
+def _delete(paths: list[Path]) -> None:
+    for path in paths:
+        shutil.rmtree(path) if path.is_dir() else path.unlink(missing_ok=True)
