@@ -70,7 +70,12 @@ def test_a_backfilled_vintage_equals_a_run_on_the_files_of_its_day(
     fci("backfill", "us", "--data", everything, "--from", first, "--to", last, "--home", tmp_path / "a")
     fci("run", "us", "--data", then, "--as-of", f"{day:%Y-%m-%d}", "--home", tmp_path / "b")
     for table in ("index_vintages", "forecasts"):
-        backfilled, single = (sql(tmp_path / home, f"FROM {table} WHERE vintage = '{day}'") for home in "ab")
+        backfilled, single = (
+            sql(tmp_path / home, f"FROM {table} WHERE vintage = '{day}'").drop(
+                columns="release_id", errors="ignore"
+            )
+            for home in "ab"
+        )
         assert len(single)
         pd.testing.assert_frame_equal(backfilled, single, rtol=0, atol=1e-9)
     rules = set(sql(tmp_path / "a", f"FROM alerts WHERE vintage = '{day}'")["rule"])

@@ -18,6 +18,7 @@ from fci_assets.release.issue import store_release
 from fci_assets.release.request import Request, as_of_date, check_before_any_work, require_index
 from fci_assets.sources.collect import Collector
 from fci_assets.sources.frames import frame_as_file
+from fci_assets.spec.operations import ReleaseRules
 from fci_assets.store import schema
 from fci_assets.store.database import open_store
 from fci_assets.store.home import Home
@@ -45,7 +46,7 @@ def compute(
     -------
     The index and its tables. A failed check raises a `DataError`, and a mistake in the call a `UsageError`.
     """
-    spec = as_spec(spec)
+    spec = as_spec(spec).model_copy(update={"release": ReleaseRules()})  # there is nothing to approve
     days = (as_of_date(as_of, spec, "as_of"),)
     if isinstance(data, pd.DataFrame | pd.Series):
         request, collected = (

@@ -14,6 +14,8 @@ from html import escape
 
 import pandas as pd
 
+from fci_assets.errors import FciError
+from fci_assets.monitor.checks import Blocked
 from fci_assets.pipeline.alert import Alert
 from fci_assets.pipeline.privacy import WITHHELD, mentions
 from fci_assets.pipeline.vintage import options_of
@@ -24,6 +26,7 @@ from fci_assets.store.releases import Release
 
 TIMEOUT_SECONDS = 10
 MOST_WAITING = 12
+MAY_BE_PRIVATE = "This may concern a private series. `fci status` has the details."
 
 
 @dataclass(frozen=True)
@@ -42,11 +45,13 @@ def release_message(
 ) -> Message:
     """An alert is new if the release that people were last told of had none of its rule and subject."""
     old = {(alert.rule, alert.subject) for alert in told}
-    new = [
-        f"[{a.severity}] {a.rule}: {WITHHELD if mentions(f'{a.subject} {a.message}', private) else a.message}"
-        for a in alerts
-        if (a.rule, a.subject) not in old
-    ]
+
+    def text(alert: Alert) -> str:
+        if mentions(f"{alert.subject} {alert.message}", private):
+            return WITHHELD
+        return MAY_BE_PRIVATE if private and alert.rule in ("unreadable", "assumed") else alert.message
+
+    new = [f"[{a.severity}] {a.rule}: {text(a)}" for a in alerts if (a.rule, a.subject) not in old]
     lines = [
         f"{release.index_id} was {'released' if release.kind == 'issued' else 'simulated'} as of "
         f"{release.vintage}. The reading moved by {index.diff().iloc[-1]:+.2f} on the month. "
@@ -59,11 +64,13 @@ def release_message(
     return Message(f"{release.title}: {index.iloc[-1]:+.2f} in {release.last_month:%Y-%m}", "\n".join(lines))
 
 
-def failure_message(spec: Spec, cause: str) -> Message:
-    """A cause may quote a file's cell, so one that names a series that may be private is withheld."""
-    private = [name for name in spec.used_series() if options_of(spec, name, None).private]
-    if mentions(cause, [*private, *map(spec.key_of, private)]):
-        cause = WITHHELD
+def failure_message(spec: Spec, error: FciError) -> Message:
+    """An error may quote any cell of a file, so with a private series only a check on others is passed on."""
+    private, cause = [name for name in spec.used_series() if options_of(spec, name, None).private], str(error)
+    if private and (
+        not isinstance(error, Blocked) or mentions(cause, [*private, *map(spec.key_of, private)])
+    ):
+        cause = MAY_BE_PRIVATE
     return Message(f"{spec.title}: the run failed", f"{spec.id}: {cause}\nThe last release stays in place.")
 
 

@@ -63,7 +63,7 @@ def announce_failure(home: Home, request: Request, error: FciError, listener: Li
     if isinstance(error, UsageError) and (not known or known.spec != entry.spec):
         return
     if not known or known.failure != str(error):
-        tell(home, request.spec, failure_message(request.spec, str(error)), listener)
+        tell(home, request.spec, failure_message(request.spec, error), listener)
     with suppress(OSError):
         register(home, replace(known or entry, failure=str(error)))
 

@@ -37,7 +37,10 @@ class Entry:
 
 def require_id(spec: Spec, index_id: str) -> Spec:
     if spec.id != index_id:
-        raise UsageError(f'{spec.path.name}, index.id: it is now "{spec.id}". Run it once with `fci run`.')
+        raise UsageError(
+            f'{spec.path.name}, index.id: it is now "{spec.id}", and was "{index_id}". '
+            "Write that id, or run it once with `fci run` as a new index."
+        )
     return spec
 
 

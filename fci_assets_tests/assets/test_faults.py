@@ -138,7 +138,7 @@ def test_two_runs_at_once_queue(acme):
     runs = [start(acme, day) for day in ("2012-11-30", "2012-12-31")]
     assert list(map(finish, runs)) == [0, 0]
     assert len(acme.sql("FROM releases")) == 2
-    assert len(acme.sql("FROM revisions")) == 130
+    assert len(acme.sql("FROM index_vintages")) == 130 + 131
 
 
 def test_the_wait_for_another_run_is_bounded(acme, monkeypatch):

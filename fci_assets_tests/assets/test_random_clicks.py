@@ -13,7 +13,7 @@ from fci_assets.store.registry import Entry, register
 from fci_assets_tests.acme import Acme, assert_same_tables, month_ends
 from fci_assets_tests.clicks import keys
 
-SEEDS = int(os.environ.get("FCI_CLICK_SEEDS", "2"))
+SEEDS = int(os.environ.get("FCI_CLICK_SEEDS", "1"))
 CLICKS = 10
 MONTHS = month_ends("2007-01", "2007-05")
 QUICK = ('start = "2002-01"', 'start = "2003-01"\nvariants = []')

@@ -84,6 +84,15 @@ def test_no_message_names_a_private_series_or_quotes_its_file(acme, webhook):
     assert not any(secret in text for secret in ("AAA", "5,2x") for text in webhook.received)
 
 
+def test_no_message_quotes_a_private_file_s_other_columns(acme, webhook):
+    acme.configure("[series.AAA]\nprivate = true\n")
+    acme.save(acme.data.astype(object).replace(acme.data["BAA"].iloc[100], "5,2x"))
+    with pytest.raises(DataError, match="5,2x"):
+        acme.release()
+    [failed] = webhook.received
+    assert "5,2x" not in failed
+
+
 def test_an_email_reaches_a_real_server(acme):
     class Inbox(list):
         async def handle_DATA(self, server, session, envelope):

@@ -108,7 +108,7 @@ def test_a_vintages_forecasts_do_not_depend_on_earlier_releases(acme, tmp_path):
     for each, days in ((acme, month_ends("2007-10", "2007-12")), (alone, ["2007-12-31"])):
         configure(each)
         each.release(*days)
-    query = "FROM forecasts WHERE vintage = '2007-12-31' ORDER BY target, model, horizon"
+    query = "SELECT * EXCLUDE release_id FROM forecasts WHERE vintage = '2007-12-31' ORDER BY ALL"
     pd.testing.assert_frame_equal(acme.sql(query), alone.sql(query), check_exact=True)
     assert set(acme.sql("FROM forecast_scores_without_2020 WHERE basis = 'published'").model) == SIX
 

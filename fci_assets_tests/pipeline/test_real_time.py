@@ -12,7 +12,10 @@ LAGS = "[series]\nIP.lag = 45\nLOANS.lag = 40\n"
 
 
 def vintage(acme, day):
-    return [acme.sql(f"FROM {table} WHERE vintage = ?", day) for table in ("index_vintages", "forecasts")]
+    return [
+        acme.sql(f"FROM {table} WHERE vintage = ?", day).drop(columns="release_id", errors="ignore")
+        for table in ("index_vintages", "forecasts")
+    ]
 
 
 def test_a_backfilled_vintage_equals_a_run_that_never_saw_the_later_data(acme, tmp_path):

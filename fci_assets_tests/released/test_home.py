@@ -138,7 +138,8 @@ def test_a_further_month_is_released_on_top_and_the_private_series_stays_out(unp
     assert query(folder, "FROM revisions WHERE vintage = '2021-06-30' AND abs(revised_data) > 0.01")
 
     private = re.compile("DESK|desk.quote")
-    assert {name for name, rows in new.items() if private.search(rows.to_csv())} == {"series"}
+    assert {name for name, rows in new.items() if private.search(rows.to_csv())} == {"series", "releases"}
+    assert not private.search(new["releases"].drop(columns="spec_text").to_csv())
     assert "(private)" in set(new["contributions"]["indicator"])
     shown = [folder / "home/reports/acme.html", *(folder / "home/exports/acme").rglob("*.csv")]
     assert len(shown) > 10
