@@ -1,5 +1,6 @@
 """What differs between two releases of an index, in sentences that quote no private series."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
@@ -101,19 +102,20 @@ def _known(db: DuckDBPyConnection, release: Release, series: pd.DataFrame) -> di
 def _of_the_data(
     old: dict[str, pd.Series], new: dict[str, pd.Series], *, private: list[str]
 ) -> Iterator[str]:
-    hidden = 0
+    """Series to which the same has happened share a sentence."""
+    alike, hidden = defaultdict(list), 0
     for name in sorted(old.keys() | new.keys()):
         if said := _of_one_series(old.get(name), new.get(name)):
             hidden += name in private
-            if name not in private:
-                yield f"{name} {said}."
+            alike[said] += [name] * (name not in private)
+    yield from (f"{some(names)}: {said}." for said, names in alike.items() if names)
     if hidden:
         yield f"The values of {hidden} private series differ."
 
 
 def _of_one_series(old: pd.Series | None, new: pd.Series | None) -> str:
     if old is None or new is None:
-        return "is new" if old is None else "is no longer used"
+        return "newly used" if old is None else "no longer used"
 
     def labels(periods: pd.Index) -> str:
         frequency: Any = new.name
@@ -124,10 +126,10 @@ def _of_one_series(old: pd.Series | None, new: pd.Series | None) -> str:
     if len(moved := shared[old[shared] != new[shared]]) == 1:
         parts.append(f"went from {old[moved[0]]:g} to {new[moved[0]]:g} for {labels(moved)}")
     elif len(moved):
-        parts.append(f"was revised for {labels(moved)}")
+        parts.append(f"revised for {labels(moved)}")
     for verb, periods in (("gained", new.index.difference(shared)), ("lost", old.index.difference(shared))):
         parts += [f"{verb} {labels(periods)}"] * bool(len(periods))
-    return "; it ".join(parts)
+    return "; ".join(parts)
 
 
 def _of_the_readings(db: DuckDBPyConnection, old: Release, new: Release) -> Iterator[str]:

@@ -16,7 +16,9 @@ def test_approval_issues_what_was_previewed_whatever_became_of_the_sources(acme,
     acme.release("2012-12-31")
     before, typo = acme.home.published.read_bytes(), acme.data.replace(acme.data["BAA"].iloc[-1], 61.2)
     acme.save(typo)
-    assert "BAA gained 2012-12" in fci("run", acme.spec, *AS_OF, "--draft").out
+    assert (
+        "AAA, BAA, CPI, GS10, IP and LOANS: gained 2012-12." in fci("run", acme.spec, *AS_OF, "--draft").out
+    )
     acme.save(acme.data)
     assert fci("run", acme.spec, *AS_OF, "--draft").status == 0
     preview = acme.home.preview("acme").read_text()

@@ -66,7 +66,7 @@ def test_a_correction_on_the_same_day_supersedes_and_says_why(acme, fci):
     was, now = acme.sql("FROM releases").itertuples()
     assert (was.status, now.status, now.spec_text) == ("superseded", "standing", acme.spec.read_text())
     assert "indicators.quality went from 'BAA - AAA' to 'AAA - GS10'." in now.reason
-    assert f"BAA went from {old:g} to 9.5 for 2012-12." in now.reason
+    assert f"BAA: went from {old:g} to 9.5 for 2012-12." in now.reason
     assert was.reason == f"Release 2 takes its place. {now.reason}"
     assert acme.sql("FROM release_values WHERE release_id = 1")["value"].equals(first)
     said = fci("diff", "acme", "1", "2013-01-31").out
