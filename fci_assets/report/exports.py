@@ -1,7 +1,6 @@
 """The newest release and the studies as Parquet and CSV files, one of each for each table."""
 
 from collections.abc import Iterable
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from duckdb import DuckDBPyConnection
@@ -27,20 +26,15 @@ MAY_NAME_PRIVATE_SERIES = (tables.SERIES, tables.ALERTS, tables.RELEASES)
 
 
 def export_release(home: Home, index_id: str) -> Path:
-    folder = home.exports(index_id)
-    with open_published(home, writes_files=True) as db, ThreadPoolExecutor(1) as aside:
-        published = PublishedIndex(db.cursor().execute("USE fci"), index_id)
+    with open_published(home, writes_files=True) as db:
+        published = PublishedIndex(db, index_id)
         for table in MAY_NAME_PRIVATE_SERIES:
             db.register(f"shareable_{table.name}", published.shareable(table))
         exported = [table for table in tables.PUBLISHED if table not in NOT_EXPORTED]
-        # DuckDB writes its files on another core, while Python writes the workbook.
-        copied = aside.submit(
-            _export, db, exported, folder, index_id, f"vintage = {literal(published.vintage)}"
-        )
-        with replacing(folder / f"{index_id}.xlsx") as draft:
+        _export(db, exported, home.exports(index_id), index_id, f"vintage = {literal(published.vintage)}")
+        with replacing(home.exports(index_id) / f"{index_id}.xlsx") as draft:
             write_workbook(published, draft)
-        copied.result()
-    return folder
+    return home.exports(index_id)
 
 
 def export_studies(home: Home, index_id: str) -> None:
