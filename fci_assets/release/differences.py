@@ -103,7 +103,8 @@ def _of_the_data(
     old: dict[str, pd.Series], new: dict[str, pd.Series], *, private: list[str]
 ) -> Iterator[str]:
     """Series to which the same has happened share a sentence."""
-    alike, hidden = defaultdict(list), 0
+    alike: dict[str, list[str]] = defaultdict(list)
+    hidden = 0
     for name in sorted(old.keys() | new.keys()):
         if said := _of_one_series(old.get(name), new.get(name)):
             hidden += name in private
