@@ -28,9 +28,10 @@ def entry_after(home: Home, request: Request, ledger: Ledger, release: Release) 
 def announce_release(
     home: Home, db: DuckDBPyConnection, spec: Spec, entry: Entry, release: Release, listener: Listener
 ) -> None:
-    """Send the release to the spec's channels, unless it has been sent or a later vintage exists."""
+    """Send the release to the spec's channels, unless it was sent, lacks approval or is not the newest."""
     ledger, message = Ledger(db, spec), None
-    if [release] == ledger.releases()[-1:] and release.release_id != entry.announced:
+    is_unapproved = spec.release.approval and not release.approved_by
+    if [release] == ledger.releases()[-1:] and release.release_id != entry.announced and not is_unapproved:
         index, series = (
             rows_of(db, table, release.release_id) for table in (tables.INDEX_VALUES, tables.SERIES)
         )
@@ -58,9 +59,9 @@ def announce_draft(home: Home, spec: Spec, entry: Entry, draft: Release, listene
 
 
 def announce_failure(home: Home, request: Request, error: FciError, listener: Listener) -> None:
-    """Send a failure, unless the last run failed alike. A mistake in a first run concerns only its caller."""
+    """Send a failure, unless the last run failed alike. A mistaken call concerns only its caller."""
     known, entry = entries(home).get(request.spec.id), entry_of(request.spec, request.data)
-    if isinstance(error, UsageError) and (not known or known.spec != entry.spec):
+    if isinstance(error, UsageError) and (not known or known.spec != entry.spec or request.is_backfill):
         return
     if not known or known.failure != str(error):
         tell(home, request.spec, failure_message(request.spec, error), listener)

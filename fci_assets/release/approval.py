@@ -26,12 +26,16 @@ def approve(
         if draft is None:
             publish(db, home)  # in case an earlier approval was killed before it had
             forget_draft(home, index_id)
-            raise UsageError(f"{index_id} has no draft waiting. Make one with `fci run --draft`.")
+            raise UsageError(
+                f"{index_id} has no draft waiting: any later run replaces one. Use `fci run --draft`."
+            )
         if drafts.is_stale(db, draft):
             raise FciError(
                 f"The draft of {index_id} as of {draft.vintage} is stale: there has been a release, a "
                 "withdrawal or a retraction since it was made. Run it again, and look at the new preview."
             )
+        if not home.preview(index_id).exists():
+            raise FciError(f"The draft of {index_id} has no preview, so nobody has seen it. Run it again.")
         signed = replace(
             draft, released_at=utc_now(), commentary=note or None, approved_by=by or current_user()
         )

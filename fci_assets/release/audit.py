@@ -98,6 +98,8 @@ def _sums(db: DuckDBPyConnection, release: Release) -> Iterator[str]:
 
 
 def _published(db: DuckDBPyConnection, home: Home, index_id: str) -> Iterator[str]:
+    if not all_releases(db, index_id):
+        return
     with open_published(home) as published:
         present = {row[0] for row in published.execute("SHOW TABLES").fetchall()}
         if tables.RELEASE_VALUES.name not in present:  # an older format's, until the next run replaces it

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from duckdb import DuckDBPyConnection
 
 from fci_assets.errors import FciError, UsageError, suggestion
 from fci_assets.monitor.notify import Message
@@ -19,7 +20,7 @@ from fci_assets.release.ledger import Ledger, spec_of
 from fci_assets.release.revisions import explain_revisions
 from fci_assets.sources.collect import Collector
 from fci_assets.spec.model import Spec
-from fci_assets.store.database import append, open_record, transaction
+from fci_assets.store.database import append, open_record, scalar, transaction
 from fci_assets.store.history import latest_batch
 from fci_assets.store.home import Home
 from fci_assets.store.publish import publish
@@ -65,8 +66,7 @@ def retract(
 ) -> Sequence[float]:
     """Say that values of one period were never right, and return them. No release changes until the next run.
 
-    They are `value`, if given. Otherwise they are the stored ones that the source no longer has, or else the
-    only one.
+    That is `value`, if given, or the only one stored. Of several, it must be plain which is meant.
     """
     _require_reason(reason)
     with open_record(home, spec.id, listener.warn) as db:
@@ -83,7 +83,11 @@ def retract(
             raise UsageError(f"{place}: {value!r} is not among its stored values, {values}.")
         now = _in_the_source(spec, data, series, start)
         wrong = [value] if value is not None else [each for each in values if each != now] or values
-        if len(wrong) > 1 and now is not None:
+        if (
+            value is None
+            and len(values) > 1
+            and not _is_the_odd_one(db, listing.series_id, start, wrong, now)
+        ):
             raise UsageError(
                 f"{place}: it has had the values {values}. Say which was never right, with --value."
             )
@@ -94,6 +98,24 @@ def retract(
             add_retraction(db, listing.series_id, wrong, right, record)
         publish(db, home)
     return wrong
+
+
+def _is_the_odd_one(
+    db: DuckDBPyConnection, series_id: int, start: date, wrong: list[float], now: float | None
+) -> bool:
+    """Whether one value is gone from the source, and lies further from its neighbours than the source's.
+
+    Otherwise the source may still have the mistake, and the right value would be retracted.
+    """
+    query = """SELECT median("value") FROM (FROM series_values WHERE series_id = $1 AND period <> $2
+        AND retracted_in IS NULL AND "value" IS NOT NULL ORDER BY abs(period - $2) LIMIT 3)"""
+    around = scalar(db, query, series_id, start)
+    return (
+        len(wrong) == 1
+        and now is not None
+        and around is not None
+        and abs(wrong[0] - around) > abs(now - around)
+    )
 
 
 def _require_reason(reason: str) -> None:

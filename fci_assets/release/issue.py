@@ -45,6 +45,7 @@ from fci_assets.store.published import is_sound
 from fci_assets.store.registry import forget_draft
 from fci_assets.store.releases import (
     Figures,
+    Kind,
     Release,
     add_release,
     all_releases,
@@ -119,7 +120,9 @@ def _publish_release(
         _mend_published_file(db, home)
         raise
     spec, release = request.spec, outcome.release
-    if not drafts.waiting_draft(db, spec.id):
+    if release.is_draft:
+        home.preview(spec.id).unlink(missing_ok=True)  # it shows the draft that this one replaces
+    else:
         forget_draft(home, spec.id)
     entry = entry_after(home, request, Ledger(db, spec), release)
     if release.is_draft:
@@ -135,10 +138,9 @@ def store_release(
     """From what the sources gave to a stored release or draft, unless the last release says the same."""
     spec, ledger, added_before = request.spec, Ledger(db, request.spec), 0
     kind, changes = ledger.kind_of(request.as_of, is_backfill=request.is_backfill), {}
-    _refuse_to_pass_approval(ledger, request)
+    _respect_approval(ledger, request, kind)
     with transaction(db) as commit:
-        if kind == "issued" or request.stops_at_a_draft:
-            drafts.discard(db, spec.id)
+        drafts.discard(db, spec.id)
 
         listener.step("Storing the observations")
         from_sources, last_batch = ingest.account_for_series(db, spec, collected), latest_batch(db, spec.id)
@@ -193,12 +195,24 @@ def store_release(
     )
 
 
-def _refuse_to_pass_approval(ledger: Ledger, request: Request) -> None:
-    latest = ledger.latest_issued()
-    if request.is_backfill and request.spec.release.approval and latest and request.as_of > latest.vintage:
+def _respect_approval(ledger: Ledger, request: Request, kind: Kind) -> None:
+    """Refuse a replay that would take a waiting draft's place, or show a reading that nobody approved."""
+    spec, latest = request.spec, ledger.latest_issued()
+    waiting = drafts.waiting_draft(ledger.db, spec.id)
+    if (
+        waiting
+        and kind == "simulated"
+        and waiting.kind == "issued"
+        and not drafts.is_stale(ledger.db, waiting)
+    ):
         raise UsageError(
-            f"{request.spec.path.name}, release.approval: a backfill to {request.as_of} would put a "
-            f"reading that nobody approved in front of the release as of {latest.vintage}. End it sooner."
+            f"A draft of {spec.id} as of {waiting.vintage} waits, and a replay of the past would discard it. "
+            "Approve it first."
+        )
+    if request.is_backfill and spec.release.approval and latest and request.as_of > latest.vintage:
+        raise UsageError(
+            f"{spec.path.name}, release.approval: a backfill to {request.as_of} would put a reading that "
+            f"nobody approved in front of the release as of {latest.vintage}. End it sooner."
         )
 
 

@@ -1,6 +1,6 @@
 """Renaming or removing an index with all that it has published.
 
-Each takes the index off the schedule first, so that one which is killed half way starts no new history.
+Each changes the store last, so one that is killed half way starts no new history and can be given again.
 """
 
 import shutil
@@ -12,8 +12,9 @@ from duckdb import DuckDBPyConnection
 from fci_assets.errors import UsageError
 from fci_assets.pipeline.listener import Listener
 from fci_assets.spec.fields import identifier
+from fci_assets.spec.load import preset_names
 from fci_assets.store.database import open_record, transaction
-from fci_assets.store.drafts import discard, waiting_draft
+from fci_assets.store.drafts import discard, is_stale, waiting_draft
 from fci_assets.store.home import Home
 from fci_assets.store.publish import publish
 from fci_assets.store.registry import entries, register
@@ -27,21 +28,25 @@ def rename(home: Home, index_id: str, new: str, listener: Listener) -> None:
         raise UsageError(f"NEW: {error}.") from None
     with open_record(home, index_id, listener.warn) as db:
         query = 'SELECT index_id FROM "catalog" UNION SELECT index_id FROM studies'
-        others = {*entries(home), *(row[0] for row in db.execute(query).fetchall())} - {index_id}
+        others = {row[0] for row in db.execute(query).fetchall()} - {index_id}
         if new == index_id or new.lower() in map(str.lower, others):
             raise UsageError(f'{home.path}: an index here has the id "{new}" already.')
-        if waiting_draft(db, index_id):
+        if (draft := waiting_draft(db, index_id)) and not is_stale(db, draft):
             raise UsageError(f"{index_id} has a draft waiting. Approve it first.")
-        entry = entries(home).get(index_id)
-        (home.indices / f"{index_id}.json").unlink(missing_ok=True)
-        with transaction(db):
-            for table in _tables_with(db, "index_id"):
-                db.execute(f'UPDATE "{table}" SET index_id = ? WHERE index_id = ?', [new, index_id])
-        if entry:
-            register(home, replace(entry, id=new))
+        if entry := entries(home).get(index_id):
+            if entry.spec in preset_names():
+                raise UsageError(
+                    f"{index_id} runs a preset, whose id is fixed. Run a spec that `extends` it instead."
+                )
+            register(home, replace(entry, id=new, draft=None))
+            (home.indices / f"{index_id}.json").unlink()
         for old_path, new_path in zip(_records(home, index_id), _records(home, new), strict=True):
             if old_path.exists():
                 old_path.rename(new_path)
+        with transaction(db):
+            discard(db, index_id)
+            for table in _tables_with(db, "index_id"):
+                db.execute(f'UPDATE "{table}" SET index_id = ? WHERE index_id = ?', [new, index_id])
         publish(db, home)
         _delete(_drawn(home, index_id))
 

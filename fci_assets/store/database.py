@@ -14,6 +14,7 @@ from fci_assets.errors import StoreError, UsageError, suggestion
 from fci_assets.store import schema
 from fci_assets.store.home import Home, replacing
 from fci_assets.store.published import open_published
+from fci_assets.store.registry import entries
 from fci_assets.wording import spans
 
 
@@ -35,12 +36,12 @@ def open_store(home: Home, on_wait: Callable[[str], object] = lambda _: None) ->
 
 @contextmanager
 def open_record(home: Home, index_id: str, on_wait: Callable[[str], object]) -> Iterator[DuckDBPyConnection]:
-    """As `open_store`, for a command on an index that must be in it."""
+    """As `open_store`, for a command on an index that the home must know."""
     if not home.store.exists():
         raise UsageError(f"{home.path}: nothing has been run in this home. Name another with --home.")
     with open_store(home, on_wait) as db:
         query = " UNION ".join(f"SELECT index_id FROM {name}" for name in ("releases", "drafts", "studies"))
-        if index_id not in (ids := [row[0] for row in db.execute(query).fetchall()]):
+        if index_id not in (ids := [*entries(home), *(row[0] for row in db.execute(query).fetchall())]):
             raise UsageError(
                 f'{home.path}: no index here has the id "{index_id}".{suggestion(index_id, ids)}'
             )

@@ -3,7 +3,7 @@
 import os
 import shutil
 import tempfile
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from hypothesis import settings
@@ -34,6 +34,15 @@ SPECS = [
 CELLS = st.tuples(st.sampled_from(["BAA", "LOANS"]), st.sampled_from(["2003-03", "2004-12", "2005-02"]))
 
 
+@contextmanager
+def refused_for_a_draft():
+    try:
+        yield
+    except UsageError as error:
+        if "would discard it" not in str(error):
+            raise
+
+
 class Owner(RuleBasedStateMachine):
     @initialize()
     def begin(self):
@@ -46,19 +55,24 @@ class Owner(RuleBasedStateMachine):
 
     @rule(day=st.sampled_from(DAYS), draft=st.booleans())
     def run(self, day, draft):
-        issue(
-            self.acme.home,
-            Request(load_spec(self.acme.spec), None, (day,), wants_draft=draft),
-            Workers(1),
-            QUIET,
-        )
+        with refused_for_a_draft():
+            issue(
+                self.acme.home,
+                Request(load_spec(self.acme.spec), None, (day,), wants_draft=draft),
+                Workers(1),
+                QUIET,
+            )
 
     @rule(at=st.integers(0, len(DAYS) - 2))
     def backfill(self, at):
-        self.acme.release(*DAYS[at : at + 2])
+        with refused_for_a_draft():
+            self.acme.release(*DAYS[at : at + 2])
 
     @rule()
     def approve(self):
+        preview = self.acme.home.preview("acme")
+        preview.parent.mkdir(exist_ok=True)
+        preview.touch()
         try:
             approve(self.acme.home, "acme", "Seen.", QUIET)
         except FciError as error:

@@ -43,14 +43,18 @@ def test_approval_issues_what_was_previewed_whatever_became_of_the_sources(acme,
     assert_same_tables(acme, plain)
 
 
-def test_a_stale_draft_is_refused(acme):
+def test_a_draft_outlives_no_withdrawal_and_is_not_approved_unseen_or_lost_to_a_replay(acme, fci):
     acme.release("2012-12-31")
     draft = fci_assets.run(acme.spec, home=acme.home.path, as_of="2013-01-31", draft=True)
     assert (draft.is_draft, f"{draft.index.index[-1]:%Y-%m}") == (True, "2012-12")
-    acme.release("2012-06-30")
+    with pytest.raises(fci_assets.UsageError, match="would discard it"):
+        acme.release("2012-06-30")
+    acme.home.preview("acme").unlink()
+    assert "nobody has seen it" in fci("approve", "acme").err
+    fci("withdraw", "acme", "--vintage", "2012-12-31", "--reason", "Wrong")
     with pytest.raises(fci_assets.FciError, match="is stale"):
         fci_assets.approve("acme", home=acme.home.path)
-    assert len(acme.sql("FROM releases")) == 2
+    assert len(acme.sql("FROM releases")) == 1
 
 
 def test_with_approval_dagster_stops_at_a_draft_and_a_job_issues_it(acme, webhook):  # noqa: F811

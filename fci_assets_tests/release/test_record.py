@@ -129,6 +129,16 @@ def test_a_retracted_typing_error_is_in_no_later_backfill(acme, fci, has_run_sin
     assert fci("verify", "acme").status == 0
 
 
+def test_retract_asks_which_value_while_the_source_still_has_the_mistake(acme, fci):
+    acme.release("2012-12-31")
+    acme.save(acme.data.replace(acme.data.loc["2005-05", "BAA"], 612.0))
+    acme.release("2013-01-31")
+    command = ("retract", "acme", "BAA", "2005-05", "--reason", "A typo")
+    assert "with --value" in fci(*command).err
+    assert fci(*command, "--value", 612).status == 0
+    assert acme.release().edition.vintage.series["BAA"].values.tolist() == acme.data["BAA"].tolist()
+
+
 def test_rows_that_vanish_from_the_file_are_named_and_can_be_retracted(acme, fci):
     acme.release()
     acme.data.loc["2012-12", "BAA"] = np.nan
