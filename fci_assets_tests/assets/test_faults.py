@@ -109,7 +109,9 @@ def test_ctrl_c_exits_with_130_and_is_no_failure_of_the_index(acme, fci, monkeyp
     assert len(acme.sql("FROM releases")) == 2
 
 
-def test_ctrl_c_inside_a_query_is_still_ctrl_c(home):
+def test_ctrl_c_inside_a_query_is_still_ctrl_c(home, request):
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores Ctrl-C.
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     Timer(0.2, os.kill, [os.getpid(), signal.SIGINT]).start()
     with (
         pytest.raises(KeyboardInterrupt),
