@@ -5,7 +5,7 @@ from typing import Any
 import dagster as dg
 
 from fci_assets.assets.catalogue import OF_A_RELEASE, links
-from fci_assets.assets.metadata import as_markdown, of_vintage
+from fci_assets.assets.metadata import as_markdown, of_vintage, partition_of
 from fci_assets.assets.wiring import Reporter
 from fci_assets.assets.writing import WRITERS, write
 from fci_assets.release.approval import approve
@@ -25,7 +25,7 @@ def draft_spec(index_id: str) -> dg.AssetSpec:
 
 
 def draft_made(home: Home, outcome: Outcome) -> dg.AssetMaterialization:
-    draft, changes = outcome.release, [said for part in outcome.changes.values() for said in part]
+    draft, changes = outcome.release, outcome.would_change
     metadata: dict[str, Any] = of_vintage(outcome.figures[-1])["release"] | {
         "waits": True,
         "would_change": dg.MetadataValue.md("\n\n".join(map(as_markdown, changes))),
@@ -56,7 +56,7 @@ def approval_job(reporter: Reporter, index_id: str) -> dg.JobDefinition:
         with reporter.step(f"The approval of {index_id}"):
             figures = approve(home, index_id, given["note"], listener, by=given["approved_by"])
         reporter.journal.append(figures.release)
-        month, shown = f"{figures.release.vintage:%Y-%m-01}", of_vintage(figures)
+        month, shown = partition_of(figures.release.vintage), of_vintage(figures)
         record("draft", {"waits": False, "issued_as": figures.release.release_id}, None)
         for name in OF_A_RELEASE:
             record(name, shown[name], month)

@@ -11,6 +11,7 @@ from sqlalchemy.exc import SQLAlchemyError
 from fci_assets.assets.approval import approval_job
 from fci_assets.assets.graph import with_resources
 from fci_assets.assets.instance import HOLDS_LOCK, fail_abandoned_runs, open_instance
+from fci_assets.assets.metadata import partition_of
 from fci_assets.assets.monthly import monthly_definitions
 from fci_assets.assets.studies import study_definitions
 from fci_assets.assets.wiring import OWN_SETTINGS, Reporter, Wiring
@@ -31,7 +32,7 @@ def launch(
     home: Home, spec: Spec, data: Path | None, as_of: date, listener: Listener, **settings: Any
 ) -> Outcome:
     """One Dagster run of the monthly job, for the partition of `as_of`. Raises unless it publishes."""
-    wiring, month = Wiring(home, spec, lambda: (spec, data), terminal=listener), str(as_of.replace(day=1))
+    wiring, month = Wiring(home, spec, lambda: (spec, data), terminal=listener), partition_of(as_of)
     config = _configured(as_of, settings)
     return _result(wiring, Outcome, _execute(wiring, monthly_definitions(wiring), "lock", config, month))
 

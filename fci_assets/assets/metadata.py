@@ -3,6 +3,7 @@
 import base64
 import re
 from collections.abc import Iterable, Sequence
+from datetime import date
 from typing import Any
 
 import dagster as dg
@@ -29,6 +30,10 @@ ALERT_CHECKS = {
     "index": ("index_raises_no_alert", "The index is current and calm, and has kept its make-up."),
     "forecasts": ("forecasts_raise_no_alert", "Every model ran, and its recent record is sound."),
 }
+
+
+def partition_of(as_of: date) -> str:
+    return f"{as_of:%Y-%m-01}"
 
 
 def as_markdown(text: str) -> str:

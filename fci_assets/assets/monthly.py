@@ -15,6 +15,7 @@ from fci_assets.assets.metadata import (
     check_result,
     of_the_last_vintage,
     of_vintage,
+    partition_of,
 )
 from fci_assets.assets.schedules import scheduled
 from fci_assets.assets.sources import series_seen, series_specs
@@ -91,9 +92,7 @@ def _release(wiring: Wiring, series: list[dg.AssetSpec], by_month: dict[str, Any
                 raise
             if outcome.release.is_draft:
                 listener.step("Writing the preview")
-                write_preview(
-                    wiring.home, spec.id, [said for part in outcome.changes.values() for said in part]
-                )
+                write_preview(wiring.home, spec.id, outcome.would_change)
         wiring.journal.append(outcome)
         if outcome.left_out:
             context.log.warning("%s", " ".join([*outcome.left_out, PARTITIONS]))
@@ -142,7 +141,7 @@ def _materialised(
         key = dg.AssetKey([outcome.release.index_id, name])
         for metadata, figures in zip(earlier, outcome.figures, strict=False):
             if name in OF_EVERY_VINTAGE:
-                month = f"{figures.release.vintage:%Y-%m-01}"
+                month = partition_of(figures.release.vintage)
                 context.log_event(dg.AssetMaterialization(key, partition=month, metadata=metadata[name]))
         for partition, metadata in zip(partitions, shown, strict=True):
             context.add_asset_metadata(metadata[name], asset_key=key, partition_key=partition)

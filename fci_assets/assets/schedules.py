@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 import dagster as dg
 from cronsim import CronSim
 
+from fci_assets.assets.metadata import partition_of
 from fci_assets.assets.wiring import Wiring
 from fci_assets.errors import UsageError
 from fci_assets.release.request import within_reach
@@ -38,9 +39,7 @@ def scheduled(wiring: Wiring, job: Any, name: str, cron: str, *, monthly: bool) 
             except UsageError as error:
                 return dg.SkipReason(str(error))
             config = {"resources": {wiring.settings_key: {"config": {"as_of": str(day)}}}}
-            return dg.RunRequest(
-                partition_key=str(day.replace(day=1)) if monthly else None, run_config=config
-            )
+            return dg.RunRequest(partition_key=partition_of(day) if monthly else None, run_config=config)
 
         return schedule
 

@@ -84,6 +84,11 @@ class Outcome:
     def release(self) -> Release:
         return self.figures[-1].release
 
+    @property
+    def would_change(self) -> list[str]:
+        """The sentences of `changes`, without their headings."""
+        return [said for part in self.changes.values() for said in part]
+
 
 def issue(home: Home, request: Request, workers: Workers, listener: Listener) -> Outcome:
     """Make the release, publish it and tell people. A failure is told too, and is raised as an `FciError`."""
