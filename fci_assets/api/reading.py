@@ -11,6 +11,7 @@ from fci_assets.api.specs import PathName
 from fci_assets.errors import FciWarning
 from fci_assets.paths import user_path
 from fci_assets.periods import parse_day
+from fci_assets.sources.attempt import Recognition
 from fci_assets.sources.standing import read_options, standing_series
 from fci_assets.store import frames
 from fci_assets.store.home import Home
@@ -50,7 +51,8 @@ def read_file(path: PathName, *, as_of: str | date | None = None, **options: Any
     day = parse_day(as_of, "as_of") if as_of else None
     found = standing_series(user_path(path), read_options(options, str), notes, day)
     for note in notes:
-        warnings.warn(note, FciWarning, stacklevel=2)
+        if not isinstance(note, Recognition):
+            warnings.warn(note, FciWarning, stacklevel=2)
     counts = [len(series.periods) for series in found]
     rows = pd.DataFrame(
         {

@@ -17,6 +17,10 @@ class Assumption(str):
     """A note that may bear on the values, so that a run reports it too."""
 
 
+class Recognition(str):
+    """A note that says whose layout a file has. It asks nothing of the user, so only `fci read` shows it."""
+
+
 @dataclass(frozen=True)
 class Attempt:
     name: str
@@ -38,6 +42,9 @@ class Attempt:
 
     def assume(self, text: str, place: str = "") -> None:
         self.notes.append(Assumption(self._sentence(text, place)))
+
+    def recognise(self, layout: str) -> None:
+        self.notes.append(Recognition(self._sentence(f"read as {layout}", "")))
 
     def refusal(self, cause: str, place: str = "", *, kind: type[DataError] = DataError) -> DataError:
         return kind(f"{self._sentence(cause, place)} Nothing was loaded from this file.")

@@ -10,6 +10,7 @@ import pytest
 
 from fci_assets.errors import DataError
 from fci_assets.sources.read import load, read_series
+from fci_assets.spec.source import ReadOptions
 
 SVENSSON = "BBSIS.M.I.ZST.B0.EUR.S1311.B.A604._Z.R.A.A._Z._Z.A"
 
@@ -18,6 +19,15 @@ DOWNLOADS = {
     "bbk_de_daily_usd.csv": (1, 5964, 2541, None, "1999-01-04", "2022-04-14"),
     "bbk_en_monthly_svensson_wide.csv": (6, 3660, 0, SVENSSON, "1972-09", "2023-06"),
     "bbk_sdmxcsv_daily_dem.csv": (18, 108, 72, "BBEX3.D.USD.DEM.AA.AC.000", "1998-12-21", "1998-12-30"),
+    "bcb_sgs_189_monthly.json": (1, 17, 0, None, "2017-01", "2018-05"),
+    "boc_valet_group_fx_daily.json": (23, 115, 0, "FXUSDCAD", "2026-03-12", "2026-03-18"),
+    "boe_iadb_daily_spot.csv": (26, 104, 0, "XUDLUSS", "2026-03-17", "2026-03-20"),
+    "boe_iadb_monthly_LPMVWYR.xml": (1, 161, 0, "LPMVWYR", "2012-01", "2025-05"),
+    "boj_FM08_daily_FXERD01.json": (1, 19, 12, "FXERD01", "2025-01-06", "2025-01-31"),
+    "boj_FM08_daily_two_series.json": (2, 38, 24, "FXERD04", "2026-03-02", "2026-03-27"),
+    "rba_f11.1_daily.csv": (23, 15704, 2880, "FXRUSD", "2023-01-03", "2026-03-20"),
+    # Two columns are quarterly, so their other 536 months are no gaps.
+    "rba_f5_monthly.csv": (30, 7716, 16404 - 2 * 536, "FILRHLBVS", "1959-01", "2025-12"),
     "bis_api_WS_SPP_quarterly.csv": (61, 9094, 0, "Q.ZA.N.628", "1966Q1", "2026Q1"),
     "ecb_csvdata_daily_EXR.csv": (1, 720, 0, None, "2023-01-04", "2025-10-28"),
     "ecb_csvdata_monthly_euribor12m.csv": (1, 390, 0, None, "1994-01", "2026-06"),
@@ -54,7 +64,7 @@ def stated_values(reference_data, name):
     section = (reference_data / "downloads" / "README.md").read_text().split(f"## {name}\n")[1].split("##")[0]
     return [
         float(text.replace(",", "."))
-        for text in re.findall(r"(?:first|last) \S+ = (-?\d+[.,]?\d*)", section)[:2]
+        for text in re.findall(r"(?:first|last) [^=;]+ = (-?\d+[.,]?\d*)", section)[:2]
     ]
 
 
@@ -67,6 +77,12 @@ def test_each_download_reads_as_stated_with_no_option(reference_data, recorded, 
     values = values_of(newest[key or next(iter(newest))])
     assert (min(values), max(values)) == (first, last)
     assert stated_values(reference_data, name) in ([values[first], values[last]], [])
+
+
+def test_brazils_days_are_read_once_their_order_is_given(recorded, values_of):
+    (series,) = read_series(recorded("bcb_sgs_1_daily.json"), ReadOptions(day_first=True))
+    values = values_of(series)
+    assert (len(values), values["2024-01-02"], values["2024-01-10"]) == (7, 4.8916, 4.8901)
 
 
 def test_the_cubes_values_are_in_their_places(recorded):

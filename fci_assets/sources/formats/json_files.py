@@ -9,7 +9,7 @@ from datetime import UTC, datetime, timedelta
 from typing import Any
 
 from fci_assets.sources.attempt import Attempt, NoSeriesError, quoted
-from fci_assets.sources.formats import cubes, faults, fred_json
+from fci_assets.sources.formats import boj, cubes, faults, fred_json, valet
 from fci_assets.sources.formats.observations import NO_OBSERVATIONS, Listing, read_observations
 from fci_assets.sources.series import Series
 from fci_assets.sources.tables import headings
@@ -54,11 +54,20 @@ def read_json(content: bytes, attempt: Attempt) -> list[Series]:
 def _read_object(document: dict[str, Any], attempt: Attempt) -> list[Series]:
     inner = next((document[k] for k in ("data", "dataset") if isinstance(document.get(k), dict)), document)
     if "dataSets" in inner:
+        attempt.recognise("SDMX-JSON")
         return cubes.read_sdmx_json(inner, attempt)
     if "dimension" in inner and "value" in inner:
+        attempt.recognise("JSON-stat")
         return cubes.read_json_stat(inner, attempt)
     if "observations" in document and "realtime_start" in document:
+        attempt.recognise("a reply of FRED")
         return fred_json.read_fred(document, attempt.stem, attempt)
+    if valet.is_valet(document):
+        attempt.recognise("a reply of the Bank of Canada's Valet")
+        return valet.read_valet(document, attempt)
+    if boj.is_boj(document):
+        attempt.recognise("a reply of the Bank of Japan")
+        return boj.read_boj(document, attempt)
     if described := fred_json.describe_without_data(document):
         raise attempt.refusal(described, kind=NoSeriesError)
     is_error = {"error", "errors", "error_code", "status"} & set(document) and not document.get("data")

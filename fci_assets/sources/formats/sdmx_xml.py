@@ -4,7 +4,7 @@ from collections import defaultdict
 from xml.etree import ElementTree
 
 from fci_assets.sources.attempt import Attempt, NoSeriesError, quoted
-from fci_assets.sources.formats import faults
+from fci_assets.sources.formats import boe_xml, faults
 from fci_assets.sources.formats.observations import Listing, read_observations
 from fci_assets.sources.series import Series
 from fci_assets.sources.tables import sdmx
@@ -19,6 +19,9 @@ def read_sdmx_xml(content: bytes, attempt: Attempt) -> list[Series]:
         raise attempt.refusal(f"this is not valid XML, or is cut short ({error})") from error
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
+    if boe_xml.is_boe(root):
+        attempt.recognise("the Bank of England's XML")
+        return boe_xml.read_boe(root, attempt)
     if root.tag in ("Error", "Fault", "Envelope") or (
         root.find(".//Obs") is None and root.find("Footer") is not None
     ):
@@ -26,6 +29,7 @@ def read_sdmx_xml(content: bytes, attempt: Attempt) -> list[Series]:
     if not root.tag.endswith("Data") and root.find("DataSet") is None:
         raise attempt.refusal(f"this XML is {quoted(root.tag)}, not SDMX data", kind=NoSeriesError)
 
+    attempt.recognise("SDMX-ML")
     structure = root.find("Header/Structure")
     provider, flow = sdmx.dataflow("" if structure is None else structure.get("namespace", ""))
     listing: Listing = defaultdict(list)
