@@ -42,7 +42,8 @@ class Result:
 
     def table(self, name: str) -> pd.DataFrame:
         """A copy of this index's rows of any table of the monthly run, as they are or would be published."""
-        if table_named(name).name not in self._tables:
+        table_named(name)  # refuses a name that no table has
+        if name not in self._tables:
             raise UsageError(f"{name} is a study's table. Run `fci study`, and read it with `read_table`.")
         return self._tables[name].copy()
 

@@ -49,10 +49,8 @@ def compute(
     spec = as_spec(spec).model_copy(update={"release": ReleaseRules()})  # there is nothing to approve
     days = (as_of_date(as_of, spec, "as_of"),)
     if isinstance(data, pd.DataFrame | pd.Series):
-        request, collected = (
-            Request(spec, None, days),
-            Collector(spec).collect_from(frame_as_file(pd.DataFrame(data))),
-        )
+        request = Request(spec, None, days)
+        collected = Collector(spec).collect_from(frame_as_file(pd.DataFrame(data)))
     else:
         request = Request(spec, _folder(data), days)
         collected = Collector(spec, request.data).collect()

@@ -1,7 +1,7 @@
 """One factor from all the indicators, estimated afresh in each window (South Africa thesis, chapter 2).
 
-A narrow panel's windows are worked out at once: their moments are differences of running sums. A wide panel's
-are taken one by one, so that only one matrix of indicators by indicators is held at a time.
+A window's moments are differences of running sums. A wide panel's cross products are instead taken window by
+window, so that only one matrix of indicators by indicators is held at a time.
 """
 
 from collections.abc import Callable, Iterator
@@ -56,7 +56,7 @@ class Windows:
         return self.stops - self.starts
 
     def sums(self, values: Floats) -> Floats:
-        """Of each window's rows, which may have any shape."""
+        """Sum each window's rows, which may have any shape. The windows are those that `over` makes."""
         running = np.zeros((len(values) + 1, *values.shape[1:]))
         np.cumsum(values, axis=0, out=running[1:])
         sums: Floats = running[self.stops[0] :] - running[: self.starts[-1] + 1]

@@ -5,7 +5,6 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
 from fci_assets.models.arrays import Floats
 from fci_assets.models.index.coincident import (
@@ -16,6 +15,7 @@ from fci_assets.models.index.coincident import (
 )
 from fci_assets.models.index.coincident.cycle import INDEX
 from fci_assets.models.index.coincident.simulation import bootstrap_paths, bootstrap_refits
+from fci_assets.models.parallel import one_thread
 from fci_assets.models.resampling import bootstrap_p_value
 from fci_assets.models.var import (
     Verdict,
@@ -42,7 +42,7 @@ _CONSTANCY: dict[tuple[str, int], Callable[[Floats], Verdict]] = {
 def model_rows(result: CoincidentIndex, settings: Settings) -> dict[Table, pd.DataFrame]:
     names = list(result.variables.columns)
     for_refits, for_paths, for_range = np.random.default_rng(settings.seed).spawn(3)
-    with threadpool_limits(1):
+    with one_thread():
         refits = bootstrap_refits(result.model, settings.replications, for_refits)
         return {
             tables.VARIABLES: _variables(result, for_range),

@@ -94,16 +94,19 @@ def _levels(
         frame = dated[name].reindex(months)
         for key, formula in own.items():
             if settings.publication_lags and THE_INDEX in formula.series:
-                index = study.edition.composite.index.index
-                known = first_readings(study, range(index[0], index[-1] + 1), history_by=None)
-                frame[key] = known[THE_INDEX].rename(
-                    lambda month: month + 1
-                )  # a release comes in the next month
+                frame[key] = _index_as_released(study)
             elif settings.publication_lags and (key not in MARKET_PRICES or study.is_interpolated(formula)):
                 frame[key] = last_published(study, formula, study.place("countries", name, key), months)
         base_price = {"exchange_rate": 1.0} if name == settings.base else {}
         levels[name] = frame.assign(**base_price).rename(month_label)
     return levels
+
+
+def _index_as_released(study: RunningStudy) -> pd.Series:
+    """Each month's first reading, dated at the next month, in which its release comes."""
+    panel = study.edition.panel
+    readings = first_readings(study, range(panel.start, panel.end + 1), history_by=None)[THE_INDEX]
+    return readings.rename(lambda month: month + 1)
 
 
 def _economy(settings: Settings, levels: pd.DataFrame) -> pd.DataFrame | str:

@@ -139,7 +139,7 @@ def _fit(model: Lstvar, sample: VarSample, explosive_share: float) -> pd.DataFra
 
 
 def _has_private_switch(model: Lstvar, sample: VarSample) -> list[bool]:
-    """For each equation, whether its switch is private, and so given away by the smooth weights."""
+    """For each equation, whether its switch is private, in which case its weights would give it away."""
     return [
         sample.names[model.transition_of(at).switch.variable] in sample.private for at in range(model.size)
     ]

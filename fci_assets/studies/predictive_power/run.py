@@ -141,10 +141,9 @@ def _predictors(
         omitted.append(("all", PRIVATE_INDICATORS, "private indicators are tested only as part of the index"))
     uses = Counter([THE_INDEX, *settings.predictors, *(i.name for i in indicators)])
     named = {f"{i.block}.{i.name}" if uses[i.name] > 1 else i.name: i for i in indicators}
-    omitted += [
-        ("all", name, why) for name, f in settings.predictors.items() if (why := study.why_unknown(f))
-    ]
-    further = {name: f for name, f in settings.predictors.items() if not study.why_unknown(f)}
+    unknown = {name: why for name, f in settings.predictors.items() if (why := study.why_unknown(f))}
+    omitted += [("all", name, why) for name, why in unknown.items()]
+    further = {name: f for name, f in settings.predictors.items() if name not in unknown}
 
     if settings.readings == "latest":
         readings = latest_readings(study)

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from fci_assets.errors import DataError
+from fci_assets.models.parallel import one_thread
 
 
 @contextmanager
@@ -16,7 +16,7 @@ def errors_placed_at(place: str, *, remedy: str = "") -> Iterator[None]:
     Linear algebra gets one thread there, as it has on a worker, so that the numbers are the same on both.
     """
     try:
-        with threadpool_limits(1):
+        with one_thread():
             yield
     except np.linalg.LinAlgError:
         raise DataError(

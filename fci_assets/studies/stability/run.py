@@ -32,10 +32,10 @@ def run(settings: Settings, study: RunningStudy) -> dict[Table, pd.DataFrame]:
         )
     spans = _subsamples(settings, study)
     estimates, loadings = _expand(study, method, settings.first_window)
-    by_factor = {tables.SUBINDEX: loadings}
+    by_factor, methods = {tables.SUBINDEX: loadings}, index_methods(study.spec, panel)
     for windowed in ("recursive_pca", "rolling_pca"):
-        with suppress(ValueError):  # a window without variation, which index_methods reports
-            by_window = index_methods(study.spec, panel).windows(windowed).loadings
+        with suppress(ValueError):  # a window without variation, which the table index_methods reports
+            by_window = methods.windows(windowed).loadings
             by_factor[windowed] = by_window.reindex(panel.months).to_numpy()
 
     indices, (ends, rows) = estimate_variants(edition).indices, np.nonzero(~np.isnan(estimates[0]))

@@ -7,11 +7,10 @@ from itertools import combinations
 
 import numpy as np
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
 from fci_assets.models.arrays import Floats
 from fci_assets.models.index.coincident.elimination import eliminate
-from fci_assets.models.parallel import Mapper
+from fci_assets.models.parallel import Mapper, one_thread
 from fci_assets.models.var import choose_lags, fit_var, largest_root
 
 _MODELS_PER_TASK = 7
@@ -85,7 +84,7 @@ def _try(
     choices: Sequence[tuple[str, ...]],
 ) -> list[Trial | ValueError]:
     outcomes: list[Trial | ValueError] = []
-    with threadpool_limits(1):  # matrices this small only lose by threads
+    with one_thread():  # matrices this small only lose by threads
         for leaders in choices:
             values = np.column_stack([coincident, pool[list(leaders)]])
             try:
