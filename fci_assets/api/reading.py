@@ -11,7 +11,6 @@ from fci_assets.api.specs import PathName
 from fci_assets.errors import FciWarning
 from fci_assets.paths import user_path
 from fci_assets.periods import parse_day
-from fci_assets.sources.attempt import Recognition
 from fci_assets.sources.standing import read_options, standing_series
 from fci_assets.store import frames
 from fci_assets.store.home import Home
@@ -38,7 +37,7 @@ def read_file(path: PathName, *, as_of: str | date | None = None, **options: Any
 
     Parameters
     ----------
-    path : delimited text, a workbook, Parquet, JSON or SDMX, which may be compressed.
+    path : delimited text, a workbook, Parquet, Stata, JSON or SDMX, which may be compressed.
     as_of : of a file with vintages, take the one known on this date. By default the newest.
     options : the keys of a spec's [[sources]] that settle an ambiguous file, such as `sheet` or `decimal`.
 
@@ -51,8 +50,7 @@ def read_file(path: PathName, *, as_of: str | date | None = None, **options: Any
     day = parse_day(as_of, "as_of") if as_of else None
     found = standing_series(user_path(path), read_options(options, str), notes, day)
     for note in notes:
-        if not isinstance(note, Recognition):
-            warnings.warn(note, FciWarning, stacklevel=2)
+        warnings.warn(note, FciWarning, stacklevel=2)
     counts = [len(series.periods) for series in found]
     rows = pd.DataFrame(
         {

@@ -15,13 +15,14 @@ _FLAGS: dict[str, tuple[Any, str | None, str]] = {
     "missing": (list[str], "TEXT", "Another marker of a missing value. Can be repeated."),
     "day_first": (bool, None, "How to read 01/02/2024."),
     "date_format": (str, "FORMAT", "Another spelling of periods, such as %Y_%j."),
+    "time_zone": (str, "NAME", "Where times written in UTC are dated, such as Asia/Tokyo."),
     "frequency": (str, "NAME", "daily, weekly, monthly, quarterly or annual."),
     "sheet": (str, "NAME", "Read this sheet only."),
     "header_row": (int, "N", "The row that names the columns, from 1."),
     "footer_rows": (int, "N", "How many rows at the end are not data."),
     "period_column": (str, "COLUMN", "The column of periods."),
     "key_columns": (list[str], "COLUMN", "A column that names the series. Can be repeated."),
-    "ignore_columns": (list[str], "COLUMN", "A column to leave out. Can be repeated."),
+    "ignore_columns": (list[str], "COLUMN", "A column to leave out, by name or number. Can be repeated."),
     "duplicates": (str, "RULE", "For two values in a period: refuse, first, last or mean."),
 }
 """The type, metavar and help of each."""

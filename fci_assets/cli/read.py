@@ -31,14 +31,16 @@ def read(
 ) -> None:
     """Print what the product sees in a file, as CSV.
 
-    FILE is delimited text, a workbook, Parquet, JSON or SDMX, and may be compressed.
+    FILE is delimited text, a workbook, Parquet, Stata, JSON or SDMX, and may be compressed.
 
     The options that settle an ambiguous file are the keys of a spec's [[sources]] table.
     """
     from fci_assets.sources.standing import standing_series
 
     notes: list[str] = []
-    _print_rows(standing_series(file, options, notes, as_of.date() if as_of else None), notes)
+    layouts: list[str] = []
+    _print_rows(standing_series(file, options, notes, as_of.date() if as_of else None, layouts), notes)
+    show_notes(layouts)
     show_notes(notes)
 
 

@@ -8,6 +8,8 @@ from fci_assets.errors import DataError
 from fci_assets.sources import limits
 from fci_assets.spec.source import ReadOptions
 
+NOTHING_LOADED = "Nothing was loaded from this file."
+
 
 class NoSeriesError(DataError):
     """A file or sheet that holds no time series at all, as opposed to damaged ones."""
@@ -17,8 +19,8 @@ class Assumption(str):
     """A note that may bear on the values, so that a run reports it too."""
 
 
-class Recognition(str):
-    """A note that says whose layout a file has. It asks nothing of the user, so only `fci read` shows it."""
+class SheetLeftOut(Assumption):
+    """Why a sheet could not be read, though others could."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,14 @@ class Attempt:
     notes: list[str] = field(default_factory=list)
     """What was passed over or assumed."""
     sheet: str | None = None
+    layouts: list[str] = field(default_factory=list)
+    """Which recognisers claimed it."""
+    headings: set[str] = field(default_factory=set)
+    """Every name by which a column of the file could be ignored."""
+    preface: tuple[str, ...] = ()
+    """The lines of text at the top of a workbook's sheets, which may say how to read the others."""
+    counts_from_1904: bool = False
+    """Whether the workbook's serial numbers count days from 1904, and not from 1900."""
 
     @property
     def stem(self) -> str:
@@ -44,10 +54,10 @@ class Attempt:
         self.notes.append(Assumption(self._sentence(text, place)))
 
     def recognise(self, layout: str) -> None:
-        self.notes.append(Recognition(self._sentence(f"read as {layout}", "")))
+        self.layouts.append(self._sentence(f"read as {layout}", ""))
 
     def refusal(self, cause: str, place: str = "", *, kind: type[DataError] = DataError) -> DataError:
-        return kind(f"{self._sentence(cause, place)} Nothing was loaded from this file.")
+        return kind(f"{self._sentence(cause, place)} {NOTHING_LOADED}")
 
     def check_size(self, rows: int, columns: int) -> None:
         if columns > limits.COLUMNS:

@@ -11,9 +11,9 @@ from glob import glob
 from pathlib import Path, PurePath
 
 from fci_assets.errors import DataError, FciError, UsageError, suggestion
-from fci_assets.sources.attempt import Assumption
+from fci_assets.sources.attempt import Assumption, SheetLeftOut
 from fci_assets.sources.locate import VINTAGE_FILE_PROVIDERS, Found, choose, match, wanted_from
-from fci_assets.sources.read import SUFFIXES, load, read_series, unpack
+from fci_assets.sources.read import SUFFIXES, check_ignored, load, read_series, unpack
 from fci_assets.sources.series import RawFile, Series
 from fci_assets.spec.model import Spec
 from fci_assets.spec.source import ReadOptions, Source
@@ -34,6 +34,8 @@ class Collected:
     """By file, what its reader assumed or passed over that may bear on the values."""
     readings: dict[str, tuple[str, date]] = field(default_factory=dict)
     """The provider and vintage of each vintage file that was parsed, by a hash of it and the request."""
+    headings: set[str] = field(default_factory=set)
+    """The columns in the files of the source that is being read."""
 
 
 @dataclass
@@ -109,7 +111,7 @@ class Collector:
 
     def _read_files(self, names: dict[Path, str], sources: list[Source], *, searching: bool = False) -> None:
         newest = dict(sorted(self.loaded.values()))
-        request = self._request(sources)
+        request, self.result.headings = self._request(sources), set()
         for done, (path, name) in enumerate(names.items()):
             self.progress(done, len(names))
             try:
@@ -122,6 +124,8 @@ class Collector:
                 if not searching:
                     raise
                 self.result.unreadable[path] = str(error)
+        if names and not searching:
+            check_ignored(sources[0].label, sources[0], self.result.headings)
 
     def _read(self, raw: RawFile, sources: list[Source], fingerprint: str, searching: bool) -> None:
         """Take the sources' series from a file, parsed once for each set of options. One must succeed."""
@@ -133,7 +137,8 @@ class Collector:
         for group in alike.values():
             notes: list[str] = []
             try:
-                offered = read_series(raw, _read_options(group[0], searching), notes=notes)
+                options = _read_options(group[0], searching)
+                offered = read_series(raw, options, notes=notes, headings=self.result.headings)
             except DataError as error:
                 failures.append(error)
                 continue
@@ -160,6 +165,9 @@ class Collector:
     def _take(self, source: Source, raw: RawFile, offered: list[Series], notes: Sequence[str]) -> bool:
         self.result.offered.update(series.key for series in offered)
         found = match(self.spec, source, raw, offered)
+        left_out = [note for note in notes if isinstance(note, SheetLeftOut)]
+        if left_out and {each.name for each in found} != set(wanted_from(self.spec, source)):
+            self.result.unreadable[Path(raw.origin)] = left_out[0]  # what is lacking may be in that sheet
         if found:
             self.result.found += found
             self.result.files[raw.name] = raw.sha256

@@ -40,3 +40,7 @@ class Series:
     """The day from which these values were known, where the source says."""
     provider: str | None = None
     """The provider whose own layout the file has, where that can be told."""
+    gap_codes: tuple[float, ...] = ()
+    """Numbers that stand for a gap in its file. If one was ever stored as a value, that was a misreading."""
+    written_periods: Days | None = None
+    """Where its dates had to be moved, the period that each would have if taken at face value."""

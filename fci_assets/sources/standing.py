@@ -7,7 +7,7 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from fci_assets.errors import DataError, UsageError, suggestion
-from fci_assets.sources.read import load, read_series, unpack
+from fci_assets.sources.read import check_ignored, load, read_series, unpack
 from fci_assets.sources.series import Series
 from fci_assets.spec.source import ReadOptions
 
@@ -27,7 +27,11 @@ def read_options(given: Mapping[str, object], spelt: Callable[[str], str]) -> Re
 
 
 def standing_series(
-    file: Path, options: ReadOptions, notes: list[str], as_of: date | None = None
+    file: Path,
+    options: ReadOptions,
+    notes: list[str],
+    as_of: date | None = None,
+    layouts: list[str] | None = None,
 ) -> list[Series]:
     """The series of a file or an archive, sorted by key, each in its newest vintage up to `as_of`."""
     if not file.exists() or file.is_dir():
@@ -36,8 +40,9 @@ def standing_series(
         )
     newest: dict[str, Series] = {}
     holders: dict[tuple[str, date | None], str] = {}
+    headings: set[str] = set()
     for member in unpack(load(file)):
-        for series in read_series(member, options, notes=notes):
+        for series in read_series(member, options, notes=notes, layouts=layouts, headings=headings):
             holder = holders.setdefault((series.key, series.vintage), member.name)
             if holder != member.name:
                 raise DataError(
@@ -49,6 +54,7 @@ def standing_series(
                 earlier is None or vintage > (earlier.vintage or date.min)
             ):
                 newest[series.key] = series
+    check_ignored(file.name, options, headings)
     vintages = sorted({vintage for _, vintage in holders if vintage})
     if not newest:
         raise DataError(f"{file.name}: its first vintage is {vintages[0]}, so nothing was known on {as_of}.")

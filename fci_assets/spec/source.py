@@ -5,6 +5,7 @@ from collections import defaultdict
 from pathlib import PurePath
 from typing import Literal, Self, TypeAlias
 from urllib.parse import urlsplit
+from zoneinfo import available_timezones
 
 from pydantic import Field, PrivateAttr, field_validator, model_validator
 
@@ -39,6 +40,7 @@ class ReadOptions(Section):
     missing: tuple[str, ...] = ()
     day_first: bool | None = None
     date_format: str | None = None
+    time_zone: str | None = None
     frequency: Frequency | None = None
     sheet: str | None = None
     header_row: int | None = Field(default=None, ge=1, le=10_000)
@@ -56,6 +58,13 @@ class ReadOptions(Section):
         except (LookupError, ValueError):
             raise ValueError(f'no encoding is named "{encoding}"; try "utf-8" or "cp1252"') from None
         return encoding
+
+    @field_validator("time_zone")
+    @classmethod
+    def _is_a_time_zone(cls, zone: str | None) -> str | None:
+        if zone is not None and zone not in available_timezones():
+            raise ValueError(f'no time zone is named "{zone}"; try "Europe/Berlin" or "UTC"')
+        return zone
 
     @field_validator("separator")
     @classmethod

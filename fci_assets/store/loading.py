@@ -13,6 +13,7 @@ from fci_assets.periods import Frequency, period_starts
 from fci_assets.sources.locate import Found
 from fci_assets.store.database import append, scalar
 from fci_assets.store.history import Load, loads_of
+from fci_assets.store.misreadings import is_misdated, retract_gap_codes, start_again
 from fci_assets.store.timeline import BEGINNING, Layer, Span, changes
 
 
@@ -27,14 +28,23 @@ def store_series(
             each = _at_stored_frequency(db, index_id, each)
             histories[each.name, each.key, each.series.frequency].append(each)
     ids = _series_ids(db, index_id, list(histories))
+    newest = [given[-1].series for given in histories.values()]
+    mended = {
+        each for each, series in zip(ids, newest, strict=True) if retract_gap_codes(db, each, series, batch)
+    }
     earlier, stored = loads_of(db, ids), _stored_values(db, ids)
     retracted = _retracted_values(db, ids)
     values, loads = [], []
     for series_id, given in zip(ids, histories.values(), strict=True):
+        if is_misdated(stored[series_id], given[-1].series):
+            nothing, series_id = stored[series_id].iloc[:0], start_again(db, series_id)
+            stored[series_id] = nothing
         files = [_without(file, retracted[series_id]) for file in given]
         if not (files := [file for file in files if file.has_values]):
             continue
-        rows, news = _additions(stored[series_id], batch, earlier[series_id], files, as_of, today)
+        rows, news = _additions(
+            stored[series_id], batch, earlier[series_id], files, as_of, today, is_mended=series_id in mended
+        )
         values.append(rows.assign(series_id=series_id))
         loads += [vars(load) | {"series_id": series_id} for load in news]
     if values:
@@ -68,7 +78,8 @@ def _series_ids(db: DuckDBPyConnection, index_id: str, wanted: list[tuple[str, s
     )
     db.unregister("sought")
     rows = db.execute(
-        'SELECT series, key, frequency, series_id FROM "catalog" WHERE index_id = ?', [index_id]
+        'SELECT series, key, frequency, series_id FROM "catalog" WHERE index_id = ? ORDER BY series_id',
+        [index_id],
     )
     known = {row[:3]: row[3] for row in rows.fetchall()}
     return [known[identity] for identity in wanted]
@@ -106,7 +117,14 @@ def _without(file: Found, retracted: list[tuple[date, float]]) -> Found:
 
 
 def _additions(
-    stored: pd.DataFrame, batch: int, earlier: list[Load], files: list[Found], as_of: date, today: date
+    stored: pd.DataFrame,
+    batch: int,
+    earlier: list[Load],
+    files: list[Found],
+    as_of: date,
+    today: date,
+    *,
+    is_mended: bool,
 ) -> tuple[pd.DataFrame, list[Load]]:
     """The values and the loads that one series' files add to its history."""
     vintages = [day for file in files if (day := file.series.vintage)]
@@ -144,7 +162,7 @@ def _additions(
     rows, links = changes(stored, _spans(earlier), layers)
 
     # A vintage is recorded once. A file without vintages is recorded at each run that saw it.
-    recorded = {(load.as_of, load.source, load.found_as) for load in earlier}
+    recorded = {(load.as_of, load.source, load.found_as) for load in earlier if not is_mended}
     changed = set(rows["known_from"].to_numpy().astype("datetime64[D]").tolist())
     news = [
         replace(load, link=link, batch=batch)

@@ -51,11 +51,14 @@ _DERIVED = {
     # A lag holds from the day after the last issued release that had another, so that changing it leaves what
     # was said of the past. A value that is known on both sides of such a day is one row.
     tables.OBSERVATIONS: f"""
-        WITH used AS (
+        WITH histories AS (
+            SELECT series_id, index_id, series, key, frequency, min(batch) AS batch
+            FROM "catalog" JOIN loads USING (series_id) GROUP BY ALL),
+        used AS (
             SELECT series_id, index_id, series, frequency, lag_days, private, batch, vintage, newest,
                 lag(vintage) OVER by_date + 1 AS since, lag_days = lag(lag_days) OVER by_date AS is_same
             FROM series JOIN standing USING (release_id)
-            JOIN "catalog" USING (index_id, series, key, frequency)
+            ASOF JOIN histories USING (index_id, series, key, frequency, batch)
             WHERE kind = 'issued' OR newest WINDOW by_date AS (PARTITION BY series_id ORDER BY vintage)),
         latest AS (SELECT * EXCLUDE (lag_days, since) FROM used WHERE newest AND NOT private),
         spells AS (

@@ -40,7 +40,7 @@ READINGS = Table(
 )
 CATALOG = Table(
     "catalog",
-    "One row for each history. A series that changes its key or its frequency starts another.",
+    "One row for each history. A series starts another if its key or frequency changes, or it was misdated.",
     (SERIES_ID, INDEX_ID, SERIES_NAME, Column("key", "VARCHAR", "Its key."), FREQUENCY),
 )
 LOADS = Table(

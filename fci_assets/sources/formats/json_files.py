@@ -135,7 +135,10 @@ def _labels(index: Collection[object]) -> list[object]:
 
 
 def _dated(label: object) -> object:
-    """JavaScript and pandas write a day as the milliseconds since 1970."""
-    if not re.fullmatch(r"0|-?\d{8,13}", str(label)) or int(str(label)) % 86_400_000:
+    """JavaScript and pandas write a midnight, in UTC or elsewhere, as the milliseconds since 1970."""
+    if not re.fullmatch(r"0|-?\d{8,13}", str(label)):
         return label
-    return (datetime(1970, 1, 1, tzinfo=UTC) + timedelta(milliseconds=int(str(label)))).date()
+    milliseconds = int(str(label))
+    if milliseconds % (900_000 if abs(milliseconds) > 1e9 else 86_400_000):
+        return label
+    return (datetime(1970, 1, 1, tzinfo=UTC) + timedelta(milliseconds=milliseconds)).isoformat()

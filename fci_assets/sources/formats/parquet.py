@@ -45,10 +45,14 @@ class ParquetGrid:
 
 
 def _field(number: int, kind: str) -> str:
-    """A column as floats or as text. Instants are dated in UTC, whatever the host's time zone."""
+    """A column as floats or as text. Instants are written in UTC, whatever the host's time zone."""
     if kind == "FLOAT":
         return f"coalesce(#{number}::VARCHAR::DOUBLE, 'nan') AS c{number}"
     if kind.startswith(_FRACTIONAL) and not kind.endswith("]"):
         return f"coalesce(#{number}::DOUBLE, 'nan') AS c{number}"
-    value = f"timezone('UTC', #{number})" if kind == "TIMESTAMP WITH TIME ZONE" else f"#{number}"
+    value = (
+        f"(timezone('UTC', #{number})::VARCHAR || 'Z')"
+        if kind == "TIMESTAMP WITH TIME ZONE"
+        else f"#{number}"
+    )
     return f"coalesce({value}::VARCHAR, '') AS c{number}"

@@ -7,7 +7,7 @@ import numpy as np
 from fci_assets.sources.attempt import Attempt, NoSeriesError, quoted
 from fci_assets.sources.tables import headings
 from fci_assets.sources.tables.dates import not_a_period
-from fci_assets.sources.tables.extract import footer_start, holds_numbers
+from fci_assets.sources.tables.extract import footer_start, holds_numbers, ignored_columns, lines_of
 from fci_assets.sources.tables.grid import Cells, Column, Grid, Table, as_cells
 from fci_assets.sources.tables.headings import folded
 from fci_assets.sources.tables.layout import Across
@@ -24,9 +24,12 @@ def table_across(grid: Grid, across: Across, attempt: Attempt) -> Table:
     if len(columns) <= across.first_column:
         raise attempt.refusal("there are no data rows", kind=NoSeriesError)
     header = [*header, *[""] * (len(columns) - len(header))]
-    labels = list(range(across.first_column))
+    ignored = ignored_columns(header, attempt)
+    labels = [position for position in range(across.first_column) if position not in ignored]
     dated = []
     for position in range(across.first_column, len(columns)):
+        if position in ignored:
+            continue
         if spelling(header[position], attempt.options.date_format):
             dated.append(position)
         elif headings.FOOTER_ROW.fullmatch(folded(header[position])):
@@ -44,6 +47,14 @@ def table_across(grid: Grid, across: Across, attempt: Attempt) -> Table:
     for position in dated:
         is_series |= columns[position].where(_is_meant_as_value)
     is_series &= ~columns[0].where(lambda text: re.match(r"(?i)(sources?|quelle|notes?):", text))
+    # A row of units such as 2002=100 has no numbers, and no name or one such as "Unit".
+    is_named = np.zeros_like(is_series)
+    for position in labels:
+        is_named |= columns[position].where(
+            lambda text: text and not headings.METADATA_ROW.fullmatch(folded(text))
+        )
+    if (is_series & ~is_named).any():
+        is_series &= is_named | np.any([holds_numbers(columns[position]) for position in dated], axis=0)
     end = footer_start(columns, attempt)
     rows = np.flatnonzero(is_series[:end])
     if not len(rows):
@@ -68,11 +79,19 @@ def table_across(grid: Grid, across: Across, attempt: Attempt) -> Table:
         [*stacked, Cells.of(values.ravel())],
         place,
         grid.point_may_group and not is_eurostats,
+        remarks=lines_of(
+            [
+                *grid.head[: across.row],
+                *([columns[0].text(row)] for row in np.flatnonzero(~is_series).tolist()),
+            ]
+        ),
+        is_stacked=True,
     )
 
 
 def _is_meant_as_value(text: str) -> bool:
-    return bool(text) and (text[0].isdigit() or is_number(text) or is_missing(text))
+    is_sentence = len(re.findall(r"[^\W\d]{2,}", text)) > 2
+    return bool(text) and ((text[0].isdigit() and not is_sentence) or is_number(text) or is_missing(text))
 
 
 def _label_headings(names: list[str]) -> list[str]:

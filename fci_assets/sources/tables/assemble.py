@@ -6,39 +6,53 @@ from dataclasses import replace
 
 import numpy as np
 
-from fci_assets.periods import Days, period_ends
+from fci_assets.periods import Days
 from fci_assets.sources.attempt import Attempt, quoted
 from fci_assets.sources.series import Series
 from fci_assets.sources.tables import headings
-from fci_assets.sources.tables.dates import FREQUENCIES, read_dates
+from fci_assets.sources.tables.dates import read_dates
 from fci_assets.sources.tables.grid import Cells, Table
 from fci_assets.sources.tables.groups import Group
 from fci_assets.sources.tables.headings import folded
-from fci_assets.sources.tables.numbers import is_missing, read_numbers
-from fci_assets.sources.tables.publishers import alfred_columns
+from fci_assets.sources.tables.mixed import Mixture
+from fci_assets.sources.tables.numbers import gap_codes_of, is_missing, read_numbers
 from fci_assets.sources.tables.roles import Roles
 from fci_assets.sources.tables.timeline import Timeline
 
 _FOREVER = "2999-12-31"
 
 
-def assemble(table: Table, roles: Roles, groups: list[Group], attempt: Attempt) -> list[Series]:
+def assemble(
+    table: Table, roles: Roles, groups: list[Group], attempt: Attempt, *, one_frequency: bool = False
+) -> list[Series]:
     """One series for each group of rows and each column of values."""
     attempt.check_series(len(groups) * len(roles.values))
     dates = read_dates(table, table.periods, table.period_heading, attempt)
     numbers = read_numbers(table, roles.values, attempt)
-    known = _known_between(table, roles, attempt)
-    one_frequency = folded(table.period_heading) == "sasdate" or bool(alfred_columns(table))
+    known, codes = _known_between(table, roles, attempt), gap_codes_of(table, attempt)
+
+    def place(row: int) -> str:
+        return table.place(row, table.period_heading)
+
+    mixture = Mixture(dates, table.has_summaries, place, attempt)
     found: list[Series] = []
     for group in groups:
-        timeline = Timeline(dates, group.rows, lambda row: table.place(row, table.period_heading), attempt)
+        rows, kinds = group.rows, dates.spelled[group.rows]
+        is_mixed = bool(np.ptp(kinds))
+        timelines: dict[int, Timeline] = {}
         for (heading, _), column in zip(roles.values, numbers, strict=True):
+            kind = mixture.kind_for(rows, column) if is_mixed else -1
+            if kind not in timelines:
+                timelines[kind] = Timeline(dates, rows[kinds == kind] if is_mixed else rows, place, attempt)
             key, *aliases = dict.fromkeys(_names(group, heading, len(groups), len(numbers), attempt))
             if known:
-                versions = list(timeline.snapshots(key, column, *known))
+                versions = list(timelines[kind].snapshots(key, column, *known))
             else:
-                versions = [timeline.series(key, column, may_be_coarser=not one_frequency)]
+                versions = [
+                    timelines[kind].series(key, column, may_be_coarser=not one_frequency, gap_codes=codes)
+                ]
             found += [replace(series, aliases=tuple(aliases)) for series in versions] if aliases else versions
+    mixture.tell()
     if not known:
         for key, count in Counter(series.key for series in found).items():
             if count > 1:
@@ -63,10 +77,7 @@ def _known_between(table: Table, roles: Roles, attempt: Attempt) -> tuple[Days, 
     """The first and last day on which each row's value stood, if the table says."""
     if roles.known_from is None:
         return None
-    dates = read_dates(table, roles.known_from[1], roles.known_from[0], attempt)
-    since = dates.days.copy()
-    for code in np.unique(dates.spelled):
-        since[dates.spelled == code] = period_ends(since[dates.spelled == code], FREQUENCIES[code])
+    since = read_dates(table, roles.known_from[1], roles.known_from[0], attempt).last_days()
     if roles.known_until is None:
         return since, np.full(len(since), np.datetime64(_FOREVER))
     heading, cells = roles.known_until

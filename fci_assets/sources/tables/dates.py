@@ -11,16 +11,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fci_assets.models.arrays import Flags
-from fci_assets.periods import Days, Frequency, month_numbers
+from fci_assets.periods import Days, Frequency, month_numbers, period_ends
 from fci_assets.sources.attempt import Attempt, quoted
+from fci_assets.sources.tables.clocks import local_days
 from fci_assets.sources.tables.grid import Cells, Positions, Table
 from fci_assets.sources.tables.headings import folded
+from fci_assets.sources.tables.numbered import spelled_out
 from fci_assets.sources.tables.spellings import CENTURY_TURNS_AT, Spelling, spelling
 
 FREQUENCIES: tuple[Frequency, ...] = get_args(Frequency)
+KINDS = ("daily", "weekly", "monthly", "quarterly", "half-yearly", "annual")
+"""The kinds of period that a label can state, from the shortest."""
 _ISO_DAY = re.compile(r"[12]\d{3}-\d\d-\d\d", re.ASCII)
 _DIGITS_AS_ZERO = str.maketrans("123456789", "000000000")
-_YEAR_AND_QUARTER = re.compile(r"(19|20)\d\d(:0?)?[1-4]")
+_FROM_1900_TO_1904 = np.timedelta64(1462, "D")
 _EPOCH = date(1970, 1, 1).toordinal()
 
 
@@ -28,15 +32,41 @@ _EPOCH = date(1970, 1, 1).toordinal()
 class Dates:
     days: Days
     spelled: NDArray[np.int8]
-    """The frequency that each spelling states, as a position in FREQUENCIES. A date states "daily"."""
+    """The frequency that each spelling states, as a position in KINDS. A date states "daily"."""
+    written: Days | None = None
+    """The days at face value, if they had to be moved."""
 
     def __getitem__(self, rows: Positions | Flags) -> "Dates":
-        return Dates(self.days[rows], self.spelled[rows])
+        return Dates(
+            self.days[rows], self.spelled[rows], None if self.written is None else self.written[rows]
+        )
+
+    def last_days(self) -> Days:
+        ends = self.days.copy()
+        for kind in np.unique(self.spelled):
+            ends[self.spelled == kind] = period_ends(ends[self.spelled == kind], frequency_of(kind))
+        return ends
+
+
+def frequency_of(kind: int) -> Frequency:
+    """Half-years are held as quarters."""
+    return FREQUENCIES[kind - (kind >= KINDS.index("half-yearly"))]
+
+
+def fiscal_years(example: str) -> str:
+    return (
+        f"periods such as {quoted(example)} look like fiscal years. Write each as the calendar year in "
+        'which it ends, so that it is never known early, or set date_format = "%Y-%y", which does that'
+    )
 
 
 def not_a_period(text: str) -> str:
     if not text:
         return "the row has values but no period. Fill it in, or set footer_rows if it ends the table"
+    if re.fullmatch(r"(?i)fy ?'?\d+", text):
+        return f"{quoted(text)} looks like a fiscal year. Write each as the calendar year in which it ends"
+    if re.fullmatch(r"\d{4}[.,]\d+", text):
+        return f"{quoted(text)} is not a period. Write the periods like {text[:4]}-10 or {text[:4]}Q4"
     return f"{quoted(text)} is not a period. Correct it, or set date_format, footer_rows or period_column"
 
 
@@ -63,17 +93,13 @@ def read_dates(table: Table, cells: Cells, heading: str, attempt: Attempt) -> Da
     def place(code: int) -> str:
         return table.place(cells.first_row(code), heading)
 
-    # Econometric packages write both the first quarter and January as 1990:1.
-    if not attempt.options.date_format and all(map(_YEAR_AND_QUARTER.fullmatch, texts)):
-        if len(texts) > 4 or attempt.options.frequency == "quarterly":
-            texts = [f"{text[:4]}Q{text[-1]}" for text in texts]
-        elif ":" in texts[0] and not attempt.options.frequency:
-            raise attempt.refusal(f"{quoted(texts[0])} can be a month or a quarter. Set frequency", place(0))
-
+    texts = spelled_out(texts, heading, place, attempt)
     spellings = []
     for code, text in enumerate(texts):
         if (found := spelling(text, attempt.options.date_format)) is None:
             raise attempt.refusal(not_a_period(text), place(code))
+        if found.form == "fiscal" and not attempt.options.date_format:
+            raise attempt.refusal(fiscal_years(text), place(code))
         spellings.append(found)
 
     day_first = attempt.options.day_first
@@ -97,8 +123,15 @@ def read_dates(table: Table, cells: Cells, heading: str, attempt: Attempt) -> Da
     short_years = {str(day)[2:4] for day in days[[found.short_year for found in spellings]]}
     if {str(CENTURY_TURNS_AT - 1), str(CENTURY_TURNS_AT)} <= short_years:
         raise attempt.refusal("two-digit years leave the century open. Write them in full", place(0))
-    spelled = np.array([FREQUENCIES.index(found.frequency) for found in spellings], dtype=np.int8)
-    return Dates(days, spelled)[cells.codes]
+    kinds = ["half-yearly" if found.form == "half" else found.frequency for found in spellings]
+    if "half-yearly" in kinds:
+        attempt.assume("each half-year is dated by its closing quarter, so that it is never known early")
+    moved = local_days(texts, days, attempt)
+    if attempt.counts_from_1904 and any(serials := [found.form == "serial" for found in spellings]):
+        attempt.assume("its day numbers count from 1904, as the workbook states")
+        moved = np.where(serials, days + _FROM_1900_TO_1904, moved)
+    spelled = np.array([KINDS.index(kind) for kind in kinds], dtype=np.int8)
+    return Dates(moved, spelled, days if (moved != days).any() else None)[cells.codes]
 
 
 def _in_order(spellings: Sequence[Spelling], *, day_first: bool) -> Days:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate
 
 import numpy as np
@@ -11,11 +11,11 @@ from fci_assets.models.arrays import Flags
 from fci_assets.sources.attempt import Attempt, NoSeriesError, quoted
 from fci_assets.sources.tables import headings
 from fci_assets.sources.tables.dates import are_periods, not_a_period
-from fci_assets.sources.tables.grid import Cells, Column, Grid, Positions, Table, as_cells
+from fci_assets.sources.tables.grid import HEAD_ROWS, Cells, Column, Grid, Positions, Table, as_cells
 from fci_assets.sources.tables.headings import folded
 from fci_assets.sources.tables.layout import Down, check_rows_above, header_row, looks_like_data
 from fci_assets.sources.tables.numbers import is_missing, is_number
-from fci_assets.sources.tables.spellings import month_named, spelling
+from fci_assets.sources.tables.period_parts import joined_periods
 
 _NOT_VALUES = headings.PERIOD | headings.SERIES | headings.AREA | headings.KNOWN_FROM | headings.KNOWN_UNTIL
 _PLAINLY_NUMERIC = re.compile(r"[-+.,\deE]*")
@@ -34,9 +34,16 @@ def table_down(grid: Grid, down: Down, attempt: Attempt) -> Table:
     period_heading = names[down.column] or str(down.column + 1)
 
     others = [position for position in range(len(names)) if position != down.column]
-    periods, others = _joined_periods(periods, folded(period_heading), others, names, columns)
+    periods, parts, has_summaries = joined_periods(periods, period_heading, others, names, columns)
+    ignored = ignored_columns(names, attempt)
+    others = [position for position in others if position not in parts and position not in ignored]
     rows = _data_rows(periods, [columns[c] for c in others], period_heading, down.start, attempt)
+    remarks = lines_of(grid.head[: down.start])
     if len(rows) < count:
+        texts = [column for column in columns[:3] if isinstance(column, Cells)]
+        remarks += lines_of(
+            [[cells.text(row) for cells in texts] for row in range(rows[-1] + 1, count)[:HEAD_ROWS]]
+        )
         if header is not None:
             _refuse_another_header(grid.head[header], columns, rows, down, attempt)
         periods, columns = periods[rows], [column[rows] for column in columns]
@@ -61,8 +68,32 @@ def table_down(grid: Grid, down: Down, attempt: Attempt) -> Table:
         [names[position] for position in kept],
         [columns[position] for position in kept],
         place,
-        grid.point_may_group and folded(period_heading) not in ("observation_date", "sasdate"),
+        grid.point_may_group,
+        [position + 1 for position in kept],
+        remarks,
+        part_heading=folded(names[parts[0]]) if parts else "",
+        has_summaries=has_summaries,
     )
+
+
+def ignored_columns(names: list[str], attempt: Attempt) -> set[int]:
+    """The columns that `ignore_columns` lists: by heading, or else by number, as "4" or "column 4"."""
+    attempt.headings.update(names)
+    found = set()
+    for name in attempt.options.ignore_columns:
+        named = {
+            position for position, heading in enumerate(names) if heading and folded(heading) == folded(name)
+        }
+        number = re.fullmatch(r"(?:column_)?([0-9]{1,5})", folded(name))
+        if not named and number and 0 < int(number[1]) <= len(names):
+            named = {int(number[1]) - 1}
+            attempt.headings.add(name)
+        found |= named
+    return found
+
+
+def lines_of(rows: Iterable[Sequence[str]]) -> list[str]:
+    return [line for row in rows if (line := " ".join(filter(None, row[:20])))]
 
 
 def _refuse_another_header(
@@ -140,32 +171,6 @@ def _numeric_columns(head: list[list[str]], names: list[str], down: Down, attemp
         and _PLAINLY_NUMERIC.fullmatch("".join(set(cells) - markers))
         and (any(cells) or not headings.REMARK.fullmatch(word))
     }
-
-
-def _joined_periods(
-    periods: Cells, word: str, others: list[int], names: list[str], columns: list[Column]
-) -> tuple[Cells, list[int]]:
-    """Periods that are spread over columns of year and of quarter, month or day, and the columns left."""
-    first = spelling(periods.text(0))
-    if word not in headings.YEAR or not first or first.frequency != "annual":
-        return periods, others
-
-    def find(words: frozenset[str]) -> list[int]:
-        return [position for position in others if folded(names[position]) in words][:1]
-
-    months = find(headings.MONTH)
-    parts = months + find(headings.DAY) if months else find(headings.QUARTER) or find(frozenset({"period"}))
-    if not parts:
-        return periods, others
-    is_quarter = folded(names[parts[0]]) in headings.QUARTER
-    texts = [[cells.texts[code] for code in cells.codes] for cells in (as_cells(columns[p]) for p in parts)]
-    joined, year = [], ""
-    for row, (part, *day) in enumerate(zip(*texts, strict=True)):
-        # A year is often written only beside its first month.
-        year = periods.text(row) or (year if part else "")
-        within = f"Q{part}" if is_quarter and part.isdigit() else str(month_named(part) or part)
-        joined.append("-".join([year, within, *day]) if part or spelling(year) else year)
-    return Cells.of(joined), [position for position in others if position not in parts]
 
 
 def _data_rows(periods: Cells, others: list[Column], heading: str, start: int, attempt: Attempt) -> Positions:

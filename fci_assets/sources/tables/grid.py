@@ -1,7 +1,7 @@
 """Cells before their meaning is known, and the table that is cut from them."""
 
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time
 from decimal import Decimal
 from functools import cached_property
@@ -135,3 +135,21 @@ class Table:
     place: Callable[[int, str], str]
     """Names the cell in a given row and under a given heading, as the user would find it."""
     point_may_group: bool = False
+    numbers: Sequence[int] = ()
+    """Where each column stands in the file, counted from 1."""
+    remarks: Sequence[str] = ()
+    """The lines of text above and below the data."""
+    is_stacked: bool = False
+    """Whether the periods ran across. The last column then holds the values, and the others are labels."""
+    part_heading: str = ""
+    """The folded heading of the column of months or quarters, if the periods' own column has only years."""
+    has_summaries: bool = False
+    """Whether its years are labelled as the averages or totals of its months or quarters."""
+
+    def keeping(self, positions: Sequence[int]) -> "Table":
+        return replace(
+            self,
+            headings=[self.headings[p] for p in positions],
+            columns=[self.columns[p] for p in positions],
+            numbers=self.numbers and [self.numbers[p] for p in positions],
+        )

@@ -16,7 +16,7 @@ def _words(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-YEAR = _words("year yr jahr annee ano anno ar jaar")
+YEAR = _words("year yr yyyy jahr annee ano anno ar jaar")
 MONTH = _words("month mon monat mois mes mese manuður manad maand")
 QUARTER = _words("quarter qtr quartal trimestre arsfjorðungur kvartal")
 DAY = _words("day tag jour dia dagur")
@@ -44,10 +44,18 @@ DOTTED_KEY = r"[A-Z][A-Z0-9_]+\.[ABDHMQSW](?:\.[A-Z0-9_+-]+){2,}"
 
 FLAG = re.compile(r"(.*_)?(flags?|footnotes?|obs_status|obs_conf)")
 REMARK = re.compile(r"(.*_)?(status|notes?|comments?|remarks?|source|description|bemerkung|kommentar)")
+CODE = re.compile(
+    r"(.*_)?(id|code|decimals|decimales|coordinates?|coordonnees?|mult|multiplier|scale|powercode|precision)|"
+    r"(id|code|identificateur)_.*"
+)
+STAMP = re.compile(
+    r"(.*_)?(updated?|modified|released?|published|publication|retrieved|extracted|stand)(_.*)?"
+)
+"""The heading of dates that say when the data were made, and are never their periods."""
 METADATA_ROW = re.compile(
     r"(units?|einheit|transform|tcode|factors|decimals|dezimalstellen|dimension|frequency|source|quelle|"
     r"last_update|stand_vom|base|basis|scale|multiplier|weights?|description|comment|kommentar|"
-    r"title|format|exported|created|user)(_.*)?"
+    r"title|missing|format|exported|created|user)(_.*)?"
 )
 FOOTER_ROW = re.compile(
     r"(grand_)?(total|totals|sum|summe|gesamt|insgesamt|samtals|average|mean|median|min|minimum|max|maximum|"

@@ -1,5 +1,6 @@
 """Where a grid's periods, header and first data row are, judged from its first rows."""
 
+import math
 import re
 from dataclasses import dataclass
 from itertools import islice, pairwise
@@ -9,13 +10,16 @@ from fci_assets.sources.attempt import Attempt, NoSeriesError, quoted
 from fci_assets.sources.tables import headings
 from fci_assets.sources.tables.dates import not_a_period
 from fci_assets.sources.tables.headings import folded
-from fci_assets.sources.tables.numbers import is_missing, is_number
+from fci_assets.sources.tables.numbers import is_missing, is_number, meanings
+from fci_assets.sources.tables.period_parts import part_of_year
 from fci_assets.sources.tables.spellings import Spelling, spelling
 
 _EDGE = 30
 """Periods without a known heading are sought within this many columns of either side."""
 _ROWS_SAMPLED = 8
 """How many rows of a column are looked at to tell what it holds."""
+_FREQUENCY_WORDS = headings.CALENDAR | {"", "week", "annual", "biannual"}
+"""What a row of metadata may call each column's frequency, though the same words head columns of periods."""
 
 
 @dataclass(frozen=True)
@@ -59,15 +63,28 @@ class Survey:
                 raise self._reading.refusal(f"period_column: no column is named {quoted(wanted)}.{hint}")
             raise self._failure(named)
 
+        if named and {"time_period", "obs_value"} <= set(map(folded, self._head[named[0][0]])):
+            raise self._failure(named[:1])
+
         across = self._across()
         edges = [*range(self._width)[:_EDGE], *range(self._width)[_EDGE:][-_EDGE:]]
         for column in edges[: across.first_column if across else None]:
             down = self._down(column, self._top, bare=column == 0 and not across)
+            if down and self._is_stamp(down):
+                continue
             if down and (not across or column == 0 or down.start < across.row):
                 return down
         if across:
             return across
         raise self._failure(named)
+
+    def _is_stamp(self, down: Down) -> bool:
+        """Whether a column is headed like LAST UPDATE. A first column of release dates may be the periods."""
+        above = self._head[down.start - 1]
+        if not down.start or any(map(self._spelling, above[:_EDGE])):
+            return False
+        heading = folded(above[down.column])
+        return bool(headings.STAMP.fullmatch(heading)) and (down.column > 0 or heading.startswith("last_"))
 
     def _spelling(self, text: str) -> Spelling | None:
         return spelling(text, self._reading.options.date_format)
@@ -80,6 +97,8 @@ class Survey:
         for number, row in enumerate(self._head[self._top :], start=self._top):
             if any(self._spelling(row[column]) for _, column in found) and any(map(is_number, row)):
                 break
+            if row and folded(row[0]).startswith("freq") and {*map(folded, row[1:])} <= _FREQUENCY_WORDS:
+                continue
             found += [(number, column) for column, cell in enumerate(row) if folded(cell) in words]
         return sorted(found, key=self._rank)
 
@@ -99,7 +118,9 @@ class Survey:
             found = self._spelling(row[column])
             under_header = under_header or len(row) - row.count("") > 1
             is_header = number + 1 == self._reading.options.header_row
-            if found and (bare or not found.bare) and under_header and not is_header:
+            # A year may follow its month's name.
+            is_plain = found and (bare or not found.bare or (column == 1 and part_of_year(row[0])))
+            if is_plain and under_header and not is_header:
                 sample = list(islice(filter(any, self._head[number:]), _ROWS_SAMPLED))
                 dated = [below for below in sample if self._spelling(below[column])]
                 others = (cell for below in dated for cell in below[:column] + below[column + 1 :])
@@ -110,16 +131,24 @@ class Survey:
 
     def _across(self) -> Across | None:
         for number, row in enumerate(self._head[self._top : -1], start=self._top):
-            first = next((c for c, cell in enumerate(row[:_EDGE]) if self._spelling(cell)), 0)
+            first = next((c for c, cell in enumerate(row[: 2 * _EDGE]) if self._spelling(cell)), 0)
             if not first:
+                continue
+            # A row of data may hold several dates too, and then so do its neighbours.
+            beside = (self._spelling(self._head[other][first]) for other in (number - 1, number + 1))
+            is_in_run = any(period and not period.bare for period in beside)
+            if is_in_run and any(is_number(cell) and not self._spelling(cell) for cell in row[first:]):
                 continue
             filled = [cell for cell in row[first:] if cell]
             found = [period for cell in filled if (period := self._spelling(cell))]
             if 2 * len(found) <= len(filled) or (len(found) < 2 and "\\" not in row[0]):
                 continue
-            days = [period.if_day_first or period.if_month_first for period in found]
+            # Years may stand beside months that are plainly such, as a run of their own.
+            bare = [period for period in found if period.bare]
+            run = bare if len(found) - len(bare) > 1 else found
+            days = [period.if_day_first or period.if_month_first for period in run]
             steps = {(later - earlier).days for earlier, later in pairwise(days) if earlier and later}
-            if not any(period.bare for period in found) or _is_steady(steps):
+            if not bare or _is_steady(steps):
                 return Across(number, first)
         return None
 
@@ -171,7 +200,24 @@ def header_row(head: list[list[str]], down: Down, attempt: Attempt) -> int | Non
         )
 
     best = max(range(down.start), key=merit, default=None)
-    return best if best is not None and merit(best)[0] else None
+    if best is None or not merit(best)[0]:
+        return None
+    _, announced, is_worded, distinct, *_ = merit(best)
+    if announced or (is_worded and distinct == len(used)) or len(used) < 2:
+        return best
+    is_title = 2 * sum(bool(head[best][column]) for column in used) <= len(used)
+    # No row of words tells the columns apart, but one of vintages or of maturities may.
+    rows = {n: cells for n in range(down.start) if len(set(cells := [head[n][c] for c in used])) == len(used)}
+    dated = [
+        n for n, cells in rows.items() if all((p := spelling(c)) and p.frequency != "annual" for c in cells)
+    ]
+    rising = [n for n, cells in rows.items() if is_title and _rise(cells) and not re.search(r"\d", labels[n])]
+    return next(iter(dated + rising[::-1]), best)
+
+
+def _rise(cells: list[str]) -> bool:
+    values = [next((value for value in meanings(cell) if value is not None), math.nan) for cell in cells]
+    return all(0 <= lower < higher for lower, higher in pairwise(values))
 
 
 def check_rows_above(head: list[list[str]], header: int | None, down: Down, attempt: Attempt) -> None:

@@ -11,8 +11,10 @@ import numpy as np
 
 from fci_assets.models.arrays import Floats
 from fci_assets.sources.attempt import Attempt, quoted
+from fci_assets.sources.tables.gap_codes import declared_codes, suspected_code
 from fci_assets.sources.tables.grid import Cell, Cells, Column, Table
 from fci_assets.sources.tables.headings import VOLUME, folded
+from fci_assets.wording import listed
 
 MISSING = frozenset(
     {"", ".", "..", "...", "....", ":", "-", "--", "---", "\u2013", "\u2014", "\u2026"}
@@ -134,8 +136,8 @@ def read_numbers(table: Table, columns: Sequence[tuple[str, Column]], attempt: A
         if isinstance(column, Cells)
     }
     marks = {mark for column in parsed.values() if (mark := column.shown_mark)}
-    sentinels = [value for text in missing for value in meanings(text)[:1] if value is not None]
-    found = []
+    codes = gap_codes_of(table, attempt)
+    found, met, suspected = [], set(), set()
     for position, (heading, column) in enumerate(columns):
         if isinstance(column, Cells):
             values = _values(table, parsed[position], marks, attempt)
@@ -144,8 +146,29 @@ def read_numbers(table: Table, columns: Sequence[tuple[str, Column]], attempt: A
             if np.isinf(values).any():
                 place = table.place(int(np.argmax(np.isinf(values))), heading)
                 raise attempt.refusal("the value is infinite, which is not a number", place)
-        found.append(np.where(np.isin(values, sentinels), np.nan, values) if sentinels else values)
+        if codes and (gaps := np.isin(values, codes)).any():
+            met.update(values[gaps].tolist())
+            values = np.where(gaps, np.nan, values)
+        if (code := suspected_code(values)) and code not in suspected:
+            suspected.add(code)
+            attempt.assume(
+                f'{code:.15g} is read as a value. If it marks a gap, set missing = ["{code:.15g}"]',
+                table.place(int(np.argmax(values == code)), heading),
+            )
+        found.append(values)
+    if declared := [f"{code:.15g}" for code in sorted(met.difference(_listed_codes(attempt)))]:
+        attempt.assume(f"{listed(declared)}: read as missing, as the file's own text says")
     return found
+
+
+def gap_codes_of(table: Table, attempt: Attempt) -> tuple[float, ...]:
+    """The numbers that stand for a gap, by the option `missing` or by the file's own word."""
+    return (*_listed_codes(attempt), *declared_codes([*attempt.preface, *table.remarks]))
+
+
+def _listed_codes(attempt: Attempt) -> list[float]:
+    values = [meanings(text)[0] for text in attempt.options.missing]
+    return [value for value in values if value is not None and math.isfinite(value)]
 
 
 def _values(table: Table, column: _Parsed, marks: set[str], attempt: Attempt) -> Floats:

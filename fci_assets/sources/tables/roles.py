@@ -26,14 +26,13 @@ class Roles:
 
 def assign_roles(table: Table, attempt: Attempt) -> Roles:
     options = attempt.options
-    ignored = {folded(name) for name in options.ignore_columns}
     keys = [_key_column(table, name, attempt) for name in options.key_columns or ()]
     periods_repeat = len(table.periods.distinct) < 0.9 * len(table.periods.codes)
     has_value_column = any(folded(heading) in headings.VALUE for heading in table.headings)
-    roles = Roles()
+    roles, codes = Roles(), []
     for heading, column in zip(table.headings, table.columns, strict=True):
         word = folded(heading)
-        if word in ignored or (headings.FLAG.fullmatch(word) and not _mostly_numbers(column)):
+        if headings.FLAG.fullmatch(word) and not _mostly_numbers(column):
             continue
         if word in keys:
             roles.labels.append((heading, as_cells(column)))
@@ -47,8 +46,12 @@ def assign_roles(table: Table, attempt: Attempt) -> Roles:
             attempt.note("remarks are not read", f"column {heading}")
         elif isinstance(column, Cells) and _is_label(word, column, periods_repeat, has_value_column, attempt):
             roles.labels.append((heading, column))
+        elif table.is_stacked and column is not table.columns[-1]:
+            codes.append((heading, as_cells(column)))
         else:
             roles.values.append((heading, column))
+    # Beside periods that run across, numbers are codes or weights. They are the last choice for a name.
+    roles.labels += codes
     if keys:
         roles.labels.sort(key=lambda label: [*keys, folded(label[0])].index(folded(label[0])))
     return roles

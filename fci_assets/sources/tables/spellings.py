@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Callable
 from datetime import date, datetime, timedelta
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from fci_assets.periods import Frequency
 from fci_assets.sources.tables.headings import folded
@@ -45,21 +45,24 @@ class Spelling(NamedTuple):
     bare: bool = False
     """Whether it is also a plain number, such as 2024 or 45292."""
     short_year: bool = False
+    form: Literal["serial", "half", "fiscal"] | None = None
+    """Set where more must be done: Excel's day numbers, half-years and fiscal years."""
 
 
 def month_named(name: str) -> int | None:
     return _MONTHS.get(folded(name))
 
 
+def full_year(year: str) -> int:
+    return int(year) + (0 if len(year) != 2 else 2000 if int(year) < CENTURY_TURNS_AT else 1900)
+
+
 def _on(year: str, month: str, day: str) -> date | None:
-    full_year = int(year)
-    if len(year) == 2:
-        full_year += 2000 if full_year < CENTURY_TURNS_AT else 1900
     try:
-        found = date(full_year, int(month) if month.isdigit() else month_named(month) or 0, int(day))
+        found = date(full_year(year), int(month) if month.isdigit() else month_named(month) or 0, int(day))
     except ValueError:
         return None
-    return found if 1000 <= full_year < 3000 else None
+    return found if 1000 <= found.year < 3000 else None
 
 
 def _certain(frequency: Frequency, day: date | None, *, short_year: bool = False) -> Spelling | None:
@@ -92,7 +95,20 @@ def _iso_week(parts: dict[str, str]) -> Spelling | None:
 
 def _serial(parts: dict[str, str]) -> Spelling | None:
     day = date(1899, 12, 30) + timedelta(days=int(parts["n"]))
-    return _certain("daily", day if day.year < 2100 else None)
+    return Spelling("daily", day, day, form="serial") if day.year < 2100 else None
+
+
+def _half_year(parts: dict[str, str]) -> Spelling | None:
+    # Dated by its closing quarter, so that it is never known early.
+    found = _from_parts({"y": parts["y"], "q": str(2 * int(parts["h"]))})
+    return found and found._replace(form="half")
+
+
+def _fiscal_year(parts: dict[str, str]) -> Spelling | None:
+    """Dated by the year in which it ends."""
+    closing = str(int(parts["y"]) + 1)
+    day = _on(closing, "1", "1") if closing.endswith(parts["next"]) else None
+    return Spelling("annual", day, day, form="fiscal") if day else None
 
 
 _PARTS = {
@@ -101,6 +117,7 @@ _PARTS = {
     "MM": r"(?P<m>\d\d?)",
     "DD": r"(?P<d>\d\d?)(?:st|nd|rd|th)?",
     "NAME": r"(?P<m>[^\W\d_]{3,10})\.?",
+    "TH": r"(?:\.|st|nd|rd|th|er|e)? ?",
     "~": r"[-/.,:_ ]{0,3}",
 }
 _TIME = r"(?:[t ]\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m)? ?(?:z|utc|[+-]\d\d(?::?\d\d)?)?)?"
@@ -113,14 +130,22 @@ def _pattern(text: str) -> re.Pattern[str]:
 
 
 _Builder = Callable[[dict[str, str]], Spelling | None]
+_FISCAL_YEAR = _pattern(r"(?:fy ?)?YYYY ?[-/\u2013] ?(?P<next>\d\d|\d{4})")
 _FORMS: list[tuple[re.Pattern[str], _Builder]] = [
     (_pattern(r"(?P<y>\d{4})[-/.]MM[-/.]DD" + _TIME), _from_parts),
     (_pattern(r"(?P<a>\d\d?)[-/.] ?(?P<b>\d\d?)[-/.] ?YEAR" + _TIME), _either_order),
     (_pattern(r"YYYY(?:[-/_: ]|~m)MM"), _from_parts),
-    (_pattern(r"YYYY~[qkt](?P<q>[1-4])"), _from_parts),
+    (_pattern(r"YYYY~[qkt]0?(?P<q>[1-4])"), _from_parts),
     (_pattern(r"(?P<y>\d\d)~q(?P<q>[1-4])"), _from_parts),
     (_pattern(r"[qt](?P<q>[1-4])~'?YEAR"), _from_parts),
-    (_pattern(r"(?P<q>[1-4])(?:q|(?:\.|st|nd|rd|th)? ?(?:quarter|quartal|vj\.?))~YEAR"), _from_parts),
+    (
+        _pattern(r"(?P<q>[1-4])(?:q|TH(?:quarter|quartal|vierteljahr|trimestre|vj\.?))~YEAR"),
+        _from_parts,
+    ),
+    (_pattern(r"YYYY~[hs]0?(?P<h>[12])"), _half_year),
+    (_pattern(r"[hs](?P<h>[12])~'?YEAR"), _half_year),
+    (_pattern(r"(?P<h>[12])(?:[hs]|TH(?:half|halbjahr|hj\.?|semestre))~YEAR"), _half_year),
+    (_FISCAL_YEAR, _fiscal_year),
     (_pattern(r"m?MM[-/. ]YYYY"), _from_parts),
     (_pattern(r"YYYY~NAME"), _from_parts),
     (_pattern(r"NAME~'?YEAR"), _from_parts),
@@ -132,7 +157,7 @@ _FORMS: list[tuple[re.Pattern[str], _Builder]] = [
     (_pattern(r"YYYY-a1?"), _from_parts),
     (_pattern(r"YYYY(?:\.0)?"), _from_parts),
     (_pattern(r"YYYY(?P<m>\d\d)(?:00)?(?:\.0)?"), _from_parts),
-    (_pattern(r"YYYY\.(?P<m>\d\d)"), _from_parts),
+    (_pattern(r"YYYY[.,](?P<m>\d\d|[1-4])"), _from_parts),  # one digit is settled by its column
     (_pattern(r"YYYY(?P<m>\d\d)(?P<d>\d\d)(?:\.0)?"), _from_parts),
     (_pattern(r"(?P<n>[1-7]\d{4})(?:[.,]\d+)?"), _serial),
 ]
@@ -155,6 +180,9 @@ def spelling(text: str, date_format: str | None = None) -> Spelling | None:
 
 
 def _formatted(text: str, date_format: str) -> Spelling | None:
+    if "%Y" in date_format and "%y" in date_format:
+        match = _FISCAL_YEAR.fullmatch(text.lower())
+        return _fiscal_year(match.groupdict()) if match else None
     try:
         day = datetime.strptime(text, date_format).date()  # noqa: DTZ007 (only the date is kept)
     except ValueError:

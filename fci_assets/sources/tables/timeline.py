@@ -1,19 +1,31 @@
 """Dated values become series: sorted, at their own frequency, with one value for each period."""
 
+import calendar
 from collections.abc import Callable, Iterator
 from datetime import date
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
+from fci_assets.errors import DataError
 from fci_assets.models.arrays import Floats
-from fci_assets.periods import MONTHS_IN, Days, Frequency, period_label, period_starts
+from fci_assets.periods import (
+    MONTHS_IN,
+    Days,
+    Frequency,
+    month_number,
+    month_numbers,
+    period_label,
+    period_starts,
+)
 from fci_assets.sources.attempt import Attempt
 from fci_assets.sources.series import Series
-from fci_assets.sources.tables.dates import FREQUENCIES, Dates
+from fci_assets.sources.tables.dates import FREQUENCIES, Dates, fiscal_years, frequency_of
 from fci_assets.sources.tables.frequency import inferred_frequency
 from fci_assets.sources.tables.grid import Positions
+from fci_assets.sources.tables.sequence import mislabelled
 
 _VALUES_TO_SHOW_A_RHYTHM = 4
 _MOST_VINTAGES = 1000
@@ -24,53 +36,94 @@ class Timeline:
     """The periods of some rows of a table, shared by every column of those rows."""
 
     def __init__(self, dates: Dates, rows: Positions, place: Callable[[int], str], attempt: Attempt) -> None:
+        """The rows are in the order of the file, and their periods are all of one kind."""
         self._reading = attempt
         self._place = place
-        rows = self._of_one_spelling(dates, rows)
+        self._dates, self._in_file = dates, rows
         self._rows = rows[np.argsort(dates.days[rows].view(np.int64), kind="stable")]
         self._days = dates.days[self._rows]
-        self._spelled: Frequency = FREQUENCIES[dates.spelled[rows[0]]]
+        self._spelled = frequency_of(dates.spelled[rows[0]])
         self._periods: dict[Frequency, tuple[Days, Positions]] = {}
-
-    def _of_one_spelling(self, dates: Dates, rows: Positions) -> Positions:
-        spelled = dates.spelled[rows]
-        if (spelled == spelled[0]).all():
-            return rows
-        wanted = self._reading.options.frequency
-        if wanted and (chosen := spelled == FREQUENCIES.index(wanted)).any():
-            others = rows[~chosen]
-            self._reading.assume(
-                f"rows that are not {wanted} are left out ({len(others):,})", self._place(others[0])
-            )
-            return rows[np.flatnonzero(chosen)]
-        usual = int(np.bincount(spelled).argmax())
-        odd = int(np.argmax(spelled != usual))
-        raise self._reading.refusal(
-            f"this period is {FREQUENCIES[spelled[odd]]}, and others are {FREQUENCIES[usual]}. "
-            "Write them alike, or set frequency to read only one kind",
-            self._place(rows[odd]),
-        )
 
     @cached_property
     def frequency(self) -> Frequency:
         """That of the rows, whichever of them have values."""
+        if self._spelled == "monthly":
+            return self._frequency_of_months()
         if self._spelled != "daily":
             return self._spelled
         days = self._grouped("daily")[0]
         inferred = inferred_frequency(days)
         wanted = self._reading.options.frequency
+        if inferred == "quarterly":
+            self._note_half_years(month_numbers(days))
         # The option settles what a few or irregular dates leave open. It does not overrule a clear rhythm.
         return (
             wanted if wanted and (inferred == "daily" or len(days) < _VALUES_TO_SHOW_A_RHYTHM) else inferred
         )
 
-    def series(self, key: str, column: Floats, *, may_be_coarser: bool = True) -> Series:
+    def _frequency_of_months(self) -> Frequency:
+        """Quarters and years are often labelled by one of their months."""
+        options, months = self._reading.options, month_numbers(self._grouped("monthly")[0])
+        years = months // 12 + 1970
+        if len(months) > 1 and not options.date_format and (months % 12 + 1 == (years + 1) % 100).all():
+            example = period_label(self._days[0], "monthly")
+            raise self._reading.refusal(fiscal_years(example), self._place(self._rows[0]))
+        step = int(np.gcd.reduce(np.diff(months)))
+        if options.frequency:
+            span = MONTHS_IN[options.frequency]
+            return options.frequency if span and step % span == 0 else "monthly"
+        if len(months) < 3 or step % 3:
+            return "monthly"
+        frequency: Frequency = "quarterly" if step % 12 else "annual"
+        self._reading.note(f"months that lie {step} apart are read as {frequency} periods")
+        self._note_half_years(months)
+        return frequency
+
+    def _note_half_years(self, months: NDArray[np.int64]) -> None:
+        if len(months) >= _VALUES_TO_SHOW_A_RHYTHM and not (months % 6).any() and (months % 12).any():
+            self._reading.assume(
+                "January and July are read as the first and third quarters. If they stand for half-years, "
+                "these count as known too early: write them like 2024-H1"
+            )
+
+    def series(
+        self, key: str, column: Floats, *, may_be_coarser: bool = True, gap_codes: tuple[float, ...] = ()
+    ) -> Series:
         values = column[self._rows]
         frequency = self._frequency_of(values) if may_be_coarser else self.frequency
-        periods = self._grouped(frequency)[0]
+        periods, firsts = self._grouped(frequency)
+        # A row that repeats its neighbour's label may be a true repeat, and is judged by its value.
+        if strays := [row for row, _, is_repeat in self._mislabelled if not is_repeat]:
+            raise self._out_of_sequence(strays[0])
         if len(periods) < len(values):
             values = self._one_per_period(key, values, frequency)
-        return Series(key, frequency, periods, values)
+        written = self._dates.written
+        at_face_value = None if written is None else period_starts(written[self._rows[firsts]], frequency)
+        return Series(key, frequency, periods, values, gap_codes=gap_codes, written_periods=at_face_value)
+
+    @cached_property
+    def _mislabelled(self) -> list[tuple[int, np.datetime64, bool]]:
+        """Each row that is out of sequence, the period absent there, and whether it repeats a neighbour."""
+        if not (span := MONTHS_IN[self.frequency]):
+            return []
+        numbers = month_numbers(self._dates.days[self._in_file]) // span
+        return [
+            (self._in_file[at], np.datetime64(expected * span, "M"), abs(numbers[at] - expected) == 1)
+            for at, expected in mislabelled(numbers)
+        ]
+
+    def _out_of_sequence(self, row: int) -> DataError:
+        absent = next(period for stray, period, _ in self._mislabelled if stray == row)
+        name = f" ({calendar.month_name[month_number(absent) % 12 + 1]})" * (self.frequency == "monthly")
+        count = len(self._mislabelled)
+        return self._reading.refusal(
+            f"{period_label(self._dates.days[row], self.frequency)} is out of sequence, and "
+            f"{period_label(absent, self.frequency)}{name}, which belongs here, is absent. Correct the label"
+            + f" here and in the {count - 1:,} more like it" * (count > 1)
+            + ". The option duplicates is only for rows that truly share a period",
+            self._place(row),
+        )
 
     def _frequency_of(self, values: Floats) -> Frequency:
         """A column that is filled only in every third month of a monthly table is quarterly."""
@@ -108,10 +161,20 @@ class Timeline:
             return np.asarray(pd.Series(values).groupby(slots).agg(rule), dtype=float)
         clashing = np.flatnonzero((slots == clashes[0]) & ~np.isnan(values))
         first, second = clashing[0], clashing[np.argmax(values[clashing] != values[clashing[0]])]
+        for row, _, _ in self._mislabelled:
+            if row in self._rows[[first, second]]:
+                raise self._out_of_sequence(row)
+        advice = 'Set duplicates = "first", "last" or "mean", or key_columns if they are different series'
+        if self._spelled != "daily" and len(clashes) > 1 and 2 * len(clashes) > len(periods):
+            advice = (
+                "Most periods have several, so something else tells these rows apart. If it is a column of "
+                'months or quarters, head it "month" or "quarter", and the years "year". If it names series, '
+                "set key_columns. If a second table follows the first, leave it out with footer_rows"
+            )
         raise self._reading.refusal(
             f"{key} has two values for {period_label(periods[clashes[0]], frequency)}: {values[second]:.15g} "
             f"here, and {values[first]:.15g} in {self._place(self._rows[first]).split(', column')[0]}. "
-            'Set duplicates = "first", "last" or "mean", or key_columns if they are different series',
+            + advice,
             self._place(self._rows[second]),
         )
 

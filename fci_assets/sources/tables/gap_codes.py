@@ -1,0 +1,39 @@
+"""Numbers such as -99.99 that stand for a missing value."""
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+
+from fci_assets.models.arrays import Floats
+
+_CODE = re.compile(r"(?<![\w.,/-])(-(\d)\2{2,}|-?9{2,}|-[19])([.,](?:9+|0+))?(?![\w%/-]|[.,]\d)")
+_SPEAKS_OF_GAPS = re.compile(
+    r"(?i)missing|\bgaps?\b|(not |un)available|no (data|value|obs)|\bn/?a\b|fehl|kein|l(ü|ue)cke|manqu|"
+    r"disponib|falta|ausente|mancan|ontbre|saknas"
+)
+_USUAL = {
+    sign * (10.0**digits - 1 + part) for sign in (1, -1) for digits in range(2, 10) for part in (0, 0.9, 0.99)
+}
+
+
+def declared_codes(lines: Iterable[str]) -> list[float]:
+    """The codes that the text around a table names. -999 is one in any language; 999 or -1 needs a word."""
+    codes = []
+    for line in lines:
+        line = line[:1000].replace("\u2212", "-")
+        for match in _CODE.finditer(line) if re.search(r"[^\W\d]{3}", line) else ():
+            is_plain = match[0].startswith("-") and match[0].count("9") > 2 and len(line.split()) > 3
+            if is_plain or _SPEAKS_OF_GAPS.search(line):
+                codes.append(float(match[0].replace(",", ".")))
+    return list(dict.fromkeys(codes))
+
+
+def suspected_code(values: Floats) -> float | None:
+    """The column's lowest or highest value, if it is all nines and stands apart from the others."""
+    for code in (float(np.fmin.reduce(values)), float(np.fmax.reduce(values))):
+        if code in _USUAL:
+            others = np.abs(values[(values != code) & ~np.isnan(values)])
+            if code == -99.99 or abs(code) > 2 * others.max(initial=0):
+                return code
+    return None

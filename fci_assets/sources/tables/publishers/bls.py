@@ -1,0 +1,17 @@
+"""The flat files of the Bureau of Labor Statistics, in which 281.016 is never a thousand and more."""
+
+from dataclasses import replace
+
+from fci_assets.sources.attempt import Attempt
+from fci_assets.sources.series import Series
+from fci_assets.sources.tables.general import read_table
+from fci_assets.sources.tables.grid import Table
+from fci_assets.sources.tables.headings import folded
+
+
+def read(table: Table, attempt: Attempt) -> list[Series] | None:
+    if folded(table.period_heading) != "year" or "series_id" not in map(folded, table.headings):
+        return None
+    if "value" not in map(folded, table.headings) or table.part_heading != "period":
+        return None
+    return read_table(replace(table, point_may_group=False), attempt)

@@ -1,0 +1,40 @@
+"""Statistics Canada's full tables, in English or French: dimensions, then codes, then one value."""
+
+from fci_assets.sources.attempt import Attempt
+from fci_assets.sources.series import Series
+from fci_assets.sources.tables.general import read_keyed
+from fci_assets.sources.tables.grid import Table, as_cells
+from fci_assets.sources.tables.headings import CODE, REMARK, VALUE, folded
+
+_VECTOR = ("vector", "vecteur")
+_NO_DIMENSION = {
+    *("dguid", "uom", "unite_de_mesure", "scalar_factor", "facteur_scalaire"),
+    *("symbol", "symbole", "terminated", "termine", "statut", *_VECTOR, *VALUE),
+}
+
+
+def read(table: Table, attempt: Attempt) -> list[Series] | None:
+    """A series is named by its dimensions, as in "Canada.Prime rate", and by its vector."""
+    words = [folded(heading) for heading in table.headings]
+    vector = next((as_cells(table.columns[words.index(word)]) for word in _VECTOR if word in words), None)
+    value = next((position for position, word in enumerate(words) if word in VALUE), None)
+    if vector is None or value is None or not {"geo", "dguid"} & set(words):
+        return None
+    if attempt.options.key_columns is not None or "" in vector.distinct:
+        return None
+    has_unit = [position for position, word in enumerate(words) if word in ("uom", "unite_de_mesure")]
+    dimensions = [
+        as_cells(column)
+        for position, (word, column) in enumerate(zip(words, table.columns, strict=True))
+        if word not in _NO_DIMENSION
+        and not CODE.fullmatch(word)
+        and (position < min(has_unit, default=0) or not REMARK.fullmatch(word))
+    ]
+
+    def naming(row: int) -> list[str]:
+        return [".".join(column.text(row) for column in dimensions) or vector.text(row), vector.text(row)]
+
+    # Two members of a dimension may have one name, under different parents.
+    firsts = {code: row for row, code in enumerate(vector.codes.tolist())}.values()
+    are_distinct = len({naming(row)[0] for row in firsts}) == len(firsts)
+    return read_keyed(table, value, [vector], naming if are_distinct else lambda r: [vector.text(r)], attempt)

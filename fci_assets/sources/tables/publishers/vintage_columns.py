@@ -1,0 +1,89 @@
+"""Real-time data with the periods down the side, and each vintage's date at the head of its column."""
+
+import re
+from dataclasses import replace
+from datetime import date
+from itertools import pairwise
+
+import numpy as np
+
+from fci_assets.periods import last_day, month_number, period_ends
+from fci_assets.sources.attempt import Attempt, quoted
+from fci_assets.sources.series import Series
+from fci_assets.sources.tables.dates import read_dates
+from fci_assets.sources.tables.general import read_table
+from fci_assets.sources.tables.grid import Cells, Table
+from fci_assets.sources.tables.headings import folded
+from fci_assets.sources.tables.spellings import full_year, spelling
+
+_PHILADELPHIA = re.compile(r"(?i)(\w*?[a-z]\d?)(\d\d)(?:q([1-4])|m(0?[1-9]|1[0-2]))")
+_NO_NAME = re.compile(r"(v|x|vintage|release|edition|as_of|stand|datenstand|millesime)?(_.*)?")
+
+
+def read_philadelphia(table: Table, attempt: Attempt) -> list[Series] | None:
+    """ROUTPUT23Q2 is what was known in the middle of that quarter, and IPT23M5 at that month's end."""
+    vintages = {}
+    for heading in table.headings:
+        if not (match := _PHILADELPHIA.fullmatch(heading)):
+            return None
+        key, year, quarter, month = match.groups()
+        if quarter:
+            vintages[heading] = key, date(full_year(year), 3 * int(quarter) - 1, 15)
+        else:
+            vintages[heading] = key, last_day(month_number(date(full_year(year), int(month), 1)))
+    attempt.note("a quarter's vintage is known from the 15th of its middle month, and a month's at its end")
+    return _as_vintages(table, vintages, attempt)
+
+
+def read_dated(table: Table, attempt: Attempt) -> list[Series] | None:
+    """Headings such as 2024-01-09, "Vintage Jan 2024" or gdp_2024Q1. A period counts at its end."""
+    parts = []
+    for heading in table.headings:
+        if not (part := _name_and_date(heading)):
+            return None
+        parts.append(part)
+    if len(parts) < 2:
+        return None
+    header = replace(table, place=lambda position, _: f"column {table.headings[position]}")
+    days = read_dates(header, Cells.of([text for _, text in parts]), "", attempt).last_days().tolist()
+    names = [attempt.stem if _NO_NAME.fullmatch(folded(name)) else name for name, _ in parts]
+    attempt.note(f"each is known from the date in its heading: {quoted(table.headings[0])} from {days[0]}")
+    return _as_vintages(table, dict(zip(table.headings, zip(names, days, strict=True), strict=True)), attempt)
+
+
+def _name_and_date(heading: str) -> tuple[str, str] | None:
+    """A year alone is more often a base than a vintage, and a short number is a maturity or a code."""
+    for start in re.finditer(r"^|(?<=[ _.:])|(?<=[^\W\d])(?=\d{4})", heading[:80]):
+        text = heading[start.start() :]
+        period = spelling(text)
+        is_plain = period and (not period.bare or re.fullmatch(r"\d{6}|\d{8}", text))
+        if period and is_plain and period.frequency != "annual":
+            return heading[: start.start()].rstrip(" _.:"), text
+    return None
+
+
+def _as_vintages(
+    table: Table, vintages: dict[str, tuple[str, date]], attempt: Attempt
+) -> list[Series] | None:
+    """Each still answers to its heading. None if the columns do not behave as vintages do."""
+    if len(set(vintages.values())) < len(vintages):
+        return None
+    columns = read_table(table, attempt, one_frequency=True)
+    if any(series.key not in vintages for series in columns):
+        return None
+    found = [
+        replace(s, key=vintages[s.key][0], vintage=vintages[s.key][1], aliases=(s.key, *s.aliases))
+        for s in columns
+    ]
+    found.sort(key=lambda series: (series.key, series.vintage))
+    pairs = [(old.values, new.values) for old, new in pairwise(found) if old.key == new.key]
+    if not pairs or len({series.periods.tobytes() for series in found}) > 1:
+        return None
+    # Dummies are headed by dates too. So are futures and bonds, but their prices differ throughout.
+    if all(np.isin(s.values[~np.isnan(s.values)], (-1, 0, 1)).all() for s in found):
+        return None
+    shared = sum(int((~np.isnan(old + new)).sum()) for old, new in pairs)
+    mostly_repeat = 2 * sum(int((old == new).sum()) for old, new in pairs) > shared
+    ends = period_ends(found[0].periods, found[0].frequency)
+    end_in_time = all((ends[~np.isnan(s.values)] < np.datetime64(s.vintage)).all() for s in found)
+    return found if mostly_repeat or (end_in_time and found[0].frequency not in ("daily", "weekly")) else None
