@@ -31,8 +31,8 @@ def init(
 
     The options that settle an ambiguous file apply to every file, and are written into the spec.
     """
-    from fci_assets.cli.starter import plan
-    from fci_assets.cli.starter_text import spec_text
+    from fci_assets.cli.starter.plan import plan
+    from fci_assets.cli.starter.text import spec_text
     from fci_assets.sources.standing import standing_series
 
     if output and output.exists():
@@ -40,8 +40,9 @@ def init(
     notes: list[str] = []
     paths = {Path(os.path.abspath(file)): file for file in files}  # noqa: PTH100 (a link keeps its name)
     held = {path: standing_series(file, options, notes) for path, file in paths.items()}
-    text = spec_text(plan(held, options.frequency), options, output)
-    show_notes(notes)
+    starter = plan(held, options)
+    text = spec_text(starter, options, output)
+    show_notes([*notes, *starter.cautions])
     if output is None:
         typer.echo(text.encode(), nl=False)
         return
@@ -49,4 +50,4 @@ def init(
         output.write_text(text, encoding="utf-8")
     except OSError as error:
         raise UsageError(f"--output: {output} cannot be written ({error.strerror}).") from None
-    typer.echo(f"Wrote {output}. Check its anchors, then: fci run {output}")
+    typer.echo(f'Wrote {output}. Check the lines marked "guess", then: fci run {output}')

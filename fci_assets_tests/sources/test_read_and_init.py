@@ -99,9 +99,10 @@ def test_read_takes_a_pipe_and_writes_utf8_in_any_locale(request):
 def test_a_starter_spec_uses_a_stocks_growth_and_runs_from_any_folder(call, panel, index_of, tmp_path):
     panel.to_csv("rates [new].csv")
     status, text, _ = call("init", "rates [new].csv")
-    (block,) = tomllib.loads(text)["blocks"].values()
+    blocks = tomllib.loads(text)["blocks"].values()
     assert status == 0
-    assert block["indicators"] == {"spread": "spread", "pramie": "`Prämie`", "loans": "100 * yoy(loans)"}
+    formulas = {formula for block in blocks for formula in block["indicators"].values()}
+    assert formulas == {"spread", "`Prämie`", "100 * yoy(loans)"}
     (tmp_path / "elsewhere").mkdir()
     assert len(index_of(saved(text, "elsewhere/acme.toml"))) == 60
 
@@ -120,7 +121,7 @@ def test_awkward_names_and_names_in_two_files_run_as_written(call, panel, index_
     for number, name in enumerate(["log", "index", "10y", 'a "b" \\ `c`', "利率", "Close", "close", "if"]):
         panel[["spread"]].add(number).set_axis([name], axis=1).to_csv(f"{number}.csv")
     _, text, _ = call("init", *(f"{number}.csv" for number in range(8)))
-    assert len(tomllib.loads(text)["blocks"]["all"]["indicators"]) == 8
+    assert len(tomllib.loads(text)["series"]) + text.count("\n# indicators.") == 8
     assert len(index_of(saved(text, "acme.toml"))) == 60
 
 
@@ -131,7 +132,7 @@ def test_series_that_cannot_be_indicators_are_left_out_with_the_reason(call, pan
     _, text, _ = call("init", "rates.csv", "daily.csv")
     assert '"flat" in "rates.csv" is left out: it never varies.' in text
     assert '"brief" in "rates.csv" is left out: it has fewer than 12 months.' in text
-    assert list(tomllib.loads(text)["blocks"]) == ["rates", "daily"]
+    assert tomllib.loads(text)["blocks"]["market_risk"]["indicators"] == {"vix": "vix"}
     assert len(index_of(saved(text, "acme.toml"))) == 60
 
 

@@ -1,0 +1,1 @@
+"""The starter spec of `fci init`: candidates -> guesses -> proposals -> plan -> text."""
