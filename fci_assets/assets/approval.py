@@ -11,6 +11,9 @@ from fci_assets.assets.writing import WRITERS, write
 from fci_assets.release.approval import approve
 from fci_assets.release.issue import Outcome
 from fci_assets.store.home import Home
+from fci_assets.store.unfinished import mark_caught_up
+from fci_assets.studies.catching_up import kept_up
+from fci_assets.studies.drawings import archive_report
 
 
 def draft_spec(index_id: str) -> dg.AssetSpec:
@@ -53,15 +56,17 @@ def approval_job(reporter: Reporter, index_id: str) -> dg.JobDefinition:
         def record(name: str, metadata: dict[str, Any], month: str | None) -> None:
             context.log_event(dg.AssetMaterialization([index_id, name], metadata=metadata, partition=month))
 
-        with reporter.step(f"The approval of {index_id}"):
+        with reporter.step(f"The approval of {index_id}"), kept_up(home), home.locked(listener.warn):
             figures = approve(home, index_id, given["note"], listener, by=given["approved_by"])
-        reporter.journal.append(figures.release)
-        month, shown = partition_of(figures.release.vintage), of_vintage(figures)
-        record("draft", {"waits": False, "issued_as": figures.release.release_id}, None)
-        for name in OF_A_RELEASE:
-            record(name, shown[name], month)
-        for name in WRITERS:
-            record(name, write(reporter, listener, index_id, name), month)
+            reporter.journal.append(figures.release)
+            month, shown = partition_of(figures.release.vintage), of_vintage(figures)
+            record("draft", {"waits": False, "issued_as": figures.release.release_id}, None)
+            for name in OF_A_RELEASE:
+                record(name, shown[name], month)
+            for name in WRITERS:
+                record(name, write(reporter, listener, index_id, name), month)
+            archive_report(home, figures.release)
+            mark_caught_up(home, index_id)
 
     @dg.job(
         name=f"{index_id}_approve",

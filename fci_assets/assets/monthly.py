@@ -26,7 +26,8 @@ from fci_assets.monitor.checks import Blocked
 from fci_assets.release.issue import Outcome, issue
 from fci_assets.spec.model import Spec
 from fci_assets.store.home import Home
-from fci_assets.studies.drawings import write_preview
+from fci_assets.studies.catching_up import kept_up
+from fci_assets.studies.drawings import archive_report, write_preview
 
 OF_EVERY_VINTAGE = ("observations", "indicators", "index_values", "forecasts", "alerts", "release")
 
@@ -85,14 +86,16 @@ def _release(wiring: Wiring, series: list[dg.AssetSpec], by_month: dict[str, Any
             request = wiring.request(context)
             _require_same_checks(spec, request.spec)
             try:
-                with wiring.workers(context, spare=1) as workers:
+                with kept_up(wiring.home), wiring.workers(context, spare=1) as workers:
                     outcome = issue(wiring.home, request, workers, listener)
             except Blocked as blocked:
                 yield from (check_result(keys[each.name], each) for each in blocked.verdicts)
                 raise
             if outcome.release.is_draft:
                 listener.step("Writing the preview")
-                write_preview(wiring.home, spec.id, outcome.would_change)
+                write_preview(wiring.home, outcome.release, outcome.would_change)
+            else:
+                archive_report(wiring.home, outcome.release)
         wiring.journal.append(outcome)
         if outcome.left_out:
             context.log.warning("%s", " ".join([*outcome.left_out, PARTITIONS]))

@@ -20,6 +20,7 @@ app = typer.Typer(
 for command in (
     run.run,
     record.approve,
+    record.discard,
     run.backfill,
     study.study,
     scenario.scenario,

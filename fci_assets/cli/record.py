@@ -1,12 +1,29 @@
-"""fci approve, withdraw, retract, diff and verify: the commands on an index's record."""
+"""fci approve, discard, withdraw, retract, diff and verify: the commands on an index's record."""
 
-from typing import Annotated
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from fci_assets.cli.options import HomeOption, IdArgument
 
+if TYPE_CHECKING:
+    from fci_assets.pipeline.listener import Listener
+    from fci_assets.store.home import Home
+
 ReasonOption = Annotated[str, typer.Option(metavar="TEXT", help="Why. It is published.")]
+
+
+@contextmanager
+def changing_the_record(what: str, home: "Home", index_id: str) -> Iterator["Listener"]:
+    """Show progress, explain a failure, and leave the published files as the store would have them."""
+    from fci_assets.cli.terminal import progress_of
+    from fci_assets.release.failures import explained
+    from fci_assets.studies.catching_up import kept_up
+
+    with explained(what, home), progress_of(index_id) as listener, kept_up(home):
+        yield listener
 
 
 def approve(
@@ -26,6 +43,18 @@ def approve(
     summarise_approval(where, release)
 
 
+def discard(index_id: IdArgument, home: HomeOption = None) -> None:
+    """Drop the draft of the index ID. Nothing that is published changes."""
+    from fci_assets.cli.terminal import say
+    from fci_assets.release import approval
+    from fci_assets.store.home import Home
+
+    where = Home.at(home)
+    with changing_the_record("Discarding", where, index_id) as listener:
+        draft = approval.discard(where, index_id, listener)
+    say(f"The draft of {index_id} as of {draft.vintage} is discarded.")
+
+
 def withdraw(
     index_id: IdArgument,
     vintage: Annotated[str, typer.Option(metavar="YYYY-MM-DD", help="The release's as-of date.")],
@@ -33,17 +62,14 @@ def withdraw(
     home: HomeOption = None,
 ) -> None:
     """Take a release of the index ID back. It stays readable, and the one before is shown."""
-    from fci_assets.cli.terminal import progress_of, say
+    from fci_assets.cli.terminal import say
     from fci_assets.periods import parse_day
     from fci_assets.release import corrections
-    from fci_assets.release.failures import explained
     from fci_assets.store.home import Home
-    from fci_assets.studies.drawings import write_files_again
 
     where, day = Home.at(home), parse_day(vintage, "--vintage")
-    with explained("Withdrawing", where), progress_of(index_id) as listener:
+    with changing_the_record("Withdrawing", where, index_id) as listener:
         release = corrections.withdraw(where, index_id, day, reason, listener)
-        write_files_again(where, index_id)
     say(f"Release {release.release_id} of {index_id}, as of {release.vintage}, is withdrawn.")
 
 
@@ -61,16 +87,15 @@ def retract(
 
     Correct the file first, if you can. No release changes: the next run, and any backfill, do without it.
     """
-    from fci_assets.cli.terminal import progress_of, say
+    from fci_assets.cli.terminal import say
     from fci_assets.release import corrections
-    from fci_assets.release.failures import explained
     from fci_assets.store.home import Home
     from fci_assets.store.registry import entry_named
     from fci_assets.wording import listed
 
     where = Home.at(home)
     entry = entry_named(where, index_id)
-    with explained("Retracting", where), progress_of(index_id) as listener:
+    with changing_the_record("Retracting", where, index_id) as listener:
         wrong = corrections.retract(
             where, entry.load_spec(), entry.folder, series, period, reason, value, listener
         )

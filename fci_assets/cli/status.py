@@ -58,9 +58,14 @@ def status(home: HomeOption = None) -> None:
 def _faults(home: "Home") -> tuple[dict[str, dict[str, str]], dict[str, "Spec"]]:
     """By index and by fault, what stopped its last run or would stop its next; and the specs that load."""
     from fci_assets.store.registry import damaged_entries, entries
+    from fci_assets.store.unfinished import behind
     from fci_assets.studies import settings_of
 
     faults = defaultdict(dict, {name: {"entry_damaged": why} for name, why in damaged_entries(home).items()})
+    for index_id in behind(home):
+        faults[index_id]["files_behind"] = (
+            "A command on it has not finished. If it was stopped, give it again."
+        )
     specs = {}
     for index_id, entry in entries(home).items():
         if entry.failure:

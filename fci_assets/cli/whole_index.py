@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from fci_assets.cli.options import HomeOption, IdArgument
+from fci_assets.cli.record import changing_the_record
 
 
 def rename(
@@ -13,16 +14,13 @@ def rename(
     home: HomeOption = None,
 ) -> None:
     """Give the index ID, with its releases and studies, the id NEW."""
-    from fci_assets.cli.terminal import progress_of, say
+    from fci_assets.cli.terminal import say
     from fci_assets.release import whole_index
-    from fci_assets.release.failures import explained
     from fci_assets.store.home import Home
-    from fci_assets.studies.drawings import write_files_again
 
     where = Home.at(home)
-    with explained("Renaming", where), progress_of(index_id) as listener:
+    with changing_the_record("Renaming", where, index_id) as listener:
         whole_index.rename(where, index_id, new, listener)
-        write_files_again(where, new)
     say(f'{index_id} is now {new}. Write id = "{new}" in its spec, and reload Dagster\'s definitions.')
 
 
@@ -32,21 +30,18 @@ def remove(
     home: HomeOption = None,
 ) -> None:
     """Delete the index ID, with its releases, studies, reports and exports."""
-    from fci_assets.cli.terminal import progress_of, say
+    from fci_assets.cli.terminal import say
     from fci_assets.release import whole_index
-    from fci_assets.release.failures import explained
     from fci_assets.store.database import open_record
     from fci_assets.store.home import Home
     from fci_assets.store.releases import all_releases
-    from fci_assets.studies.drawings import write_files_again
     from fci_assets.wording import counted
 
     where = Home.at(home)
-    with open_record(where, index_id, say) as db:
+    with changing_the_record("Removing", where, index_id), open_record(where, index_id, say) as db:
         releases = counted(len(all_releases(db, index_id)), "release")
     if not yes:
         typer.confirm(f"Delete {index_id} and its {releases} for good?", abort=True)
-    with explained("Removing", where), progress_of(index_id) as listener:
+    with changing_the_record("Removing", where, index_id) as listener:
         whole_index.remove(where, index_id, listener)
-        write_files_again(where, index_id)
     say(f"{index_id} and its {releases} are removed. The files that it read stay in {where.raw}.")

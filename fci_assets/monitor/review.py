@@ -7,12 +7,14 @@ from fci_assets.monitor.data_rules import data_alerts
 from fci_assets.monitor.evidence import Evidence
 from fci_assets.monitor.forecast_rules import forecast_alerts
 from fci_assets.monitor.index_rules import index_alerts
+from fci_assets.monitor.privacy_rules import privacy_alerts
 from fci_assets.pipeline.alert import SEVERITIES, Alert
 
 
 def review(evidence: Evidence, from_sources: Iterable[Alert] = ()) -> list[Alert]:
     """The edition's alerts, the gravest first, as the spec's `ignore` and `critical` would have them."""
-    found = [*from_sources, *data_alerts(evidence), *index_alerts(evidence), *forecast_alerts(evidence)]
+    rules = (data_alerts, index_alerts, forecast_alerts, privacy_alerts)
+    found = [*from_sources, *(alert for rule in rules for alert in rule(evidence))]
     limits = evidence.limits
     alerts = {
         (alert.rule, alert.subject): replace(alert, severity="critical")

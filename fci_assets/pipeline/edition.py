@@ -52,6 +52,11 @@ class Edition:
         formula = made.formula if isinstance(made, Indicator) else made
         return any(self.vintage.series[name].options.private for name in formula.series)
 
+    @cached_property
+    def private_blocks(self) -> list[str]:
+        """Those with a private indicator."""
+        return list(dict.fromkeys(each.block for each in self.panel.indicators if self.is_private(each)))
+
     def observed(self, formula: ParsedFormula, key: str) -> pd.Series:
         """A formula of the spec by month number, without any filled edge."""
         flagged = self.evaluator.evaluate(formula.tree, f"{self.spec.path.name}, {key}")

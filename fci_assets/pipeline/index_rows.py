@@ -1,4 +1,4 @@
-"""An index as rows of its tables. What is private is withheld here, before it reaches a release."""
+"""An index as rows of its tables. A private indicator is left out here, and `store.privacy` does the rest."""
 
 import numpy as np
 import pandas as pd

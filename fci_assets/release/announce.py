@@ -20,9 +20,9 @@ from fci_assets.store.releases import Release, rows_of
 def entry_after(home: Home, request: Request, ledger: Ledger, release: Release) -> Entry:
     """What the schedule is to run from now on. Once one is issued, a replay changes nothing of it."""
     entry, known = entry_of(request.spec, request.data), entries(home).get(request.spec.id)
-    if known and release.kind == "simulated" and ledger.latest_issued():
-        return known
-    return replace(entry, announced=known.announced, draft=known.draft) if known else entry
+    if not known:
+        return entry
+    return replace(known, spec=entry.spec, data=entry.data, failure=None) if ledger.leads(release) else known
 
 
 def announce_release(
@@ -47,8 +47,12 @@ def announce_release(
     _register(home, entry, listener)
 
 
-def announce_draft(home: Home, spec: Spec, entry: Entry, draft: Release, listener: Listener) -> None:
+def announce_draft(home: Home, request: Request, ledger: Ledger, draft: Release, listener: Listener) -> None:
     """Where approval is the rule, say once that a draft waits. No figure goes out before it is approved."""
+    spec, entry = request.spec, entry_after(home, request, ledger, draft)
+    home.preview(spec.id).unlink(missing_ok=True)  # it shows the draft that this one replaces
+    if ledger.releases() and (known := entries(home).get(spec.id)):  # a trial must not redirect the schedule
+        entry = replace(entry, spec=known.spec, data=known.data, proposed=(entry.spec, entry.data))
     waiting = str(draft.vintage)
     body = (
         f"A draft of {spec.id} as of {waiting} waits. Look at its preview, then run `fci approve {spec.id}`."

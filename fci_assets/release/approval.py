@@ -1,6 +1,8 @@
-"""Issuing a draft as it was previewed."""
+"""Issuing a draft as it was previewed, or dropping it."""
 
 from dataclasses import replace
+
+from duckdb import DuckDBPyConnection
 
 from fci_assets.errors import FciError, UsageError
 from fci_assets.periods import utc_now
@@ -8,13 +10,14 @@ from fci_assets.pipeline.listener import Listener
 from fci_assets.release.announce import announce_release
 from fci_assets.release.draft import current_user
 from fci_assets.release.ledger import spec_of
+from fci_assets.release.privacy import reveal
 from fci_assets.store import drafts
 from fci_assets.store.database import open_record, transaction
 from fci_assets.store.home import Home
 from fci_assets.store.publish import publish
-from fci_assets.store.registry import entries, forget_draft
-from fci_assets.store.releases import Figures, figures_of
-from fci_assets.store.unfinished import mark_finished
+from fci_assets.store.registry import entries, forget_draft, register
+from fci_assets.store.releases import Figures, Release, figures_of, standing_releases
+from fci_assets.store.unfinished import mark_behind, mark_finished
 
 
 def approve(
@@ -22,28 +25,49 @@ def approve(
 ) -> Figures:
     """Publish the draft's own rows. Nothing is read from a source, and nothing is worked out again."""
     with open_record(home, index_id, listener.warn) as db:
-        draft = drafts.waiting_draft(db, index_id)
-        if draft is None:
-            publish(db, home)  # in case an earlier approval was killed before it had
-            forget_draft(home, index_id)
-            raise UsageError(
-                f"{index_id} has no draft waiting: any later run replaces one. Use `fci run --draft`."
-            )
+        draft = _waiting(db, home, index_id)
         if drafts.is_stale(db, draft):
             raise FciError(
-                f"The draft of {index_id} as of {draft.vintage} is stale: there has been a release, a "
-                "withdrawal or a retraction since it was made. Run it again, and look at the new preview."
+                f"The draft of {index_id} as of {draft.vintage} is stale: since it was made there has been a "
+                "release, a withdrawal, a retraction or a change in what is private. Run it again, and look "
+                "at the new preview."
             )
         if not home.preview(index_id).exists():
             raise FciError(f"The draft of {index_id} has no preview, so nobody has seen it. Run it again.")
         signed = replace(
             draft, released_at=utc_now(), commentary=note or None, approved_by=by or current_user()
         )
+        if (entry := entries(home).get(index_id)) and entry.proposed:
+            register(home, replace(entry, spec=entry.proposed[0], data=entry.proposed[1]))
+        mark_behind(home, index_id)
         with transaction(db):
             release = drafts.promote(db, draft, signed)
+            if release.kind == "issued":
+                reveal(db, release)
         mark_finished(home, index_id)
         publish(db, home)
         forget_draft(home, index_id)
         if (spec := spec_of(home, release)) and (entry := entries(home).get(index_id)):
             announce_release(home, db, spec, replace(entry, failure=None), release, listener)
         return figures_of(db, [release])[0]
+
+
+def discard(home: Home, index_id: str, listener: Listener) -> Release:
+    """Drop the draft, with its preview and the values that it alone has seen."""
+    with open_record(home, index_id, listener.warn) as db:
+        draft = _waiting(db, home, index_id)
+        with transaction(db):
+            drafts.discard(db, index_id)
+        forget_draft(home, index_id)
+    return draft
+
+
+def _waiting(db: DuckDBPyConnection, home: Home, index_id: str) -> Release:
+    if draft := drafts.waiting_draft(db, index_id):
+        return draft
+    forget_draft(home, index_id)  # the command that ended it may have been killed before it had
+    latest = (
+        f" Its latest release is {each.release_id}, as of {each.vintage}."
+        for each in standing_releases(db, index_id)[-1:]
+    )
+    raise UsageError(f"{index_id} has no draft waiting.{''.join(latest)} `fci run --draft` makes one.")

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -12,10 +11,8 @@ from fci_assets import __version__
 from fci_assets.errors import FciError
 from fci_assets.pipeline.edition import Edition
 from fci_assets.pipeline.listener import Listener
-from fci_assets.pipeline.vintage import Archive
 from fci_assets.release.draft import worked_out_rows
-from fci_assets.release.ledger import kept_spec, spec_of
-from fci_assets.spec.model import Spec
+from fci_assets.release.ledger import Ledger, kept_spec, spec_of
 from fci_assets.store import tables
 from fci_assets.store.database import open_record, scalar
 from fci_assets.store.declaration import Table
@@ -40,16 +37,15 @@ def verify(home: Home, index_id: str, listener: Listener) -> Audit:
     """Check each release of an index, whatever its status, and that fci.duckdb shows what the store holds."""
     with open_record(home, index_id, listener.warn) as db:
         releases, audit = all_releases(db, index_id), Audit([], [], [])
-        archive = lru_cache(maxsize=1)(lambda key, batch: Archive.read(db, specs[key], batch))
-        specs: dict[str, Spec] = {}
+        ledgers: dict[str, Ledger] = {}
         for done, release in enumerate(releases):
             listener.progress(done, len(releases))
             faults = list(_sums(db, release))
             spec = kept_spec(release) or spec_of(home, release)
             if spec and (release.spec_files or spec.sha256 == release.spec_hash):
-                specs[spec.sha256] = spec
-                edition = Edition(spec, archive(spec.sha256, release.batch).as_of(release.vintage))
-                faults += _again(db, release, edition)
+                if spec.sha256 not in ledgers:
+                    ledgers = {spec.sha256: Ledger(db, spec)}
+                faults += _again(db, release, ledgers[spec.sha256].edition_of(release))
                 audit.worked_out.append(release)
             else:
                 audit.without_spec.append(release)

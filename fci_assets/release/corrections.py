@@ -26,6 +26,7 @@ from fci_assets.store.home import Home
 from fci_assets.store.publish import publish
 from fci_assets.store.releases import Release, standing_releases
 from fci_assets.store.retractions import add_retraction, values_of
+from fci_assets.store.unfinished import mark_behind
 
 
 def withdraw(home: Home, index_id: str, vintage: date, reason: str, listener: Listener) -> Release:
@@ -34,7 +35,6 @@ def withdraw(home: Home, index_id: str, vintage: date, reason: str, listener: Li
     with open_record(home, index_id, listener.warn) as db:
         standing = {release.vintage: release for release in standing_releases(db, index_id)}
         if vintage not in standing:
-            publish(db, home)  # in case an earlier withdrawal was killed before it had
             nearest = min(standing, key=lambda day: abs(day - vintage), default=None)
             raise UsageError(
                 f"--vintage {vintage}: no release of {index_id} stands for that date."
@@ -43,6 +43,7 @@ def withdraw(home: Home, index_id: str, vintage: date, reason: str, listener: Li
         release = standing[vintage]
         spec = spec_of(home, release)
         row = {"release_id": release.release_id, "reason": reason, "withdrawn_by": current_user()}
+        mark_behind(home, index_id)
         with transaction(db):
             append(db, "withdrawals", pd.DataFrame([row]), withdrawn_at=utc_now())
             if spec:
@@ -93,6 +94,7 @@ def retract(
             )
         right = next((each for each in [*values, now] if each not in wrong), None)
         record = {"index_id": spec.id, "series": series, "period": start, "reason": reason}
+        mark_behind(home, spec.id)
         with transaction(db):
             record |= {"retracted_at": utc_now(), "retracted_by": current_user()}
             add_retraction(db, listing.series_id, wrong, right, record)

@@ -13,6 +13,7 @@ from fci_assets.pipeline.privacy import mentions
 from fci_assets.spec.load import written_settings
 from fci_assets.store import tables
 from fci_assets.store.history import intervals, listings
+from fci_assets.store.privacy import private_series
 from fci_assets.store.releases import Release, all_releases, rows_of, standing_releases
 from fci_assets.wording import counted, some
 
@@ -35,9 +36,7 @@ def release_named(db: DuckDBPyConnection, index_id: str, name: str) -> Release:
 def differences(db: DuckDBPyConnection, old: Release, new: Release) -> dict[str, list[str]]:
     """Under "Spec", "Data", "Readings" and "Forecasts". A part in which nothing differs has no sentence."""
     series = [rows_of(db, tables.SERIES, release.release_id) for release in (old, new)]
-    query = """SELECT DISTINCT series FROM series JOIN (FROM releases UNION ALL BY NAME FROM drafts)
-        USING (release_id) WHERE private AND index_id = ?"""
-    private = [row[0] for row in db.execute(query, [new.index_id]).fetchall()]
+    private = sorted(private_series(db, new.index_id))
     known = (_known(db, release, rows) for release, rows in zip((old, new), series, strict=True))
     return {
         "Spec": list(_of_the_spec(old, new, private)),

@@ -15,6 +15,7 @@ from fci_assets.monitor.data_rules import vanished
 from fci_assets.periods import period_label
 from fci_assets.pipeline.alert import Alert
 from fci_assets.pipeline.vintage import Vintage, options_of, stored_series
+from fci_assets.release.privacy import conceal
 from fci_assets.sources.collect import Collected, Collector
 from fci_assets.spec.load import unknown_series
 from fci_assets.spec.model import Spec
@@ -28,8 +29,13 @@ from fci_assets.wording import listed, some
 def fetch(
     db: DuckDBPyConnection, home: Home, spec: Spec, data: Path | None, progress: Callable[[int, int], object]
 ) -> Collected:
-    """Read or download every series that the spec uses, and keep the raw bytes."""
-    return Collector(spec, data, readings_of(db, spec.id), partial(keep_raw, db, home), progress).collect()
+    """Read or download every series that the spec uses, keep the raw bytes, and see to what is private."""
+    conceal(db, home, spec)  # as far as is known already, since the sources may fail
+    collected = Collector(
+        spec, data, readings_of(db, spec.id), partial(keep_raw, db, home), progress
+    ).collect()
+    conceal(db, home, spec, collected.found)
+    return collected
 
 
 def store(db: DuckDBPyConnection, spec: Spec, collected: Collected, days: Sequence[date]) -> int:

@@ -32,6 +32,7 @@ from fci_assets.release.draft import Draft, draft_of, variant_rows
 from fci_assets.release.failures import explained
 from fci_assets.release.ledger import Ledger
 from fci_assets.release.left_out import left_out
+from fci_assets.release.privacy import reveal
 from fci_assets.release.request import Request, require_usable
 from fci_assets.release.revisions import explain_revisions, score_past_forecasts
 from fci_assets.sources.collect import Collected
@@ -52,6 +53,7 @@ from fci_assets.store.releases import (
     figures_of,
     rows_of,
     set_beside,
+    with_reason,
 )
 from fci_assets.store.shared_ids import mend_shared_ids
 from fci_assets.store.unfinished import mark_finished, mark_unfinished
@@ -117,23 +119,20 @@ def _publish_release(
         if request.is_backfill:
             mark_unfinished(db, home, request.spec.id)
         outcome = store_release(db, request, collected, workers, listener)
-        if not outcome.release.is_draft:
-            listener.step("Publishing")
-            mark_finished(home, request.spec.id)
-            publish(db, home)
+        release, ledger = outcome.release, Ledger(db, request.spec)
+        if release.is_draft:
+            announce_draft(home, request, ledger, release, listener)
+            return outcome
+        listener.step("Publishing")
+        if ledger.leads(release):
+            reveal(db, release)
+        mark_finished(home, release.index_id)
+        publish(db, home)
     except Exception:
         _mend_published_file(db, home)
         raise
-    spec, release = request.spec, outcome.release
-    if release.is_draft:
-        home.preview(spec.id).unlink(missing_ok=True)  # it shows the draft that this one replaces
-    else:
-        forget_draft(home, spec.id)
-    entry = entry_after(home, request, Ledger(db, spec), release)
-    if release.is_draft:
-        announce_draft(home, spec, entry, release, listener)
-    else:
-        announce_release(home, db, spec, entry, release, listener)
+    forget_draft(home, release.index_id)
+    announce_release(home, db, request.spec, entry_after(home, request, ledger, release), release, listener)
     return outcome
 
 
@@ -212,7 +211,7 @@ def _respect_approval(ledger: Ledger, request: Request, kind: Kind) -> None:
     ):
         raise UsageError(
             f"A draft of {spec.id} as of {waiting.vintage} waits, and a replay of the past would discard it. "
-            "Approve it first."
+            f"Approve it first, or run `fci discard {spec.id}`."
         )
     if request.is_backfill and spec.release.approval and latest and request.as_of > latest.vintage:
         raise UsageError(
@@ -236,12 +235,7 @@ def _enter(ledger: Ledger, draft: Draft) -> Release:
     release = add_release(
         db, replace(record, compared_with=previous.release_id if previous else None), draft.rows
     )
-    if same_day:
-        release = replace(release, reason=why_it_differs(db, same_day[-1], release))
-        db.execute(
-            "UPDATE releases SET reason = ? WHERE release_id = ?", [release.reason, release.release_id]
-        )
-    return release
+    return with_reason(db, release, why_it_differs(db, same_day[-1], release)) if same_day else release
 
 
 def _begin_back_test(

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from datetime import date, timedelta
-from functools import cache, lru_cache, partial
+from functools import lru_cache, partial
 from typing import get_args
 
 import pandas as pd
@@ -61,7 +61,7 @@ class Ledger:
 
     def __init__(self, db: DuckDBPyConnection, spec: Spec) -> None:
         self.db, self.spec = db, spec
-        self._archive = cache(partial(Archive.read, db, spec))
+        self._archive = lru_cache(maxsize=4)(partial(Archive.read, db, spec))
 
     def archive(self) -> Archive:
         """Every vintage of the spec's series, as the store now stands."""
@@ -77,6 +77,10 @@ class Ledger:
     def kind_of(self, as_of: date, *, is_backfill: bool) -> Kind:
         latest = self.latest_issued()
         return "simulated" if is_backfill or (latest and as_of < latest.vintage) else "issued"
+
+    def leads(self, release: Release) -> bool:
+        """Whether its spec is the index's from now on. Once one is issued, a replay's is not."""
+        return release.kind == "issued" or not self.latest_issued()
 
     def replays(self) -> dict[date, Release]:
         """By vintage, what a replay may repeat: its latest simulated release, or else the issued one."""
@@ -108,7 +112,8 @@ class Ledger:
             and (last.vintage == as_of or not same_vintage)
             and self.rests_on(last, edition.vintage)
             and last.last_month == first_day(edition.panel.end)
-            and set(self.alerts_of(last.release_id)) == set(alerts)
+            # Format 1 lacked this rule, and the spec and data decide it.
+            and {each.rule for each in {*self.alerts_of(last.release_id)} ^ {*alerts}} <= {"private_exposed"}
         )
         return last if is_equal else None
 

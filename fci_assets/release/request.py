@@ -82,6 +82,9 @@ def require_usable(spec: Spec, home: Home, data: Path | None) -> None:
         raise UsageError(
             f'{spec.path.name}, index.id: "{spec.id}" differs from this home\'s "{twins[0]}" only in case.'
         )
+    for entry in entries(home).values():
+        if (entry.former_id, entry.spec) == (spec.id, entry_of(spec, None).spec):
+            raise UsageError(f'{spec.path.name}, index.id: "{spec.id}" was renamed. Write id = "{entry.id}".')
     if other := _namesake(spec, home):
         raise UsageError(
             f'{spec.path}, index.id: "{spec.id}" is the id of {other.path} in this home, and two specs '

@@ -18,6 +18,7 @@ from fci_assets.store.drafts import discard, is_stale, waiting_draft
 from fci_assets.store.home import Home
 from fci_assets.store.publish import publish
 from fci_assets.store.registry import entries, register
+from fci_assets.store.unfinished import mark_behind
 
 
 def rename(home: Home, index_id: str, new: str, listener: Listener) -> None:
@@ -32,23 +33,27 @@ def rename(home: Home, index_id: str, new: str, listener: Listener) -> None:
         if new == index_id or new.lower() in map(str.lower, others):
             raise UsageError(f'{home.path}: an index here has the id "{new}" already.')
         if (draft := waiting_draft(db, index_id)) and not is_stale(db, draft):
-            raise UsageError(f"{index_id} has a draft waiting. Approve it first.")
+            raise UsageError(
+                f"{index_id} has a draft waiting. Approve it first, or run `fci discard {index_id}`."
+            )
         if entry := entries(home).get(index_id):
             if entry.spec in preset_names():
                 raise UsageError(
                     f"{index_id} runs a preset, whose id is fixed. Run a spec that `extends` it instead."
                 )
-            register(home, replace(entry, id=new, draft=None))
+            register(home, replace(entry, id=new, draft=None, proposed=None, former_id=index_id))
             (home.indices / f"{index_id}.json").unlink()
         for old_path, new_path in zip(_records(home, index_id), _records(home, new), strict=True):
             if old_path.exists():
                 old_path.rename(new_path)
+        for name in (index_id, new):
+            mark_behind(home, name)
+        _delete(_drawn(home, index_id))
         with transaction(db):
             discard(db, index_id)
             for table in _tables_with(db, "index_id"):
                 db.execute(f'UPDATE "{table}" SET index_id = ? WHERE index_id = ?', [new, index_id])
         publish(db, home)
-        _delete(_drawn(home, index_id))
 
 
 def remove(home: Home, index_id: str, listener: Listener) -> None:
@@ -56,6 +61,8 @@ def remove(home: Home, index_id: str, listener: Listener) -> None:
     owners = {"release_id": "releases", "study_run": "studies", "series_id": "catalog"}
     with open_record(home, index_id, listener.warn) as db:
         (home.indices / f"{index_id}.json").unlink(missing_ok=True)
+        mark_behind(home, index_id)
+        _delete([*_records(home, index_id), *_drawn(home, index_id)])
         with transaction(db):
             discard(db, index_id)
             for column, owner in owners.items():
@@ -70,7 +77,6 @@ def remove(home: Home, index_id: str, listener: Listener) -> None:
             for table in _tables_with(db, "index_id"):
                 db.execute(f'DELETE FROM "{table}" WHERE index_id = ?', [index_id])
         publish(db, home)
-        _delete([*_records(home, index_id), *_drawn(home, index_id)])
 
 
 def _tables_with(db: DuckDBPyConnection, column: str) -> list[str]:
@@ -83,7 +89,7 @@ def _tables_with(db: DuckDBPyConnection, column: str) -> list[str]:
 def _records(home: Home, index_id: str) -> list[Path]:
     """The index's files that cannot be made again."""
     marks = (home.indices / f"{index_id}.{ending}" for ending in ("outbox", "unfinished"))
-    return [home.archived_report(index_id, 0).parent, *marks]
+    return [home.archived_report(index_id, 0).parent, home.withheld_reports(index_id), *marks]
 
 
 def _drawn(home: Home, index_id: str) -> list[Path]:

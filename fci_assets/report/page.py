@@ -53,8 +53,8 @@ def write_pages(home: Home, index_id: str, sections_of: Drawings) -> Path:
     return home.report(index_id)
 
 
-def preview_page(aside: Home, index_id: str, sections_of: Drawings, changes: Sequence[str]) -> str:
-    """A draft's report, from tables that were published `aside`, with what would change."""
+def page_aside(aside: Home, index_id: str, sections_of: Drawings, changes: Sequence[str]) -> str:
+    """The report of tables that were published `aside`. A draft's says what would change."""
     with open_published(aside) as db:
         return _page(db, index_id, PublishedIndex(db, index_id), sections_of, changes)
 

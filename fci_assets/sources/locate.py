@@ -98,7 +98,13 @@ def choose(spec: Spec, candidates: Iterable[Found], *, merge: bool) -> list[Foun
     chosen = []
     for name, rivals in by_name.items():
         best = min(map(_distance, rivals))
-        origins = {(id(f.source), f.origin): f for f in rivals if _distance(f) == best}
+        closest = {(f.sha256, f.series.key) for f in rivals if _distance(f) == best}
+        # However loosely a private source fits that very column, it has its say.
+        origins = {
+            (id(f.source), f.origin): f
+            for f in rivals
+            if _distance(f) == best or (f.source.private and (f.sha256, f.series.key) in closest)
+        }
         winners = [f for f in rivals if (id(f.source), f.origin) in origins]
         first, *others = origins.values()
         if not others or all(f.series.vintage and not f.is_vintage_file for f in winners):

@@ -36,6 +36,7 @@ IndexRule: TypeAlias = Literal[
     "loading_drift",
     "loading_sign",
     "benchmark_drift",
+    "private_exposed",
 ]
 ForecastRule: TypeAlias = Literal["model_failed", "interval_misses", "worse_than_ar"]
 Rule: TypeAlias = Literal[DataRule, IndexRule, ForecastRule]

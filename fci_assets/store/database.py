@@ -15,6 +15,7 @@ from fci_assets.store import schema
 from fci_assets.store.home import Home, replacing
 from fci_assets.store.published import open_published
 from fci_assets.store.registry import entries
+from fci_assets.store.unfinished import behind
 from fci_assets.wording import spans
 
 
@@ -63,6 +64,7 @@ def _require_all_that_is_published(db: DuckDBPyConnection, home: Home) -> None:
             shown = published.execute(
                 "SELECT COLUMNS('^(release_id|released_at|status)$') FROM releases"
             ).fetchall()
+            studies = published.execute("SELECT index_id, study, made_at FROM studies").fetchall()
     except (StoreError, duckdb.Error):  # a damaged or missing file holds nothing that could be lost
         return
     kept = db.execute(
@@ -72,10 +74,20 @@ def _require_all_that_is_published(db: DuckDBPyConnection, home: Home) -> None:
     is_gone = {row[:2]: row[2] for row in kept}
     lost = {row[0] for row in shown if row[:2] not in is_gone}
     revived = {row[0] for row in shown if "withdrawn" in row and not is_gone.get(row[:2])}
-    if lost or revived:
-        what = f"release {spans(lost)}" if lost else f"the withdrawal of release {spans(revived)}"
+    runs = {row[0] for row in db.execute("SELECT made_at FROM studies").fetchall()}
+    lacks = [
+        *[f"release {spans(lost)}"] * bool(lost),
+        *[f"the withdrawal of release {spans(revived)}"] * bool(revived),
+        # An index that is being removed has lost its studies on purpose.
+        *(
+            f"the study {name} of {of}"
+            for of, name, made in studies
+            if made not in runs and of not in behind(home)
+        ),
+    ]
+    if lacks:
         raise StoreError(
-            f"{home.store}: this store is older than {home.published.name}, and lacks {what}. Restore a "
+            f"{home.store}: this store is older than {home.published.name}, and lacks {lacks[0]}. Restore a "
             f"newer one. To give that up, move {home.published.name} out of the home. Nothing was changed."
         )
 

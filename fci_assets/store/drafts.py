@@ -7,7 +7,6 @@ from duckdb import DuckDBPyConnection
 from fci_assets.sql import quoted
 from fci_assets.store import schema, tables
 from fci_assets.store.database import scalar
-from fci_assets.store.history import latest_batch
 from fci_assets.store.releases import Release, next_release_id
 
 _COLUMNS = quoted(schema.RELEASES.names)
@@ -36,7 +35,7 @@ def hold_back(db: DuckDBPyConnection, release: Release, *, owns_batch: bool) -> 
 
 
 def is_stale(db: DuckDBPyConnection, draft: Release) -> bool:
-    """Whether its index has had a release, a withdrawal or a retraction since it was made."""
+    """Whether its index has had a release, a withdrawal, a retraction or a change of privacy since."""
     made_after = scalar(db, "SELECT made_after FROM drafts WHERE release_id = ?", draft.release_id)
     return bool(made_after != _state_of_the_record(db, draft.index_id))
 
@@ -64,11 +63,14 @@ def discard(db: DuckDBPyConnection, index_id: str) -> None:
     for table, name in _id_columns():
         db.execute(f"DELETE FROM {table} WHERE {name} = ?", [draft.release_id])
     is_used = scalar(db, "SELECT count(*) FROM releases WHERE batch = ?", draft.batch)
-    if owns_batch and not is_used and latest_batch(db, index_id) == draft.batch:
-        # A publisher's own vintages are facts, whatever becomes of the draft.
-        dated = "SELECT series_id FROM loads WHERE batch = $1 AND seen_on IS NULL"
-        for name in ("series_values", "loads"):
-            db.execute(f"DELETE FROM {name} WHERE batch = $1 AND series_id NOT IN ({dated})", [draft.batch])
+    if owns_batch and not is_used:
+        # A study's later load was laid over the draft's, and goes too. A publisher's own vintages are facts,
+        # and a retraction stands, whatever becomes of the draft.
+        loaded = """(series_id, batch) IN (SELECT (series_id, batch) FROM loads WHERE batch >= $1
+            AND series_id IN (SELECT series_id FROM loads WHERE batch >= $1 GROUP BY 1
+                HAVING min(batch) = $1 AND count(seen_on) = count(*)))"""
+        db.execute(f"DELETE FROM series_values WHERE {loaded} AND retracted_in IS NULL", [draft.batch])
+        db.execute(f"DELETE FROM loads WHERE {loaded}", [draft.batch])
 
 
 def _renumber(db: DuckDBPyConnection, old: int, new: int) -> None:
@@ -83,6 +85,7 @@ def _id_columns() -> list[tuple[str, str]]:
 
 def _state_of_the_record(db: DuckDBPyConnection, index_id: str) -> str:
     query = """SELECT concat_ws(' ', count(*), count(withdrawn_at),
-            (SELECT count(*) FROM retractions WHERE index_id = $1))
+            (SELECT count(*) FROM retractions WHERE index_id = $1),
+            (SELECT list(series ORDER BY series) FROM private_series WHERE index_id = $1))
         FROM releases LEFT JOIN withdrawals USING (release_id) WHERE index_id = $1"""
     return str(scalar(db, query, index_id))

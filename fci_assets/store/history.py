@@ -82,6 +82,13 @@ def latest_batch(db: DuckDBPyConnection, index_id: str) -> int:
     return int(scalar(db, query, index_id))
 
 
+def latest_sources(db: DuckDBPyConnection, index_id: str) -> dict[str, str]:
+    """By stored series, the label of the source that last gave it."""
+    query = """SELECT series, arg_max(source, (batch, known_from)) FROM "catalog" JOIN loads USING (series_id)
+        WHERE index_id = ? GROUP BY 1"""
+    return dict(db.execute(query, [index_id]).fetchall())
+
+
 def listings(
     db: DuckDBPyConnection, index_id: str, keys: Mapping[str, str], batch: int
 ) -> dict[str, Listing]:

@@ -62,6 +62,10 @@ class Home:
     def archived_report(self, index_id: str, release_id: int) -> Path:
         return self.path / "reports" / "archive" / index_id / f"{release_id}.html"
 
+    def withheld_reports(self, index_id: str) -> Path:
+        """Archived reports that show a series which has since become private."""
+        return self.store.parent / "withheld" / index_id
+
     def exports(self, index_id: str) -> Path:
         return self.path / "exports" / index_id
 

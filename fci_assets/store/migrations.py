@@ -7,13 +7,15 @@ from duckdb import DuckDBPyConnection
 
 
 def _to_format_2(db: DuckDBPyConnection) -> None:
-    """Kinds of release, drafts, withdrawals and retractions, and revisions by a change of method."""
+    """Kinds of release, drafts, withdrawals, retractions, private series, and changes of method."""
     for name in ("kind", "reason", "commentary", "spec_text", "made_by", "approved_by", "spec_files"):
         db.execute(f"ALTER TABLE releases ADD COLUMN {name} VARCHAR")
     db.execute(
         """ALTER TABLE releases ADD COLUMN compared_with INTEGER;
         ALTER TABLE revisions ADD COLUMN method_change DOUBLE;
         ALTER TABLE series_values ADD COLUMN retracted_in INTEGER;
+        ALTER TABLE studies ADD COLUMN public_series VARCHAR[];
+        CREATE TABLE private_series (index_id VARCHAR, series VARCHAR);
         CREATE TABLE drafts AS SELECT *, NULL::VARCHAR AS made_after, NULL::BOOLEAN AS owns_batch
             FROM releases LIMIT 0;
         CREATE TABLE withdrawals (

@@ -19,7 +19,8 @@ from fci_assets.store.database import scalar
 from fci_assets.store.declaration import Table
 from fci_assets.store.history import INTERVALS
 from fci_assets.store.home import Home, replacing
-from fci_assets.store.releases import RANKED, STANDING
+from fci_assets.store.privacy import RELATIONS, publishable, unless_private
+from fci_assets.store.releases import RANKED, STANDING, Release
 from fci_assets.store.studies import SHOWN, stored_columns
 from fci_assets.store.tables.studies import tables_of
 from fci_assets.store.unfinished import may_be_published
@@ -28,19 +29,21 @@ from fci_assets.store.unfinished import may_be_published
 STORAGE_VERSION = "v1.0.0"
 
 _WITH_DRAFTS = "FROM (FROM main.releases UNION ALL BY NAME FROM drafts)"
+_RELATIONS = {"standing": STANDING, "shown": SHOWN, **RELATIONS}
 _DERIVED = {
     tables.RELEASES: f"""
         SELECT * REPLACE (CASE status WHEN 'withdrawn' THEN withdrawn_because
             WHEN 'superseded'
-                THEN concat_ws(' ', 'Release ' || successor_id || ' takes its place.', successor_s_reason)
-            ELSE reason END AS reason)
-        FROM ({RANKED})""",
+                THEN concat_ws(' ', 'Release ' || successor_id || ' takes its place.',
+                    {unless_private("successor_s_reason")})
+            ELSE {unless_private("reason")} END AS reason)
+        FROM ({RANKED}) ranked""",
     tables.RELEASE_VALUES: "FROM index_values JOIN releases USING (release_id)",
     tables.RETRACTIONS: "FROM retractions",
     tables.STUDIES: "FROM shown",
     tables.INDEX_VINTAGES: "FROM index_values JOIN standing USING (release_id)",
-    tables.MOVES: """
-        WITH current AS (FROM contributions JOIN standing USING (release_id) WHERE newest),
+    tables.MOVES: f"""
+        WITH current AS (FROM {publishable(tables.CONTRIBUTIONS)} JOIN standing USING (release_id)),
         both_months AS (
             SELECT index_id, "month", block, indicator, contribution FROM current UNION ALL
             SELECT index_id, last_day("month") + 1, block, indicator, -contribution FROM current)
@@ -57,7 +60,7 @@ _DERIVED = {
         used AS (
             SELECT series_id, index_id, series, frequency, lag_days, private, batch, vintage, newest,
                 lag(vintage) OVER by_date + 1 AS since, lag_days = lag(lag_days) OVER by_date AS is_same
-            FROM series JOIN standing USING (release_id)
+            FROM {publishable(tables.SERIES)} JOIN standing USING (release_id)
             ASOF JOIN histories USING (index_id, series, key, frequency, batch)
             WHERE kind = 'issued' OR newest WINDOW by_date AS (PARTITION BY series_id ORDER BY vintage)),
         latest AS (SELECT * EXCLUDE (lag_days, since) FROM used WHERE newest AND NOT private),
@@ -90,9 +93,10 @@ def publish(db: DuckDBPyConnection, home: Home) -> None:
     _build(db, home, home.published, f"FROM main.releases WHERE {may_be_published(home)}")
 
 
-def publish_preview(db: DuckDBPyConnection, home: Home, index_id: str, path: Path) -> None:
-    """Write elsewhere what would be published if an index's draft were approved."""
-    _build(db, home, path, f"{_WITH_DRAFTS} WHERE release_id > 0 OR index_id = {literal(index_id)}")
+def publish_aside(db: DuckDBPyConnection, home: Home, release: Release, path: Path) -> None:
+    """Write elsewhere one index's tables, as they are with this release or draft as the newest."""
+    counted = f"index_id = {literal(release.index_id)} AND vintage <= {literal(release.vintage)}"
+    _build(db, home, path, f"{_WITH_DRAFTS} WHERE {counted} AND ({release.is_draft} OR release_id > 0)")
 
 
 def _build(db: DuckDBPyConnection, home: Home, path: Path, releases: str) -> None:
@@ -127,7 +131,7 @@ def published_rows(
     query = f"""WITH releases AS ({_WITH_DRAFTS} {counted} AND ({with_draft} OR release_id > 0)),
         studies AS (FROM main.studies {counted}),
         retractions AS (FROM main.retractions WHERE index_id = $index_id),
-        standing AS ({STANDING}), shown AS ({SHOWN})
+        {", ".join(f"{name} AS ({rows})" for name, rows in _RELATIONS.items())}
         {_query(table, stored_columns(db) if table in tables.OF_A_STUDY else {})}"""
     return db.execute(query, {"index_id": index_id, "until": until or date.max}).df()
 
@@ -166,7 +170,7 @@ def _database_of(ddl: str) -> bytes:
 
 def _fill(db: DuckDBPyConnection) -> dict[Table, int]:
     """Copy the rows to the draft, and return how many each table got."""
-    db.execute(f"CREATE TEMP TABLE standing AS {STANDING}; CREATE TEMP TABLE shown AS {SHOWN}")
+    db.execute(";".join(f"CREATE TEMP TABLE {name} AS {rows}" for name, rows in _RELATIONS.items()))
     kinds = db.execute("SELECT DISTINCT kind FROM shown").fetchall()
     in_use = {table for (kind,) in kinds for table in tables_of(kind)}
     stored = stored_columns(db) if in_use else {}
@@ -181,7 +185,7 @@ def _fill(db: DuckDBPyConnection) -> dict[Table, int]:
 
 
 def _query(table: Table, stored: Mapping[str, list[str]]) -> str:
-    """The SQL of a published table, over the store's tables and the relations `standing` and `shown`.
+    """The SQL of a published table, over the store's tables and `_RELATIONS`.
 
     `stored` has the columns of the studies' tables. One that was declared after their last run is null.
     """
@@ -193,10 +197,11 @@ def _query(table: Table, stored: Mapping[str, list[str]]) -> str:
         rows = f"FROM {table.name} JOIN (SELECT study_run, index_id, study FROM shown) USING (study_run)"
         rows = rows if table.name in stored else "FROM shown WHERE false"
     elif table in tables.OF_TWO_RELEASES:
-        rows = f"FROM {table.name} JOIN standing USING (release_id, previous_release_id)"
+        rows = f"FROM {publishable(table)} JOIN standing USING (release_id, previous_release_id)"
     else:
-        rows = f"""FROM {table.name} JOIN (SELECT release_id, index_id, vintage, newest FROM standing)
-            USING (release_id) WHERE {"vintage" in table.names} OR newest"""
+        rows = f"""FROM {publishable(table)}
+            JOIN (SELECT release_id, index_id, vintage, newest FROM standing) USING (release_id)
+            WHERE {"vintage" in table.names} OR newest"""
     columns = ", ".join(
         f'{quoted([c.name]) if c.name in present else "NULL"}::{c.type} AS "{c.name}"' for c in table.columns
     )

@@ -25,6 +25,10 @@ class Entry:
     """The latest release that people have been told of."""
     draft: str | None = None
     """The as-of date of the draft that waits for approval."""
+    proposed: tuple[str, str | None] | None = None
+    """The draft's `spec` and `data`, which the schedule follows once it is approved."""
+    former_id: str | None = None
+    """Its id before `fci rename`."""
 
     @property
     def folder(self) -> Path | None:
@@ -65,7 +69,7 @@ def entry_named(home: Home, index_id: str) -> Entry:
 def forget_draft(home: Home, index_id: str) -> None:
     home.preview(index_id).unlink(missing_ok=True)
     if (entry := entries(home).get(index_id)) and entry.draft:
-        register(home, replace(entry, draft=None))
+        register(home, replace(entry, draft=None, proposed=None))
 
 
 def damaged_entries(home: Home) -> dict[str, str]:

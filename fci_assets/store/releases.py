@@ -114,6 +114,12 @@ def add_release(db: DuckDBPyConnection, release: Release, content: Mapping[Table
     return release
 
 
+def with_reason(db: DuckDBPyConnection, release: Release, reason: str) -> Release:
+    """Complete a release that the caller's transaction has just added."""
+    db.execute("UPDATE releases SET reason = ? WHERE release_id = ?", [reason, release.release_id])
+    return replace(release, reason=reason)
+
+
 def rows_of(db: DuckDBPyConnection, table: Table, release_id: int) -> pd.DataFrame:
     query = f"SELECT * EXCLUDE (release_id) FROM {table.name} WHERE release_id = ?"
     return db.execute(query, [release_id]).df()

@@ -110,6 +110,12 @@ REMOVED_RELEASES = Table(
     "Those of indices that were removed, so that no id is used twice.",
     (RELEASE_ID, Column("released_at", "TIMESTAMP", "When it was made.")),
 )
+PRIVATE_SERIES = Table(
+    "private_series",
+    "The series that are private now, and so in every release and study, whatever those took them for.",
+    (INDEX_ID, SERIES_NAME),
+)
+PUBLIC_SERIES = Column("public_series", "VARCHAR[]", "Those it read that were not private. NULL in format 1.")
 PREVIOUS_RELEASE = Column("previous_release_id", "INTEGER", "The release compared with.")
 STUDY_RUN = Column("study_run", "INTEGER", "Numbers the runs of studies.")
 
@@ -137,10 +143,11 @@ STORED = (
     DRAFTS,
     WITHDRAWALS,
     REMOVED_RELEASES,
+    PRIVATE_SERIES,
     Table("retractions", tables.RETRACTIONS.meaning, (*tables.RETRACTIONS.columns, BATCH)),
     *(_by_release(table) for table in (*tables.OF_A_RELEASE, *tables.BESIDE_A_RELEASE)),
     *(_by_release(table, PREVIOUS_RELEASE) for table in tables.OF_TWO_RELEASES),
-    Table("studies", "Every run of a study.", (STUDY_RUN, *tables.STUDIES.columns)),
+    Table("studies", "Every run of a study.", (STUDY_RUN, *tables.STUDIES.columns, PUBLIC_SERIES)),
 )
 
 

@@ -10,10 +10,11 @@ from duckdb import DuckDBPyConnection
 from fci_assets.errors import StoreError
 from fci_assets.store.database import append, scalar
 from fci_assets.store.declaration import Table
+from fci_assets.store.privacy import STUDY_IS_OVERTAKEN
 from fci_assets.store.schema import by_study_run
 
 _LATEST = "QUALIFY row_number() OVER (PARTITION BY index_id, study ORDER BY vintage DESC, study_run DESC) = 1"
-SHOWN = f"FROM studies {_LATEST}"
+SHOWN = f"FROM studies WHERE NOT {STUDY_IS_OVERTAKEN} {_LATEST}"
 
 
 @dataclass(frozen=True)
@@ -28,12 +29,13 @@ class StudyRecord:
     package_version: str
     title: str
     note: str
+    public_series: list[str]
 
 
 def latest_run(db: DuckDBPyConnection, index_id: str, study: str, as_of: date) -> tuple[int, str]:
     """The number and the inputs' hash of a study's last run up to a vintage; 0 and "" if there is none."""
     query = f"""SELECT study_run, inputs_hash FROM studies
-        WHERE index_id = ? AND study = ? AND vintage <= ? {_LATEST}"""
+        WHERE index_id = ? AND study = ? AND vintage <= ? AND NOT {STUDY_IS_OVERTAKEN} {_LATEST}"""
     [found] = db.execute(query, [index_id, study, as_of]).fetchall() or [(0, "")]
     return found
 

@@ -11,15 +11,15 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from fci_assets import __version__
-from fci_assets.report.exports import export_release, export_studies
-from fci_assets.report.page import preview_page, write_pages
-from fci_assets.report.published_index import published_ids
+from fci_assets.report.page import page_aside, write_pages
+from fci_assets.report.published_index import PublishedIndex
 from fci_assets.report.published_study import PublishedStudy
 from fci_assets.report.sections import DrawnSection
 from fci_assets.store.database import open_store
 from fci_assets.store.home import Home, replacing
-from fci_assets.store.publish import publish_preview
+from fci_assets.store.publish import publish_aside
 from fci_assets.store.published import open_published
+from fci_assets.store.releases import Release
 from fci_assets.studies.registry import KINDS
 
 NOT_DRAWN = "This study could not be drawn"
@@ -30,31 +30,28 @@ def write_report(home: Home, index_id: str) -> Path:
     return write_pages(home, index_id, partial(drawing_of, home))
 
 
-def write_preview(home: Home, index_id: str, changes: Sequence[str]) -> Path:
-    """Write the report that the index's draft would get, marked as a draft."""
+def write_preview(home: Home, draft: Release, changes: Sequence[str]) -> None:
+    """Write the report that a draft would get, marked as a draft."""
+    _write_aside(home, draft, home.preview(draft.index_id), changes)
+
+
+def archive_report(home: Home, release: Release) -> None:
+    """Keep the report of an issued release that a simulated one of a later date hides."""
+    with home.locked(), open_published(home) as db:
+        is_hidden = PublishedIndex(db, release.index_id).vintage > release.vintage
+    path = home.archived_report(release.index_id, release.release_id)
+    if release.kind == "issued" and is_hidden and not path.exists():
+        _write_aside(home, release, path)
+
+
+def _write_aside(home: Home, release: Release, path: Path, changes: Sequence[str] = ()) -> None:
     with TemporaryDirectory(dir=home.store.parent) as folder:
         aside = Home(Path(folder))
         with open_store(home) as db:
-            publish_preview(db, home, index_id, aside.published)
-        page = preview_page(aside, index_id, partial(drawing_of, home), changes)
-    with replacing(home.preview(index_id)) as draft:
+            publish_aside(db, home, release, aside.published)
+        page = page_aside(aside, release.index_id, partial(drawing_of, home), changes)
+    with replacing(path) as draft:
         draft.write_text(page, encoding="utf-8")
-    return home.preview(index_id)
-
-
-def write_files_again(home: Home, index_id: str) -> None:
-    """Write the report and exports of what now stands of an index, and delete them if nothing does."""
-    with home.locked():
-        with open_published(home) as db:
-            has_index = published_ids(db).get(index_id)
-        if has_index:
-            export_release(home, index_id)
-        else:
-            report = home.report(index_id)
-            for path in (report, report.with_suffix(".svg"), *home.exports(index_id).glob("*.*")):
-                path.unlink(missing_ok=True)
-        export_studies(home, index_id)
-        write_report(home, index_id)
 
 
 def cache_of(home: Home, index_id: str) -> Path:

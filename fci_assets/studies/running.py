@@ -14,7 +14,7 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from fci_assets import __version__
-from fci_assets.errors import StoreError, UsageError, suggestion
+from fci_assets.errors import DataError, StoreError, UsageError, suggestion
 from fci_assets.monitor.checks import ON_THE_DATA, vet
 from fci_assets.monitor.own_checks import own_warnings
 from fci_assets.periods import utc_now
@@ -30,11 +30,13 @@ from fci_assets.store.database import open_store
 from fci_assets.store.declaration import Table
 from fci_assets.store.history import latest_batch
 from fci_assets.store.home import Home, replacing
+from fci_assets.store.privacy import mark_public
 from fci_assets.store.publish import publish
 from fci_assets.store.published import open_published
 from fci_assets.store.registry import entries, entry_of, register
 from fci_assets.store.studies import SHOWN, StudyRecord, add_study_run, latest_run, row_counts
 from fci_assets.store.tables.studies import tables_of
+from fci_assets.studies.catching_up import kept_up
 from fci_assets.studies.drawings import cache_of, drawing_of, write_report
 from fci_assets.studies.registry import KINDS
 from fci_assets.studies.shared.running_study import RunningStudy
@@ -60,7 +62,7 @@ class StudyOutcome:
 def store_study_data(home: Home, spec: Spec, data: Path | None, as_of: date, listener: Listener) -> Vintage:
     """Fetch the series of the spec's studies, and store them if they pass the checks that a release must."""
     spec = using_series_of(spec, settings_of(spec))
-    with open_store(home, listener.warn) as db:
+    with kept_up(home), open_store(home, listener.warn) as db:
         collected = ingest.fetch(db, home, spec, data, listener.progress)
         for alert in ingest.account_for_series(db, spec, collected):
             if alert.severity != "info":
@@ -76,6 +78,7 @@ def store_study_data(home: Home, spec: Spec, data: Path | None, as_of: date, lis
         ingest.refuse_old_data(spec, vintage, collected)
         for warning in _check(spec, vintage):
             listener.warn(warning)
+        mark_public(db, spec.id, vintage.public_series)
         db.commit()
     return vintage
 
@@ -121,7 +124,9 @@ def run_study(
         if spec.id not in entries(home) or not spec.blocks:
             register(home, entry_of(spec, data))
         with open_published(home) as published:
-            [shown] = [each for each in studies_of(published, spec.id) if each.name == name]
+            shown = next((each for each in studies_of(published, spec.id) if each.name == name), None)
+            if shown is None:
+                raise DataError(f"{study.place()}: a series became private while it ran. Run it again.")
             findings = [section.finding for section in drawing_of(home, shown) if section.finding]
     return StudyOutcome(name, study.settings.kind, is_new, rows, shown.vintage, findings)
 
@@ -153,6 +158,7 @@ def _record(study: RunningStudy) -> StudyRecord:
         package_version=__version__,
         title=study.spec.title,
         note=study.spec.index.note,
+        public_series=study.vintage.public_series,
     )
 
 

@@ -3,6 +3,7 @@
 import os
 import shutil
 import tempfile
+from collections import Counter
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, pr
 from fci_assets.errors import FciError, StoreError, UsageError
 from fci_assets.pipeline.executor import Workers
 from fci_assets.pipeline.listener import Listener
-from fci_assets.release.approval import approve
+from fci_assets.release.approval import approve, discard
 from fci_assets.release.audit import verify
 from fci_assets.release.corrections import retract, withdraw
 from fci_assets.release.issue import issue
@@ -23,13 +24,14 @@ from fci_assets.store.home import Home
 from fci_assets_tests.acme import Acme, month_ends
 
 DAYS = month_ends("2005-01", "2005-06")
-QUIET = Listener()
+QUIET, STEPS = Listener(), Counter()
 OF_ISSUED = """FROM {} JOIN (SELECT release_id, vintage FROM releases WHERE kind = 'issued'
     AND status = 'standing') USING (vintage)"""
 SPECS = [
     ("BAA - AAA", "BAA - AAA"),
     ("BAA - AAA", "AAA - GS10"),
     ("[forecast]", "[series.BAA]\nlag = 35\n[forecast]"),
+    ("[forecast]", "[series.AAA]\nprivate = true\n[forecast]"),
 ]
 CELLS = st.tuples(st.sampled_from(["BAA", "LOANS"]), st.sampled_from(["2003-03", "2004-12", "2005-02"]))
 
@@ -78,6 +80,11 @@ class Owner(RuleBasedStateMachine):
         except FciError as error:
             assert "is stale" in str(error) or "no draft" in str(error)  # noqa: PT017
 
+    @rule()
+    def discard(self):
+        with suppress(UsageError):
+            discard(self.acme.home, "acme", QUIET)
+
     @rule(change=st.sampled_from(SPECS))
     def edit_the_spec(self, change):
         self.acme.configure(change=change, quick=('start = "2002-01"', 'start = "2002-01"\nvariants = []'))
@@ -125,11 +132,18 @@ class Owner(RuleBasedStateMachine):
                 rows = rows.reset_index(drop=True)
                 assert self.seen.setdefault((name, release_id), rows).equals(rows), (name, release_id)
         assert self.acme.sql("FROM releases WHERE status = 'standing'")["vintage"].is_unique
+        gaps = """SELECT "value" - sum(contribution) AS gap FROM index_values JOIN contributions
+            USING (index_id, month) GROUP BY month, "value"
+            UNION ALL SELECT revision - new_data - revised_data - reestimation FROM revisions"""
+        assert (self.acme.sql(gaps)["gap"].abs() < 1e-9).all()
+        STEPS["steps"] += 1
 
     def teardown(self):
         if hasattr(self, "acme"):
             try:
                 assert verify(self.acme.home, "acme", QUIET).faults == []
+                STEPS.update(histories=1, releases=len(self.acme.sql("FROM releases")))
+                print(dict(STEPS))
             finally:
                 shutil.rmtree(self.acme.folder)
 

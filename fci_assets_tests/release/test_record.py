@@ -188,17 +188,6 @@ def test_an_older_store_beside_newer_tables_is_refused(acme, fci, later):
     assert acme.home.published.read_bytes() == published
 
 
-def test_a_private_file_stays_private_though_a_later_source_s_glob_fits_it(acme):
-    acme.configure('[[sources]]\nfile = "desk.csv"\nprivate = true\nlag = 40\n[[sources]]\nfile = "d*.csv"\n')
-    acme.data[["AAA"]].to_csv(acme.folder / "desk.csv")
-    acme.save(acme.data.drop(columns="AAA"))
-    acme.release()
-    assert acme.sql("SELECT private, lag_days FROM series WHERE series = 'AAA'").iloc[0].tolist() == [
-        True,
-        40,
-    ]
-
-
 def test_sql_can_change_no_file_and_still_reads_in_every_way(acme, fci):
     acme.release()
     path, before = acme.home.published, acme.home.published.read_bytes()

@@ -21,6 +21,21 @@ def tables(folder):
         return {name: db.execute(f"FROM {name}").df() for (name,) in db.execute("SHOW TABLES").fetchall()}
 
 
+def still_published(archived):
+    """The old tables, less what gave the private series away: its block's loadings and inner split."""
+    old = tables(archived)
+    [block] = set(old["contributions"].query("indicator == '(private)'")["block"])
+    old["loadings"] = old["loadings"].query("block != @block")
+    old["alerts"] = old["alerts"].query("subject != @block")
+    for name in ("contributions", "moves", "episode_drivers"):
+        rows = old[name].assign(
+            indicator=old[name]["indicator"].mask(old[name]["block"] == block, "(private)")
+        )
+        labels = [column for column in rows if rows[column].dtype.kind != "f"]
+        old[name] = rows.groupby(labels, as_index=False).sum()
+    return old
+
+
 def differences(old, new, *, tolerance=0.0, ignored=(), may_grow=()):
     """What `new` has lost or changed of the tables in `old`, in words. It may have more tables and columns.
 

@@ -14,7 +14,7 @@ import pytest
 
 from fci_assets_tests.released import library, owner
 from fci_assets_tests.released.owner import LAST_RUN, fci
-from fci_assets_tests.released.published import differences, query, tables
+from fci_assets_tests.released.published import differences, query, still_published, tables
 
 RECORDED = json.loads(library.RECORDED.read_text(encoding="utf-8"))
 READING = (
@@ -110,7 +110,7 @@ def test_a_blocked_run_exits_with_1_and_still_rebuilds_the_tables(folder, archiv
     with (folder / "rates.csv").open("a") as file:
         file.write("2021-05,5,7,6,8,0,-1,120,100\n")
     assert "LOANS" in fci("run", folder / "acme.toml", "--as-of", "2021-07-31", status=1)
-    assert differences(tables(archived), tables(folder)) == []
+    assert differences(still_published(archived), tables(folder), tolerance=1e-15) == []
     assert "LOANS" in fci("status", status=1)
 
 

@@ -71,7 +71,7 @@ def test_a_private_series_is_used_but_appears_in_nothing_that_is_sent_on(acme):
     assert acme.sql("FROM index_values").equals(public)
     assert "VENDOR_AAA" not in set(acme.sql("FROM observations")["series"])
     assert set(acme.sql("FROM indicators")["indicator"]) == {"baa", "loans"}
-    assert set(acme.sql("FROM contributions")["indicator"]) == {"baa", "loans", "(private)"}
+    assert set(acme.sql("FROM contributions")["indicator"]) == {"loans", "(private)"}
     assert "VENDOR_AAA" in " ".join(acme.sql("FROM alerts")["message"])
 
     exports = export_release(acme.home, "acme")

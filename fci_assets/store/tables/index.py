@@ -57,7 +57,7 @@ INDICATORS = Table(
 CONTRIBUTIONS = Table(
     "contributions",
     "What each indicator adds to the index. "
-    f"A block's private indicators share one row, {PRIVATE_INDICATORS}.",
+    f"A block with a private indicator has one row, {PRIVATE_INDICATORS}.",
     (INDEX_ID, MONTH, BLOCK, INDICATOR, Column("contribution", "DOUBLE", "A month's rows sum to the index.")),
     ("index_id", "month", "block", "indicator"),
 )
@@ -75,7 +75,7 @@ MOVES = Table(
 )
 LOADINGS = Table(
     "loadings",
-    "How each indicator relates to its subindex, in each vintage. Private indicators are left out.",
+    "How each indicator relates to its subindex, in each vintage. A block with a private one has no rows.",
     (
         INDEX_ID,
         VINTAGE,
@@ -189,7 +189,7 @@ EPISODES = Table(
 )
 EPISODE_DRIVERS = Table(
     "episode_drivers",
-    "What each indicator added to each episode. A block's private indicators share one row.",
+    "What each indicator added to each episode. A block with a private indicator has one row.",
     (
         INDEX_ID,
         Column("first_month", "DATE", "The episode's first month."),
