@@ -53,7 +53,7 @@ def compute(
         collected = Collector(spec).collect_from(frame_as_file(pd.DataFrame(data)))
     else:
         request = Request(spec, _folder(data), days)
-        collected = Collector(spec, request.data).collect()
+        collected = Collector(spec, request.data, warn=_Warnings().warn, days=days).collect()
     with duckdb.connect() as db:
         schema.create(db)
         return result_of(db, store_release(db, request, collected, Workers(1), _Warnings()))

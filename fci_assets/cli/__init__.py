@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from fci_assets.cli import init, read, record, run, scenario, sql, status, study, ui, whole_index
+from fci_assets.cli import check, init, read, record, run, scenario, sql, status, study, ui, whole_index
 from fci_assets.errors import FciError
 from fci_assets.pipeline.gc_thresholds import collect_rarely
 
@@ -19,6 +19,7 @@ app = typer.Typer(
 )
 for command in (
     run.run,
+    check.check,
     record.approve,
     record.discard,
     run.backfill,

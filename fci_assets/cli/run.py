@@ -16,6 +16,7 @@ from fci_assets.cli.options import (
     SpecArgument,
     WorkersOption,
 )
+from fci_assets.cli.study import run_studies
 from fci_assets.errors import FciError, UsageError
 
 if TYPE_CHECKING:
@@ -34,7 +35,8 @@ def run(
 ) -> None:
     """The monthly run: ingest, check, estimate, forecast, publish.
 
-    Each SPEC is a preset's name or a spec file. With none: the frozen sample, offline.
+    Each SPEC is a preset's name or a spec file. With none: the frozen sample, offline. Of a spec that has
+    no index, the studies are run.
     """
     from fci_assets.cli.terminal import err
     from fci_assets.release.request import as_of_date, require_index
@@ -52,17 +54,23 @@ def run(
         except FciError as error:
             err.print(str(error), soft_wrap=True)
             statuses.append(error.exit_status)
+        except typer.Exit as failed_studies:
+            statuses.append(failed_studies.exit_code)
 
     for name in names or ["sample"]:
         with on_its_own():
             spec = load_spec(name)
-            require_index(spec)
+            if draft:
+                require_index(spec)
             specs[spec.path] = spec
     for path, spec in specs.items():
         with on_its_own():
             if twins := [other for other in specs if other != path and specs[other].id == spec.id]:
                 raise UsageError(f'{path}, index.id: "{spec.id}" is also the id in {twins[0]}.')
-            _execute(spec, where, data, as_of_date(as_of, spec), draft=draft)
+            if spec.blocks:
+                _execute(spec, where, data, as_of_date(as_of, spec), draft=draft)
+            else:
+                run_studies(spec, list(spec.studies), home, as_of, data)
     raise typer.Exit(max(statuses))
 
 

@@ -1,7 +1,7 @@
 """Alerts on the series. None blocks a release: a crash in the markets looks just like an error."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -10,6 +10,8 @@ from fci_assets.monitor.gaps import unexplained_gaps
 from fci_assets.periods import month_number, month_numbers, period_label
 from fci_assets.pipeline.alert import Alert
 from fci_assets.pipeline.vintage import KnownSeries
+from fci_assets.sources.collect import Collected
+from fci_assets.store.history import Listing
 from fci_assets.store.timeline import rebasing_factor
 from fci_assets.wording import listed
 
@@ -26,6 +28,24 @@ def data_alerts(evidence: Evidence) -> Iterator[Alert]:
         is_dummy = np.array_equal(np.unique(series.values), [0, 1])  # which only stands still or jumps
         for rule in (_renamed, _gap) if is_dummy else (_frozen, _renamed, _rebased, _jump, _gap):
             yield from rule(evidence, series, before)
+
+
+def old_downloads(collected: Collected, stored: Mapping[str, Listing]) -> Iterator[Alert]:
+    """A vintage that should have been replaced by now, or a reply that ends before an earlier one did."""
+    for label, why in collected.too_old.items():
+        yield Alert("warning", "old_download", label, why)
+    for each in collected.found:
+        series, listing = each.series, stored.get(each.name)
+        if each.name in collected.downloaded and each.has_values and not series.vintage and listing:
+            reached = max(load.last_period for load in listing.loads)
+            last = series.periods[~np.isnan(series.values)][-1]
+            if listing.frequency == series.frequency and last < np.datetime64(reached):
+                message = (
+                    f"{each.source.label} sent {each.name} only to {period_label(last, series.frequency)}, "
+                    f"though it is stored to {period_label(reached, series.frequency)}. This may be an old "
+                    "copy, whose values have replaced later revisions."
+                )
+                yield Alert("warning", "old_download", each.name, message)
 
 
 def _late(evidence: Evidence, explained: set[str]) -> Iterator[Alert]:

@@ -3,7 +3,6 @@
 import json
 import os
 import smtplib
-import ssl
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass
@@ -11,6 +10,7 @@ from email.message import EmailMessage
 from email.utils import formatdate, make_msgid
 from functools import partial
 from html import escape
+from urllib.parse import urlsplit
 
 import pandas as pd
 
@@ -20,12 +20,16 @@ from fci_assets.pipeline.alert import Alert
 from fci_assets.pipeline.privacy import WITHHELD, mentions
 from fci_assets.pipeline.vintage import options_of
 from fci_assets.spec.model import Spec
-from fci_assets.spec.operations import Email
+from fci_assets.spec.operations import Email, Notify
 from fci_assets.store.home import Home, replacing
 from fci_assets.store.releases import Release
 
 TIMEOUT_SECONDS = 10
 MOST_WAITING = 12
+TEAMS_HOSTS = (".logic.azure.com", ".logic.azure.us", ".powerplatform.com", ".webhook.office.com")
+LONGEST_LINE = 2_000
+LONGEST_CARD = 24_000
+"""In bytes. Teams takes about 28 kB, and acknowledges a card before it looks at it."""
 MAY_BE_PRIVATE = "This may concern a private series. `fci status` has the details."
 
 
@@ -99,36 +103,70 @@ def notify(home: Home, spec: Spec, message: Message | None) -> list[str]:
 
 def _channels(spec: Spec) -> Iterator[tuple[str, Callable[[Message], None]]]:
     if url := os.environ.get(spec.notify.webhook_env):
-        yield "webhook message", partial(_post, url)
+        yield "webhook message", partial(_post, url, spec.notify)
     if spec.notify.email:
         yield "email", partial(_mail, spec.notify.email)
 
 
-def _post(url: str, message: Message) -> None:
-    """Slack reads &, < and > as markup even in plain text, so a name could otherwise page a whole channel."""
+def _post(url: str, settings: Notify, message: Message) -> None:
     import httpx  # only where a webhook is set
 
-    text = escape(f"{message.subject}\n{message.body}", quote=False)
+    from fci_assets.sources.certificates import UNTRUSTED, trusted
+
+    is_microsofts = (urlsplit(url).hostname or "").endswith(TEAMS_HOSTS)
+    is_teams = settings.webhook_format == "teams" if settings.webhook_format else is_microsofts
+    body = _for_teams(message) if is_teams else _for_slack(message)
     # The address is a secret, and the client's own messages repeat it.
     try:
-        httpx.post(url, json={"text": text, "mrkdwn": False}, timeout=TIMEOUT_SECONDS).raise_for_status()
+        httpx.post(url, json=body, timeout=TIMEOUT_SECONDS, verify=trusted()).raise_for_status()
     except httpx.HTTPStatusError as error:
         raise OSError(f"HTTP {error.response.status_code}") from None
     except (httpx.HTTPError, httpx.InvalidURL) as error:
-        raise OSError(type(error).__name__) from None
+        is_untrusted = "CERTIFICATE" in str(error)
+        raise OSError(UNTRUSTED.format("its host") if is_untrusted else type(error).__name__) from None
+
+
+def _for_slack(message: Message) -> dict[str, object]:
+    """Slack reads &, < and > as markup even in plain text, so a name could otherwise page a whole channel."""
+    return {"text": escape(f"{message.subject}\n{message.body}", quote=False), "mrkdwn": False}
+
+
+def _for_teams(message: Message) -> dict[str, object]:
+    """An adaptive card, as a Workflows webhook wants it. Its text is Markdown, in which no link may form."""
+    blocks: list[dict[str, object]] = []
+    for line in filter(str.strip, f"{message.subject}\n{message.body}".replace("](", "] (").splitlines()):
+        blocks.append({"type": "TextBlock", "text": line[:LONGEST_LINE], "wrap": True})
+        if len(json.dumps(blocks)) > LONGEST_CARD:
+            blocks[-1]["text"] = "The report has the rest."
+            break
+    card = {"type": "AdaptiveCard", "version": "1.2", "body": [blocks[0] | {"weight": "Bolder"}, *blocks[1:]]}
+    attachment = {"contentType": "application/vnd.microsoft.card.adaptive", "content": card}
+    return {"type": "message", "attachments": [attachment]}
 
 
 def _mail(settings: Email, message: Message) -> None:
+    from fci_assets.sources.certificates import trusted
+
+    if settings.user and not os.environ.get(settings.password_env):
+        raise OSError(
+            f"{settings.password_env} is not set; for a relay that needs no password, leave out `user`"
+        )
     mail = EmailMessage()
     mail["From"], mail["To"] = settings.sender, ", ".join(settings.to)
     mail["Subject"], mail["Date"] = " ".join(message.subject.split()), formatdate()
     mail["Message-ID"] = make_msgid(domain=settings.sender.rpartition("@")[2].rstrip(">"))
     mail.set_content(message.body)
-    tls = ssl.create_default_context()
+    tls = trusted()
     connect = partial(smtplib.SMTP_SSL, context=tls) if settings.security == "tls" else smtplib.SMTP
     with connect(settings.host, settings.port, timeout=TIMEOUT_SECONDS) as server:
         if settings.security == "starttls":
             server.starttls(context=tls)
         if settings.user:
-            server.login(settings.user, os.environ.get(settings.password_env, ""))
+            try:
+                server.login(settings.user, os.environ[settings.password_env])
+            except (smtplib.SMTPAuthenticationError, smtplib.SMTPNotSupportedError) as error:
+                raise OSError(
+                    f"{settings.host} refused the password: {error}. If it no longer takes any, as Microsoft "
+                    "365 may not, name your company's relay as `host` and leave out `user`"
+                ) from None
         server.send_message(mail)

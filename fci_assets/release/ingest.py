@@ -1,7 +1,7 @@
 """From the sources to the store, and what it means when a series does not arrive."""
 
 import shlex
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date
 from functools import partial
 from glob import glob
@@ -11,9 +11,10 @@ import numpy as np
 from duckdb import DuckDBPyConnection
 
 from fci_assets.errors import DataError
-from fci_assets.monitor.data_rules import vanished
+from fci_assets.monitor.data_rules import old_downloads, vanished
 from fci_assets.periods import period_label
 from fci_assets.pipeline.alert import Alert
+from fci_assets.pipeline.listener import Listener
 from fci_assets.pipeline.vintage import Vintage, options_of, stored_series
 from fci_assets.release.privacy import conceal
 from fci_assets.sources.collect import Collected, Collector
@@ -27,13 +28,18 @@ from fci_assets.wording import listed, some
 
 
 def fetch(
-    db: DuckDBPyConnection, home: Home, spec: Spec, data: Path | None, progress: Callable[[int, int], object]
+    db: DuckDBPyConnection,
+    home: Home,
+    spec: Spec,
+    data: Path | None,
+    days: Sequence[date],
+    listener: Listener,
 ) -> Collected:
     """Read or download every series that the spec uses, keep the raw bytes, and see to what is private."""
     conceal(db, home, spec)  # as far as is known already, since the sources may fail
-    collected = Collector(
-        spec, data, readings_of(db, spec.id), partial(keep_raw, db, home), progress
-    ).collect()
+    loaded, keep = readings_of(db, spec.id), partial(keep_raw, db, home)
+    told = listener.progress, listener.step, listener.warn
+    collected = Collector(spec, data, loaded, keep, *told, days, home.cache / "downloads").collect()
     conceal(db, home, spec, collected.found)
     return collected
 
@@ -64,7 +70,7 @@ def account_for_series(db: DuckDBPyConnection, spec: Spec, collected: Collected)
                 raise DataError(collected.unreadable[Path(origin)])
         if last.seen_on:
             alerts.append(vanished(name, last.found_as, last.source))
-    return [*alerts, *_vanished_rows(db, spec, collected, stored)]
+    return [*alerts, *old_downloads(collected, stored), *_vanished_rows(db, spec, collected, stored)]
 
 
 def _vanished_rows(

@@ -115,7 +115,7 @@ def _publish_release(
 ) -> Outcome:
     try:
         listener.step("Reading the sources")
-        collected = ingest.fetch(db, home, request.spec, request.data, listener.progress)
+        collected = ingest.fetch(db, home, request.spec, request.data, request.days, listener)
         if request.is_backfill:
             mark_unfinished(db, home, request.spec.id)
         outcome = store_release(db, request, collected, workers, listener)

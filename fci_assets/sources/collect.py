@@ -4,7 +4,7 @@ import hashlib
 import os
 from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass, field, replace
 from datetime import date
 from glob import glob
@@ -17,6 +17,7 @@ from fci_assets.sources.read import SUFFIXES, check_ignored, load, read_series, 
 from fci_assets.sources.series import RawFile, Series
 from fci_assets.spec.model import Spec
 from fci_assets.spec.source import ReadOptions, Source
+from fci_assets.wording import listed
 
 
 @dataclass
@@ -32,6 +33,10 @@ class Collected:
     """Why files in the --data folder were passed over."""
     assumptions: dict[str, str] = field(default_factory=dict)
     """By file, what its reader assumed or passed over that may bear on the values."""
+    downloaded: set[str] = field(default_factory=set)
+    """The series that were asked of a provider by their keys, or in one undated file."""
+    too_old: dict[str, str] = field(default_factory=dict)
+    """By source, how its download is older than it should be."""
     readings: dict[str, tuple[str, date]] = field(default_factory=dict)
     """The provider and vintage of each vintage file that was parsed, by a hash of it and the request."""
     headings: set[str] = field(default_factory=set)
@@ -46,11 +51,22 @@ class Collector:
     """The readings of earlier runs. Those files are skipped, except each provider's newest."""
     keep: Callable[[RawFile], object] = lambda raw: None
     progress: Callable[[int, int], object] = lambda done, total: None
+    step: Callable[[str], object] = lambda label: None
+    warn: Callable[[str], object] = lambda message: None
+    days: Sequence[date] = ()
+    """The as-of dates, in order, which say what vintages to download. By default today."""
+    cache: Path | None = None
+    """Where archives of vintages are kept, so that each is downloaded once."""
     result: Collected = field(default_factory=Collected)
 
     def collect(self) -> Collected:
         in_folder = _data_files(self.data) if self.data else []
         searching: list[Source] = []
+        if not self.data and (lacking := without_provider(self.spec)):
+            self.warn(
+                f"{self.spec.id} has no provider for {listed(lacking)}, and can go on without. To supply "
+                "them, give --data, or add a source that has these names."
+            )
         for number, source in enumerate(self.spec.sources, start=1):
             if not wanted_from(self.spec, source):
                 continue
@@ -58,6 +74,8 @@ class Collector:
                 searching.append(source)
             elif source.file:
                 self._read_files(_named_apart(self._files_of(source, number)), [source])
+            elif source.provider in VINTAGE_FILE_PROVIDERS:
+                self._download_vintages(source)
             else:
                 self._download(source)
         if self.data and searching:
@@ -116,7 +134,7 @@ class Collector:
             self.progress(done, len(names))
             try:
                 for raw in unpack(replace(load(path), name=name, origin=str(path))):
-                    fingerprint = hashlib.sha256(f"{request} {raw.name} {raw.sha256}".encode()).hexdigest()
+                    fingerprint = _fingerprint(request, raw)
                     provider, vintage = self.loaded.get(fingerprint, ("", None))
                     if vintage is None or vintage == newest[provider]:
                         self._read(raw, sources, fingerprint, searching)
@@ -153,6 +171,7 @@ class Collector:
         from fci_assets.sources.providers import download  # a run from files needs no HTTP client
 
         names = wanted_from(self.spec, source)
+        self.result.downloaded.update(names)
         for reply in download(source, [self.spec.key_of(name) for name in names]):
             for raw in reply.files:
                 self.keep(raw)
@@ -161,6 +180,39 @@ class Collector:
                 self.result.outages |= dict.fromkeys(affected, reply.error)
             elif reply.files:
                 self._take(source, reply.files[0], list(reply.series), reply.notes)
+
+    def _download_vintages(self, source: Source) -> None:
+        from fci_assets.sources.providers.dispatch import failure
+        from fci_assets.sources.vintages import Vintages
+
+        today, request = self.spec.schedule.today(), self._request([source])
+        days = self.days or [today]
+        stored = max(
+            (day for provider, day in self.loaded.values() if provider == source.provider), default=None
+        )
+        vintages = Vintages(source, days[0], days[-1], today, stored, self.cache, self.step, self.progress)
+        try:
+            with closing(vintages.files()) as files:
+                for file in files:
+                    fingerprint, notes = _fingerprint(request, file.raw), list(file.notes)
+                    if fingerprint in self.loaded and not file.is_last:
+                        continue
+                    # A file seen before its month ended stays known from the day on which it was first seen.
+                    vintage = file.vintage and self.loaded.get(fingerprint, ("", file.vintage))[1]
+                    offered = [
+                        replace(s, vintage=vintage) for s in read_series(file.raw, source, notes=notes)
+                    ]
+                    self.keep(file.raw)
+                    self._take(source, file.raw, offered, notes)
+                    if vintage:
+                        self.result.readings[fingerprint] = (str(source.provider), vintage)
+        except DataError as error:
+            why = str(failure(source, (), error).error)
+            if len(days) > 1 and not source.optional:
+                raise DataError(f"{why} A backfill needs its vintages.") from None
+            self.result.outages |= dict.fromkeys(wanted_from(self.spec, source), why)
+        if vintages.too_old:
+            self.result.too_old[source.label] = vintages.too_old
 
     def _take(self, source: Source, raw: RawFile, offered: list[Series], notes: Sequence[str]) -> bool:
         self.result.offered.update(series.key for series in offered)
@@ -194,6 +246,20 @@ class Collector:
                 for options in [self.spec.options(name, source)]
             ]
         )
+
+
+def without_provider(spec: Spec) -> list[str]:
+    """In a spec with providers, the series that only an optional file could give, which is not there."""
+    if not any(source.provider for source in spec.sources):
+        return []
+    absent = [s for s in spec.sources if s.file and s.optional and not _matches(s.file)]
+    others_list_theirs = any(source.lists_its_series and source not in absent for source in spec.sources)
+    names = (name for source in absent for name in wanted_from(spec, source))
+    return [name for name in dict.fromkeys(names) if spec.declared_source(name) or not others_list_theirs]
+
+
+def _fingerprint(request: str, raw: RawFile) -> str:
+    return hashlib.sha256(f"{request} {raw.name} {raw.sha256}".encode()).hexdigest()
 
 
 def _read_options(source: Source, searching: bool) -> ReadOptions:

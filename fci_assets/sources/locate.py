@@ -72,6 +72,8 @@ def match(spec: Spec, source: Source, raw: RawFile, offered: Sequence[Series]) -
     for name in wanted_from(spec, source):
         key, options = spec.key_of(name), spec.options(name, source)
         spellings = [key, *options.also, name]
+        if source.provider in ("rba", "boj"):  # whose files name a series without its table
+            spellings.append(key.replace("'", "/").rpartition("/")[2])
         tries = [
             *(exactly.get(s, []) for s in spellings),
             *(loosely.get(_plain(s), []) for s in spellings),

@@ -13,6 +13,7 @@ from fci_assets.spec.base import Section
 
 DataRule: TypeAlias = Literal[
     "source_down",
+    "old_download",
     "unreadable",
     "assumed",
     "late",
@@ -118,4 +119,6 @@ class Notify(Section):
     """Secrets stay out of the spec, which names the environment variables that hold them."""
 
     webhook_env: str = "FCI_WEBHOOK_URL"
+    webhook_format: Literal["slack", "teams"] | None = None
+    """By default, that of Teams if the address is Microsoft's."""
     email: Email | None = None

@@ -24,9 +24,15 @@ Provider: TypeAlias = Literal[
     "imf",
     "sarb",
     "statistics_iceland",
+    "boe",
+    "boc",
+    "rba",
+    "boj",
+    "bcb",
     "url",
     "duckdb",
 ]
+"""Each has a module of its name in sources/providers/services."""
 
 _BELONGS_TO = {"url": "url", "database": "duckdb", "table": "duckdb", "query": "duckdb"}
 
@@ -98,6 +104,7 @@ class Source(ReadOptions):
     timeout: float = Field(default=60, gt=0, le=3600)
     retries: int = Field(default=3, ge=0, le=10)
     vintages: bool = True
+    since: int | None = Field(default=None, ge=1800, le=2200)
 
     url: str | None = None
     database: str | None = None
@@ -125,8 +132,10 @@ class Source(ReadOptions):
         for option, provider in _BELONGS_TO.items():
             if getattr(self, option) is not None and self.provider != provider:
                 raise ValueError(f'"{option}" goes with provider = "{provider}"')
-        if not self.vintages and self.provider != "fred":
-            raise ValueError('"vintages" goes with provider = "fred"')
+        if not self.vintages and self.provider not in ("fred", "fred_md", "fred_qd"):
+            raise ValueError('"vintages" goes with provider = "fred", "fred_md" or "fred_qd"')
+        if self.since and self.lists_its_series:
+            raise ValueError('"since" goes with a provider that is asked for series by their keys')
         if self.provider == "url" and self.url is None:
             raise ValueError('provider = "url" needs "url"')
         if self.provider == "duckdb" and (not self.database or (self.table is None) == (self.query is None)):

@@ -63,7 +63,7 @@ def store_study_data(home: Home, spec: Spec, data: Path | None, as_of: date, lis
     """Fetch the series of the spec's studies, and store them if they pass the checks that a release must."""
     spec = using_series_of(spec, settings_of(spec))
     with kept_up(home), open_store(home, listener.warn) as db:
-        collected = ingest.fetch(db, home, spec, data, listener.progress)
+        collected = ingest.fetch(db, home, spec, data, [as_of], listener)
         for alert in ingest.account_for_series(db, spec, collected):
             if alert.severity != "info":
                 listener.warn(alert.message)

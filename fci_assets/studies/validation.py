@@ -23,8 +23,8 @@ def settings_of(spec: Spec) -> dict[str, Study]:
     return studies
 
 
-def using_series_of(spec: Spec, studies: Mapping[str, Study]) -> Spec:
-    """The spec with these studies' series in use, and the index's only if one of them needs it."""
+def using_series_of(spec: Spec, studies: Mapping[str, Study], *, with_index: bool = False) -> Spec:
+    """The spec with these studies' series in use, and the index's if one needs it or `with_index` asks."""
     required: dict[str, str] = {}
     sought: dict[str, str] = {}
     for name, study in studies.items():
@@ -32,7 +32,7 @@ def using_series_of(spec: Spec, studies: Mapping[str, Study]) -> Spec:
             required.setdefault(series, f"studies.{name}.{key}")
         for series in study.optional_series():
             sought.setdefault(series, f"studies.{name}")
-    needs_index = not studies or any(study.needs_index for study in studies.values())
+    needs_index = with_index or not studies or any(study.needs_index for study in studies.values())
     return spec.using(required, sought, with_index=needs_index)
 
 

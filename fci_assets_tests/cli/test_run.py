@@ -35,7 +35,7 @@ def test_a_run_ends_with_the_reading_and_a_second_adds_no_release(fci, acme):
         (["run", "smaple"], 'Did you mean "sample"?'),
         (["run", "--as-of", "28/02/2026"], '--as-of: "28/02/2026" is not a date.'),
         (["run", "--as-of", "2999-01-01"], "is in the future"),
-        (["run", "gvar"], "this spec has only studies"),
+        (["run", "gvar", "--draft"], "this spec has only studies"),
         (["backfill", "sample", "--from", "2020-05", "--to", "2020-01"], "this is after --to"),
         (["backfill", "sample", "--from", "2020", "--to", "2020-01"], '--from: "2020" is not a month.'),
         (["study", "sample", "scenaro"], 'Did you mean "scenario"?'),

@@ -2,6 +2,7 @@ import threading
 from dataclasses import astuple, dataclass
 from datetime import date
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from typing import get_args
 from urllib.parse import parse_qsl, urlsplit
 
 import duckdb
@@ -18,9 +19,10 @@ from fci_assets.sources.providers import download
 from fci_assets.sources.read import read_series
 from fci_assets.sources.series import RawFile
 from fci_assets.spec.load import load_spec
-from fci_assets.spec.source import ReadOptions, Source
+from fci_assets.spec.source import Provider, ReadOptions, Source
 from fci_assets.store import schema
 from fci_assets.store.loading import store_series
+from fci_assets_tests.imitations import Services
 
 
 def _values_of(series):
@@ -177,6 +179,16 @@ def server(monkeypatch):
         threading.Thread(target=running.serve_forever, args=(0.01,), daemon=True).start()
         yield running
         running.shutdown()
+
+
+@pytest.fixture
+def services(server, monkeypatch):
+    """The server stands for every provider, under its name, and answers from these shelves."""
+    for provider in get_args(Provider):
+        monkeypatch.setenv(f"FCI_{provider.upper()}_URL", f"{server.url}/{provider}")
+    imitation = Services()
+    server.answers(imitation)
+    return imitation
 
 
 @pytest.fixture

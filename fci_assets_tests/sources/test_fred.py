@@ -75,7 +75,7 @@ def test_with_a_key_freds_pages_are_merged_into_vintages(server, get, values_of)
 
 @pytest.mark.usefixtures("with_key")
 def test_too_many_vintages_for_one_request_are_fetched_in_windows(server, get, values_of, monkeypatch):
-    monkeypatch.setattr("fci_assets.sources.providers.fred._VINTAGES_IN_A_WINDOW", 1)
+    monkeypatch.setattr("fci_assets.sources.providers.services.fred._VINTAGES_IN_A_WINDOW", 1)
     server.answers(fred_api(ROWS, page=2, most_vintages=2))
     assert {series.vintage: values_of(series) for series in get().series} == VINTAGES
 

@@ -13,22 +13,13 @@ VALUES = {"2024-01": 1.5, "2024-02": 2.5}
 SDMX = "FREQ,AREA,TIME_PERIOD,OBS_VALUE\nM,DE,2024-01,1.5\nM,DE,2024-02,2.5\n"
 
 
-@pytest.mark.parametrize(("provider", "path"), [("fred_md", "monthly"), ("fred_qd", "quarterly")])
-def test_fred_md_is_one_download_from_the_address_in_the_environment(server, monkeypatch, provider, path):
-    monkeypatch.setenv(f"FCI_{provider.upper()}_URL", f"{server.url}/")
-    server.answers("sasdate,A,B\nTransform:,1,1\n3/1/2024,1,2\n6/1/2024,3,4\n")
-    (result,) = download(Source(provider=provider), [])
-    assert server.requests[0].target == f"/{path}/current.csv"
-    assert [(series.key, series.vintage) for series in result.series] == [("A", None), ("B", None)]
-
-
 @pytest.mark.parametrize(
     ("provider", "key", "target"),
     [
         ("ecb", "IRS.M.DE", "/data/IRS/M.DE?format=csvdata"),
         ("bundesbank", "BBSIS.M.DE", "/data/BBSIS/M.DE?format=sdmx_csv"),
         ("oecd", "OECD.SDD,A@B,4.0/.DE", "/data/OECD.SDD,A@B,4.0/.DE?format=csvfile"),
-        ("bis", "WS_SPP/M.DE", "/data/dataflow/BIS/WS_SPP/1.0/M.DE?format=csv"),
+        ("bis", "WS_SPP/M.DE", "/data/dataflow/BIS/WS_SPP/~/M.DE?format=csv"),
         ("eurostat", "irt_lt/M.DE", "/data/irt_lt/M.DE?format=SDMX-CSV"),
         ("imf", "IMF.STA,IMTS/M.DE", "/data/IMF.STA,IMTS/M.DE"),
     ],
@@ -100,6 +91,14 @@ def test_a_wrong_choice_in_a_table_is_named(server, get, choice, cause):
     assert cause in get("statistics_iceland", f"VIS01000.px{choice}").error
 
 
+def test_a_key_in_icelandic_codes_is_tried_on_the_icelandic_service(server):
+    cube = {"id": ["Mánuður"], "dimension": {"Mánuður": {"category": {"index": ["2024M01"]}}}, "value": [1.5]}
+    server.answers(VARIABLES.replace("V\\u00edsitala", "Index"), VARIABLES, json.dumps(cube))
+    source = Source(provider="statistics_iceland", base_url=f"{server.url}/pxen/api/v1/en")
+    assert download(source, ["T.px?Vísitala=1"])[0].series[0].values.tolist() == [1.5]
+    assert server.requests[-1].path == "/pxis/api/v1/is/T.px"
+
+
 def test_a_url_takes_secrets_from_the_environment_and_shows_none(server, monkeypatch):
     url = server.url.replace("//", "//ann:hunter2@") + "/${DATA_TOKEN}/x.csv?token=written-out&lang=de"
     source = Source(provider="url", url=url, decimal=",")
@@ -157,7 +156,8 @@ def test_a_database_that_gives_no_series_says_why(database, choice, cause):
         ({"provider": "url", "url": "rates.csv"}, "starts with"),
         ({"provider": "duckdb", "database": "a"}, 'either "table" or "query"'),
         ({"file": "a", "table": "b"}, 'goes with provider = "duckdb"'),
-        ({"provider": "fred_md", "vintages": False}, 'goes with provider = "fred"'),
+        ({"provider": "ecb", "vintages": False}, 'goes with provider = "fred"'),
+        ({"provider": "fred_md", "since": 1990}, "asked for series by their keys"),
         ({"file": "a", "encoding": "morse"}, "no encoding is named"),
     ],
 )

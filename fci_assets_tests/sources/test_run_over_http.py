@@ -1,19 +1,8 @@
 """`fci run`, with its providers replaced by a server on loopback."""
 
 import duckdb
-import pytest
-
-from fci_assets.sources.providers.services import SERVICES
 
 AS_OF = "2026-03-31"
-
-
-@pytest.fixture
-def services(server, monkeypatch):
-    """The server, standing for every provider under its name."""
-    for provider in SERVICES:
-        monkeypatch.setenv(f"FCI_{provider.upper()}_URL", f"{server.url}/{provider}")
-    return server
 
 
 def rows(home, query):
@@ -22,13 +11,13 @@ def rows(home, query):
         return db.execute(query).fetchall()
 
 
-def test_a_run_goes_on_from_stored_data_until_they_are_too_old(call, services, panel, tmp_path, home):
+def test_a_run_goes_on_from_stored_data_until_they_are_too_old(call, server, panel, tmp_path, home):
     panel.to_csv(tmp_path / "rates.csv")
     spec = tmp_path / "acme.toml"
     assert call("init", tmp_path / "rates.csv", "--output", spec)[0] == 0
-    address = f'provider = "url"\nurl = "{services.url}/rates.csv"'
+    address = f'provider = "url"\nurl = "{server.url}/rates.csv"'
     spec.write_text(spec.read_text("utf-8").replace('file = "rates.csv"', address), "utf-8")
-    services.answers(panel.to_csv(), "<html><title>Under maintenance</title></html>", "")
+    server.answers(panel.to_csv(), "<html><title>Under maintenance</title></html>", "")
 
     assert call("run", spec, "--as-of", "2023-01-20")[0] == 0
     index = rows(home, "SELECT month, value FROM index_values")
@@ -47,32 +36,13 @@ def test_a_run_goes_on_from_stored_data_until_they_are_too_old(call, services, p
     assert rows(home, "SELECT count(*) FROM releases") == [(2,)]
 
 
-def test_the_us_index_is_built_over_http_through_passing_failures(call, services, reference_data, home):
-    folder = reference_data / "us"
-
-    def recorded(request):
-        if request.path.endswith("current.csv"):
-            return (folder / request.path.split("/")[1] / "2026-02.csv").read_bytes()
-        return next(folder.glob(f"*/{request.query['id']}.csv")).read_bytes()
-
-    def cut_short(request):
-        return 200, recorded(request)[:5000], {"Content-Length": len(recorded(request))}
-
-    services.answers((429, "", {"Retry-After": 0}), (500, ""), cut_short, recorded)
-    status, out, _ = call("run", "us", "--as-of", AS_OF)
-    assert status == 0
-    assert "February 2026" in out
-    assert [request.path for request in services.requests[:4]] == ["/fred_md/monthly/current.csv"] * 4
-    assert rows(home, "SELECT * FROM alerts WHERE rule = 'source_down'") == []
-    assert rows(home, "SELECT count(DISTINCT block) FROM subindices") == [(6,)]
-    assert rows(home, "SELECT year(arg_max(month, value)) FROM index_values") == [(2008,)]
-
-
-def test_a_preset_takes_its_other_series_from_a_file_added_to_it(services, panel, vintage_of, tmp_path):
+def test_a_preset_takes_its_other_series_from_a_file_added_to_it(
+    services, server, panel, vintage_of, tmp_path
+):
     panel.iloc[:, :2].set_axis(["cpi", "employment"], axis=1).to_csv(tmp_path / "own.csv")
     panel["loans"].iloc[::3].rename("gdp").to_csv(tmp_path / "gdp.csv")
     source = '[[sources]]\nfile = "*.csv"\nseries = { gdp = "gdp", cpi = "cpi" }'
     (tmp_path / "mine.toml").write_text(f'extends = "is"\n{source}')
     assert vintage_of(tmp_path / "mine.toml", AS_OF).series.keys() == {"gdp", "cpi", "employment"}
-    asked = {request.path.split("/")[1] for request in services.requests}
+    asked = {request.path.split("/")[1] for request in server.requests}
     assert asked == {"statistics_iceland", "bis", "oecd", "eurostat", "fred"}

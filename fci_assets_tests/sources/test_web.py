@@ -6,8 +6,7 @@ import pytest
 
 from fci_assets.sources import limits
 from fci_assets.sources.providers import download
-from fci_assets.sources.providers.pacing import Pacer
-from fci_assets.sources.providers.services import Rate
+from fci_assets.sources.providers.pacing import Pacer, Rate
 from fci_assets.spec.source import Source
 
 CSV = "observation_date,X\n2024-01-01,1.5\n2024-02-01,2.5\n"

@@ -4,8 +4,12 @@ import threading
 import time
 from collections import deque
 from functools import cache
+from typing import NamedTuple
 
-from fci_assets.sources.providers.services import Rate
+
+class Rate(NamedTuple):
+    requests: int
+    seconds: float
 
 
 class Pacer:

@@ -1,5 +1,6 @@
 """Statistics Iceland, through version 1 of PxWeb. A key is a table's path and a choice for each variable."""
 
+from contextlib import suppress
 from typing import Any
 from urllib.parse import unquote
 
@@ -7,16 +8,36 @@ from fci_assets.errors import DataError, suggestion
 from fci_assets.sources.attempt import Attempt, quoted
 from fci_assets.sources.formats.json_files import MALFORMED, parsed
 from fci_assets.sources.providers.answers import Answer, read_reply, refuse_web_page
-from fci_assets.sources.providers.services import base_url
-from fci_assets.sources.providers.web import Web
+from fci_assets.sources.providers.pacing import Rate
+from fci_assets.sources.providers.service import Keys, Service
+from fci_assets.sources.providers.web import Manners, Web
 from fci_assets.sources.tables.spellings import spelling
 from fci_assets.spec.source import Source
 from fci_assets.wording import listed
 
+_ENGLISH, _ICELANDIC = "/pxen/api/v1/en", "/pxis/api/v1/is"
+URL = f"https://px.hagstofa.is{_ENGLISH}"
 
-def fetch(web: Web, source: Source, key: str) -> Answer:
+
+class _UnknownName(DataError):
+    """A variable or a value that the table does not have in this language."""
+
+
+def fetch(web: Web, source: Source, keys: Keys) -> Answer:
+    """Some tables have other codes in English than in Icelandic, and a key may use either."""
+    base = web.base(URL)
+    try:
+        return _table(web, source, keys[0], base)
+    except _UnknownName:
+        if base.endswith(_ENGLISH):
+            with suppress(DataError):
+                return _table(web, source, keys[0], base.removesuffix(_ENGLISH) + _ICELANDIC)
+        raise
+
+
+def _table(web: Web, source: Source, key: str, base: str) -> Answer:
     path, _, choices = key.partition("?")
-    url, table = f"{base_url(source)}/{path.lstrip('/')}", path.rpartition("/")[2]
+    url, table = f"{base}/{path.lstrip('/')}", path.rpartition("/")[2]
     description = web.fetch(f"{table}.variables.json", url)
     refuse_web_page(description)
     chosen = {
@@ -38,7 +59,7 @@ def _query(variables: list[dict[str, Any]], chosen: dict[str, str]) -> list[dict
     }
     if unknown := [name for name in chosen if name not in codes]:
         known_codes = listed([variable["code"] for variable in variables])
-        raise DataError(f"the table has no variable {quoted(unknown[0])}. It has {known_codes}.")
+        raise _UnknownName(f"the table has no variable {quoted(unknown[0])}. It has {known_codes}.")
     by_code = {codes[name]: choice for name, choice in chosen.items()}
     query = []
     for variable in variables:
@@ -55,6 +76,9 @@ def _query(variables: list[dict[str, Any]], chosen: dict[str, str]) -> list[dict
         elif choice is None:
             raise DataError(f"the key must choose a value of {code}, as in ?{code}={values[0]}.")
         else:
-            raise DataError(f"{code} has no value {quoted(choice)}.{suggestion(choice, known)}")
+            raise _UnknownName(f"{code} has no value {quoted(choice)}.{suggestion(choice, known)}")
         query.append({"code": code, "selection": selection})
     return query
+
+
+SERVICE = Service(fetch, Manners(Rate(30, 1)))

@@ -9,28 +9,29 @@ from fci_assets.sources.formats import faults
 from fci_assets.sources.formats.fred_json import read_fred
 from fci_assets.sources.formats.json_files import MALFORMED, is_json, parsed
 from fci_assets.sources.providers.answers import Answer, read_reply, refuse_web_page
-from fci_assets.sources.providers.services import FRED_WEBSITE, base_url
-from fci_assets.sources.providers.web import RequestError, Web
+from fci_assets.sources.providers.pacing import Rate
+from fci_assets.sources.providers.service import Keys, Service
+from fci_assets.sources.providers.web import Manners, RequestError, Web
 from fci_assets.sources.series import RawFile
 from fci_assets.spec.source import Source
 
+URL = "https://api.stlouisfed.org"
+WEBSITE = "https://fred.stlouisfed.org"
+_ADVICE = "The site may refuse programs; set FRED_API_KEY, or save the file and use --data"
 _ALL_TIME = {"realtime_start": "1776-07-04", "realtime_end": "9999-12-31"}
 _VINTAGES_IN_A_WINDOW = 1900
 _MOST_PAGES = 200
 
 
-def fetch(web: Web, source: Source, key: str) -> Answer:
+def fetch(web: Web, source: Source, keys: Keys) -> Answer:
+    [key] = keys
     if api_key := secret("FRED_API_KEY"):
         try:
             return _Api(web, source, key, api_key).answer()
         except MALFORMED as error:
             raise DataError(f"the reply lacks a part that FRED's format requires ({error}).") from None
-    raw = web.fetch(f"{key}.csv", f"{base_url(source, FRED_WEBSITE)}/graph/fredgraph.csv", params={"id": key})
-    refuse_web_page(
-        raw,
-        "The series may not exist, or the site may refuse programs; set FRED_API_KEY, or save the file and "
-        "use --data.",
-    )
+    raw = web.fetch(f"{key}.csv", f"{web.base(WEBSITE)}/graph/fredgraph.csv", params={"id": key})
+    refuse_web_page(raw, f"The series may not exist. {_ADVICE}")
     answer = read_reply(raw, source)
     if not any(series.key.casefold() in (key.casefold(), "value") for series in answer.series):
         raise DataError(f"the reply holds {answer.series[0].key}, not this series.")
@@ -76,7 +77,7 @@ class _Api:
 
     def _pages(self, endpoint: str, field: str, window: dict[str, str]) -> dict[str, Any]:
         """The first page, with the list `field` of all pages."""
-        url = f"{base_url(self._source).removesuffix('/fred')}/fred/series/{endpoint}"
+        url = f"{self._web.base(URL).removesuffix('/fred')}/fred/series/{endpoint}"
         items: list[Any] = []
         for _ in range(_MOST_PAGES):
             name = f"{self._key}.json" if not self._files else f"{self._key}.{len(self._files) + 1}.json"
@@ -96,3 +97,6 @@ class _Api:
             if not page[field]:
                 break
         raise DataError(f"the pages ended after {len(items):,} of {page['count']:,} rows.")
+
+
+SERVICE = Service(fetch, Manners(Rate(120, 60), gives_name=False, if_refused=_ADVICE, if_silent=_ADVICE))

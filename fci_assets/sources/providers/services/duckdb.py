@@ -7,6 +7,8 @@ import duckdb
 
 from fci_assets.errors import DataError
 from fci_assets.sources.providers.answers import Answer, read_reply
+from fci_assets.sources.providers.service import Keys, Service
+from fci_assets.sources.providers.web import Web
 from fci_assets.sources.read import load
 from fci_assets.sources.series import RawFile
 from fci_assets.spec.source import Source
@@ -15,7 +17,7 @@ from fci_assets.sql import literal
 _OFFLINE: dict[str, str | bool | int | float | list[str]] = {"autoinstall_known_extensions": False}
 
 
-def fetch(source: Source) -> Answer:
+def fetch(web: Web, source: Source, keys: Keys) -> Answer:
     """The result is kept as Parquet, so that it is stored and read like any other file."""
     database = Path(str(source.database))
     if not database.is_file():
@@ -45,3 +47,6 @@ def _relation(connection: duckdb.DuckDBPyConnection, source: Source) -> duckdb.D
     if [statement.type for statement in statements] != [duckdb.StatementType.SELECT]:
         raise DataError("the query must be one SELECT statement.")
     return connection.sql(source.query)
+
+
+SERVICE = Service(fetch)
