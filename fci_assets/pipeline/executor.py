@@ -117,6 +117,8 @@ class Workers:
 @contextmanager
 def _processes(count: int) -> Iterator[Pool]:
     """Local workers. They exit once our end of a pipe closes: on leaving, or if this process dies."""
+    if sys.platform == "win32":
+        count = min(count, 61)  # a pool of more is refused there
     theirs, ours = multiprocessing.Pipe(duplex=False)
     pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _start_worker, (theirs,))
 

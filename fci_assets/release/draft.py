@@ -78,7 +78,7 @@ def worked_out_rows(edition: Edition) -> dict[Table, pd.DataFrame]:
 
 def current_user() -> str:
     """FCI_USER, or else the account that this runs as."""
-    with suppress(OSError, KeyError):  # a container's account may have no name
+    with suppress(OSError, KeyError, ImportError):  # an account may have no name, and Windows has no `pwd`
         return os.environ.get("FCI_USER") or getpass.getuser()
     return "unknown"
 

@@ -1,5 +1,7 @@
 """What a run is asked to do, and what can be refused before it starts."""
 
+import platform
+import re
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -78,6 +80,10 @@ def within_reach(option: str, day: date, spec: Spec) -> date:
 def require_usable(spec: Spec, home: Home, data: Path | None) -> None:
     """Refuse a home that cannot be written, an id that clashes, or a folder of data that is not there."""
     home.require_writable_path()
+    if platform.system() == "Windows" and re.fullmatch(r"con|prn|aux|nul|(com|lpt)\d", spec.id.lower()):
+        raise UsageError(
+            f'{spec.path.name}, index.id: Windows allows no file named "{spec.id}". Choose another.'
+        )
     if twins := [other for other in entries(home) if other != spec.id and other.lower() == spec.id.lower()]:
         raise UsageError(
             f'{spec.path.name}, index.id: "{spec.id}" differs from this home\'s "{twins[0]}" only in case.'

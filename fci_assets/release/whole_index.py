@@ -42,10 +42,14 @@ def rename(home: Home, index_id: str, new: str, listener: Listener) -> None:
                     f"{index_id} runs a preset, whose id is fixed. Run a spec that `extends` it instead."
                 )
             register(home, replace(entry, id=new, draft=None, proposed=None, former_id=index_id))
-            (home.indices / f"{index_id}.json").unlink()
+            old_entry, new_entry = (home.indices / f"{name}.json" for name in (index_id, new))
+            if old_entry.samefile(new_entry):  # on Windows and macOS, if the ids differ only in case
+                old_entry.replace(new_entry)
+            else:
+                old_entry.unlink()
         for old_path, new_path in zip(_records(home, index_id), _records(home, new), strict=True):
             if old_path.exists():
-                old_path.rename(new_path)
+                old_path.replace(new_path)
         for name in (index_id, new):
             mark_behind(home, name)
         _delete(_drawn(home, index_id))

@@ -11,6 +11,7 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from fci_assets.errors import StoreError, UsageError, suggestion
+from fci_assets.sql import literal, quoted
 from fci_assets.store import schema
 from fci_assets.store.home import Home, replacing
 from fci_assets.store.published import open_published
@@ -53,7 +54,11 @@ def keep_copy(db: DuckDBPyConnection, home: Home, name: str) -> Path:
     """Copy the store beside itself, before a change that cannot be undone."""
     db.execute("CHECKPOINT")
     with replacing(path := home.store.with_name(f"{name}.duckdb")) as draft:
-        shutil.copyfile(home.store, draft)
+        try:
+            shutil.copyfile(home.store, draft)
+        except PermissionError:  # on Windows only DuckDB can read a file that it has open for writing
+            own = quoted([scalar(db, "SELECT current_database()")])
+            db.execute(f"ATTACH {literal(draft)} AS kept; COPY FROM DATABASE {own} TO kept; DETACH kept")
     return path
 
 

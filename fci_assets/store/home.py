@@ -2,8 +2,9 @@
 
 import os
 import re
+import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,6 +15,11 @@ from fci_assets.paths import user_path
 
 DEFAULT_HOME = "warehouse"
 DEFAULT_WAIT_SECONDS = 900
+_PAUSES = (0.1, 0.2, 0.5, 1, 2)
+
+
+class FileInUseError(StoreError, OSError):
+    """An OSError too, so that whoever can do without a file can do without this one."""
 
 
 @dataclass(frozen=True)
@@ -121,7 +127,20 @@ def replacing(path: Path) -> Iterator[Path]:
         yield draft
         with draft.open("rb+") as written:
             os.fsync(written.fileno())
-        draft.replace(path)
+        _move(draft, path)
     finally:
         for leftover in leftovers:
             leftover.unlink(missing_ok=True)
+
+
+def _move(draft: Path, path: Path) -> None:
+    """Windows replaces no file that is open, so give a reader or a virus scanner some seconds to close it."""
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            draft.replace(path)
+            return
+        time.sleep(pause)
+    raise FileInUseError(
+        f"{path}: this file cannot be replaced. Close it in any program that has it open, check that you may "
+        "write to it, and run the command again."
+    )
