@@ -12,6 +12,7 @@ from measure import report
 
 from fci_assets.sources.read import read_series
 from fci_assets.sources.series import RawFile
+from fci_assets.sources.tables.headings import folded
 from fci_assets.sources.tables.spellings import spelling
 
 SMALL, LARGE = 12.5, 50.0
@@ -32,12 +33,18 @@ def tall(megabytes: float) -> bytes:
     return daily_panel(round(megabytes * 2_030), 57).to_csv().encode()
 
 
+def broad(megabytes: float) -> bytes:
+    """15,000 columns."""
+    return daily_panel(round(megabytes * 7.9), 15_000).to_csv().encode()
+
+
 def long(megabytes: float) -> bytes:
     return daily_panel(15_000, round(megabytes * 2.88)).unstack().to_csv(header=["value"]).encode()
 
 
 def ours(content: bytes) -> None:
     spelling.cache_clear()
+    folded.cache_clear()
     read_series(RawFile("panel.csv", "panel.csv", content))
 
 
@@ -64,12 +71,12 @@ def measure(write: Callable[[float], bytes]) -> None:
     on_small, on_large, pandas = least_seconds(
         [partial(ours, small), partial(ours, large), lambda: pd.read_csv(io.BytesIO(large))]
     )
-    report(f"A {write.__name__} CSV of {LARGE:g} MB", on_large / pandas, "times pandas.read_csv", at_most=3)
+    report(f"A {write.__name__} CSV of {LARGE:g} MB", on_large / pandas, "times pandas.read_csv", at_most=2)
     size, unit = len(large) / len(small), f"times that at {SMALL:g} MB"
     report("  time for each megabyte", on_large / on_small / size, unit, at_most=1.5)
     report("  memory for each megabyte", peak_bytes(large) / peak_bytes(small) / size, unit, at_most=1.5)
 
 
 if __name__ == "__main__":
-    for layout in (wide, tall, long):
+    for layout in (wide, tall, long, broad):
         measure(layout)

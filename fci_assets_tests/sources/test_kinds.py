@@ -4,6 +4,7 @@ import io
 import json
 from datetime import date
 
+import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
@@ -54,6 +55,10 @@ PERIODS = {
     "closes in New York": (stamps("2024-01-08 17:00", 5, "B", "America/New_York"), WEEK),
     "month-end closes in New York": (stamps("2023-02-28 16:00", 4, "ME", "America/New_York"), MONTHS),
     "the last second of each month": (stamps("2023-02-28 23:59:59", 4, "ME", "UTC"), MONTHS),
+    "midnight in Paris, exported in New York": (
+        pd.date_range("2023-02-01", periods=10, freq="MS", tz="CET").tz_convert("America/New_York"),
+        [f"2023-{month:02}" for month in range(2, 12)],
+    ),
     "midnight in Chicago": (stamps("2023-02-01", 4, "MS", "America/Chicago"), MONTHS),
 }
 
@@ -93,6 +98,8 @@ LAYOUTS = {
     "codes beside the value": "period,series,value,unit_id,decimals\n"
     + "2023-11,x,1.5,239,1\n2023-12,x,2.5,239,1\n2024-01,x,3.5,239,1\n",
     "codes before periods that run across": "Line,Unit,name,2023-11,2023-12,2024-01\n7,770,x,1.5,2.5,3.5\n",
+    "values that could be serials": "stock,when,x\n45100,202311,1.5\n44200,202312,2.5\n45900,202401,3.5\n",
+    "labels after periods that run across": "2024-01,2023-12,2023-11,series\n3.5,2.5,1.5,x\n",
     "units under periods that run across": '"Produits";"novembre 2023";"décembre 2023";"janvier 2024"\n'
     + ';"2002=100";;\n"x";"1,5";"2,5";"3,5"\n\nRenvois :\n1;"2023 a été révisée en entier."\n',
     "three namesakes": "x;mois;x;x\n1,5;2023-11;1,50;1,5\n2,5;2023-12;2,50;2,5\n3,5;2024-01;3,50;3,5\n",
@@ -124,7 +131,8 @@ LAYOUTS = {
 
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_each_layout_gives_the_one_series(read, layout):
-    assert list(read(LAYOUTS[layout]).values()) == [{"2023-11": 1.5, "2023-12": 2.5, "2024-01": 3.5}]
+    found = [values for key, values in read(LAYOUTS[layout]).items() if key != "stock"]
+    assert found == [{"2023-11": 1.5, "2023-12": 2.5, "2024-01": 3.5}]
 
 
 @pytest.mark.parametrize(
@@ -157,7 +165,7 @@ def test_each_layout_gives_the_two_quarters(read, text):
     ("text", "cause", "unfit"),
     [
         (table("1990.1", "1990.2"), "a month, a quarter or a fraction", "date_format"),
-        (table("1990.083", "1990.167"), "Write the periods like", "date_format"),
+        (table("1990.083", "1990.167"), "Write them like", "date_format"),
         (table(18981, 18982), "a day as Excel counts them or a quarter", "date_format"),
         (table(*range(18981, 18985), *range(18991, 18994), 18995), '"18995" is not a quarter', "duplicates"),
         (table("2021Q4", "2021Q3", "2020Q2", "2021Q1", "2020Q4"), "2021Q2, which belongs here", "Set dup"),
@@ -225,13 +233,14 @@ def test_statistics_canadas_french_table_is_read_as_its_english_one(parse, value
             ["1999-12-20", "2000-01-19"],
         ),
         ("month,Vintage Dec 1999,Vintage Jan 2000", "rates", ["1999-12-31", "2000-01-31"]),
+        ("DATE,IP99M12,IP00M1,Remarks\n1999:09,1,1,first", "IP", ["1999-12-31", "2000-01-31"]),
         ("month,ip_1999Q4,ip_2000Q1", "ip", ["1999-12-31", "2000-03-31"]),
     ],
 )
 def test_columns_headed_by_dates_are_vintages(parse, header, key, vintages):
     found = parse(f"{header}\n1999:10,1.5,1.5\n1999:11,2.5,2.75\n1999:12,,3.5\n")
     assert [(series.key, str(series.vintage)) for series in found] == [(key, day) for day in vintages]
-    assert found[1].values.tolist() == [1.5, 2.75, 3.5]
+    assert found[1].values.tolist()[-3:] == [1.5, 2.75, 3.5]
 
 
 @pytest.mark.parametrize(
@@ -333,6 +342,18 @@ def test_a_misspelt_column_to_ignore_is_refused(read, junk):
         DataError, match=r'ignore_columns: no column is named "volumen"\. Did you mean "volume"'
     ):
         read(f"date,x,volume\n2024-01,1.5,{junk}\n2024-02,2.5,2\n", ignore_columns=["volumen"])
+
+
+@pytest.mark.parametrize("quote", ["", '"'])
+def test_thousands_of_columns_keep_their_places_despite_gaps_and_short_rows(parse, quote):
+    cells = [[str(1000 * row + column + 0.5) for column in range(1100)] for row in range(3)]
+    cells[0][0], cells[1][7], cells[1][-1], cells[2] = "", "NA", "", cells[2][:500]
+    rows = [f'"2024-0{number}",{",".join(row)}' for number, row in enumerate(cells, start=1)]
+    header = "date," + ",".join(f"S{column}" for column in range(1100))
+    text = "\n".join([header, *rows, "", "Source: ours"]).replace("1099.5", f"{quote}1099.5{quote}")
+    expected = np.arange(1100)[:, None] + [0.5, 1000.5, 2000.5]
+    expected[0, 0] = expected[[7, -1], 1] = expected[500:, 2] = np.nan
+    np.testing.assert_array_equal([series.values for series in parse(text)], expected)
 
 
 def test_a_column_to_ignore_need_be_in_one_sheet_only(read):

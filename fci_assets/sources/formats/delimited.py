@@ -4,12 +4,16 @@ import csv
 import io
 import re
 import warnings
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import suppress
+from functools import partial
 from itertools import chain, islice, product
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from fci_assets.models.arrays import Floats
 from fci_assets.sources.attempt import Attempt
 from fci_assets.sources.tables.grid import HEAD_ROWS, Cells, Column, columns_of, head_of
 from fci_assets.sources.tables.numbers import MISSING, is_number, meanings
@@ -18,6 +22,8 @@ from fci_assets.sources.tables.spellings import spelling
 _SEPARATORS = "\t;|,"
 _MISSING = sorted({spell(marker) for marker, spell in product(MISSING, (str.lower, str.upper))} | {"NaN"})
 _END = "\0"
+_BROAD = 1000
+_SIMPLE_CELL = re.compile(rb'[^"]*|"[^"]*"')
 
 # A column of numbers and text is expected here, and is read again cell by cell.
 warnings.filterwarnings("ignore", category=pd.errors.DtypeWarning, module=__name__)
@@ -80,25 +86,49 @@ class DelimitedGrid:
         stream.seek(self._ends[start])
         width = self._widths[start]
         worded = [position for position in range(width) if position not in numeric]
-        frame = pd.read_csv(
-            stream,
+        read: Callable[..., Any] = partial(
+            pd.read_csv,
             sep=self._separator,
             header=None,
             decimal=decimal,
-            # Told that columns are floats, pandas converts them one at a time. That takes up to three times
-            # as long once the rows outgrow the processor's cache, and it reads "True" as 1.
-            dtype=dict.fromkeys(worded, object),
-            na_values={position: markers for position in numeric},  # type: ignore[misc]  # noqa: C420
             keep_default_na=False,
             skip_blank_lines=False,
             skipinitialspace=True,
         )
-        numbers = frame.drop(columns=worded)
-        if any(dtype.kind not in "iuf" for dtype in numbers.dtypes):
-            raise ValueError("a numeric column holds text")
-        texts = {position: Cells.of(frame.iloc[:, position].to_numpy()) for position in worded}
-        floats = iter(numbers.to_numpy(dtype=float).T)
+        if width > _BROAD and worded == list(range(len(worded))):
+            if stacked := self._stacked(stream, len(worded), width):
+                labels, cells = stacked
+                numbers = _floats(read(io.BytesIO(cells), names=[0], na_values=markers))
+                return [*columns_of(labels, self._reading), *numbers.reshape(len(labels), -1).T.copy()]
+            stream.seek(self._ends[start])
+        frame = read(
+            stream,
+            # Told that columns are floats, pandas converts them one at a time. That takes up to three times
+            # as long once the rows outgrow the processor's cache, and it reads "True" as 1.
+            dtype=dict.fromkeys(worded, object),
+            na_values={position: markers for position in numeric},  # noqa: C420
+        )
+        texts = {position: _cells(frame.pop(position)) for position in worded}
+        floats = iter(_floats(frame).T)
         return [texts[position] if position in texts else next(floats) for position in range(width)]
+
+    def _stacked(
+        self, lines: Iterable[bytes], leading: int, width: int
+    ) -> tuple[list[list[str]], bytes] | None:
+        """The leading cells of each row, and all the others one to a line. None if quotes stand in the way.
+
+        pandas spends more on setting up thousands of columns than on their numbers.
+        """
+        separator, labels, cells = self._separator.encode(), [], []
+        for line in lines:
+            line = line.removesuffix(b"\n")
+            lacking = width - 1 - line.count(separator)
+            *first, rest = (line + separator * lacking).split(separator, leading)
+            if lacking < 0 or b'"' in rest or not all(map(_SIMPLE_CELL.fullmatch, first)):
+                return None
+            labels.append([cell.strip(b'"').decode() for cell in first])
+            cells.append(rest.replace(separator, b"\n"))
+        return labels, b"\n".join([*cells, b""])
 
     def _plain_decimal(self, start: int, numeric: Collection[int]) -> str | None:
         """The decimal mark, if the first rows leave no doubt."""
@@ -109,6 +139,22 @@ class DelimitedGrid:
             if (with_point is None) != (with_comma is None):
                 return "," if with_point is None else "."
         return None
+
+
+def _floats(frame: pd.DataFrame) -> Floats:
+    if any(dtype.kind not in "iuf" for dtype in frame.dtypes):
+        raise ValueError("a numeric column holds text")
+    return frame.to_numpy(dtype=float)
+
+
+def _cells(column: pd.Series) -> Cells:
+    """pandas gives equal texts mostly as one object, and addresses are quicker to compare than texts."""
+    texts = column.to_numpy()
+    codes, addresses = pd.factorize(np.frombuffer(texts.tobytes(), dtype=np.intp))
+    rows = np.empty(len(addresses), dtype=np.intp)
+    rows[codes] = np.arange(len(codes))
+    distinct = Cells.of(texts[rows])
+    return Cells(distinct.distinct, distinct.codes[codes])
 
 
 def _shows_a_decimal_comma(column: Column) -> bool:

@@ -49,7 +49,7 @@ def table_across(grid: Grid, across: Across, attempt: Attempt) -> Table:
     is_series &= ~columns[0].where(lambda text: re.match(r"(?i)(sources?|quelle|notes?):", text))
     # A row of units such as 2002=100 has no numbers, and no name or one such as "Unit".
     is_named = np.zeros_like(is_series)
-    for position in labels:
+    for position in [position for position in labels if position < across.first_column] or labels:
         is_named |= columns[position].where(
             lambda text: text and not headings.METADATA_ROW.fullmatch(folded(text))
         )

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -25,12 +25,18 @@ def local_days(texts: Sequence[str], days: Days, attempt: Attempt) -> Days:
         return days
     parts = [clock.groups("") for clock in clocks if clock]
     if zone := attempt.options.time_zone:
-        instants = zip(days.tolist(), parts, strict=True)
-        return np.array([_in_zone(str(day), part, zone) for day, part in instants], dtype="datetime64[D]")
+        instants = (_instant(str(day), part) for day, part in zip(days, parts, strict=True))
+        return np.array([each.astimezone(ZoneInfo(zone)).date() for each in instants], dtype="datetime64[D]")
 
     zones = {part[3] for part in parts}
     if any(zone and not _UTC.fullmatch(zone) for zone in zones):
-        return days
+        # A clock that keeps still is the data's own. One that wanders may be that of whoever exported them.
+        in_utc = [_instant(str(day), part).astimezone(UTC) for day, part in zip(days, parts, strict=True)]
+        if len({part[:2] for part in parts}) == 1 or {each.hour for each in in_utc} != _CENTRAL_EUROPE:
+            return days
+        written = np.array([each.date() for each in in_utc], dtype="datetime64[D]")
+        moved = local_days([f"{each:%Y-%m-%dT%H:%M:%SZ}" for each in in_utc], written, attempt)
+        return moved if (moved != written).any() else days
     hours = np.array(
         [int(hour) + int(minute) / 60 + int(second or 0) / 3600 for hour, minute, second, _ in parts]
     )
@@ -70,11 +76,10 @@ def _are_midnights(days: Days, late: np.ndarray, times: set[float], *, in_utc: b
     return len(weekdays) > 2 and _SUNDAY in weekdays and not weekdays & {_FRIDAY, _SATURDAY}
 
 
-def _in_zone(day: str, clock: Sequence[str], zone: str) -> str:
+def _instant(day: str, clock: Sequence[str]) -> datetime:
     """A time without an offset is taken to be in UTC."""
-    hour, minute, _, offset = clock
-    try:
-        instant = datetime.fromisoformat(f"{day}T{int(hour):02}:{minute}{offset * (offset[1:2].isdigit())}")
-    except ValueError:
-        return day
-    return str(instant.replace(tzinfo=instant.tzinfo or UTC).astimezone(ZoneInfo(zone)).date())
+    hour, minute, _, zone = clock
+    digits = re.sub(r"\D", "", zone).ljust(4, "0")
+    offset = timedelta(hours=int(digits[:2]), minutes=int(digits[2:])) * (-1 if zone.startswith("-") else 1)
+    midnight = datetime.fromisoformat(day).replace(tzinfo=UTC)
+    return midnight + timedelta(hours=int(hour), minutes=int(minute)) - offset

@@ -66,7 +66,7 @@ def not_a_period(text: str) -> str:
     if re.fullmatch(r"(?i)fy ?'?\d+", text):
         return f"{quoted(text)} looks like a fiscal year. Write each as the calendar year in which it ends"
     if re.fullmatch(r"\d{4}[.,]\d+", text):
-        return f"{quoted(text)} is not a period. Write the periods like {text[:4]}-10 or {text[:4]}Q4"
+        return f"{quoted(text)} is not a period. Write them like 2024-10 or 2024Q4, or set period_column"
     return f"{quoted(text)} is not a period. Correct it, or set date_format, footer_rows or period_column"
 
 

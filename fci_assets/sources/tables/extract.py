@@ -160,7 +160,7 @@ def _numeric_columns(head: list[list[str]], names: list[str], down: Down, attemp
         return {words.index("obs_value")}
     named = {folded(name) for name in (*(attempt.options.key_columns or ()), *attempt.options.ignore_columns)}
     sample = head[down.start :][:8]
-    markers = {cell for row in sample for cell in row if len(cell) < 9 and is_missing(cell)}
+    markers = set(filter(is_missing, set().union(*sample)))
     return {
         position
         for position, (word, cells) in enumerate(zip(words, zip(*sample, strict=True), strict=True))

@@ -67,14 +67,14 @@ def group_rows(table: Table, roles: Roles, attempt: Attempt) -> list[Group]:
     ]
     names_series = any(folded(heading) in headings.SERIES for heading, _ in keys)
     named = [Group(rows, _names(namings, int(rows[0])), names_series) for rows in groups]
-    return _reunited(named, table, heading, attempt)
+    return reunited(named, table, heading, attempt)
 
 
-def _reunited(groups: list[Group], table: Table, heading: str, attempt: Attempt) -> list[Group]:
+def reunited(groups: list[Group], table: Table, heading: str, attempt: Attempt) -> list[Group]:
     """Rows named "dax" or "DAX." belong to "DAX", unless they share a period with it."""
     alike: dict[str, list[Group]] = {}
     for group in groups:
-        plain = unicodedata.normalize("NFKC", group.names[0]).casefold().rstrip(".")
+        plain = unicodedata.normalize("NFKC", group.names[0]).casefold().rstrip(".").replace("..", ".")
         alike.setdefault(" ".join(plain.split()), []).append(group)
     found = []
     for spellings in alike.values():

@@ -5,9 +5,11 @@ import unicodedata
 from functools import lru_cache
 
 
-@lru_cache(maxsize=8192)
+@lru_cache(maxsize=50_000)
 def folded(heading: str) -> str:
     """A heading in lower case, without accents, and with one underscore between its words."""
+    if heading.isascii() and heading.isalnum():
+        return heading.lower()
     plain = "".join(c for c in unicodedata.normalize("NFKD", heading) if not unicodedata.combining(c))
     return "_".join(re.findall(r"[^\W_]+", plain.casefold()))
 
@@ -23,7 +25,8 @@ DAY = _words("day tag jour dia dagur")
 CALENDAR = YEAR | MONTH | QUARTER | DAY
 PERIOD = CALENDAR | _words(
     "time_period date dates datum fecha dagsetning period periode periodo zeitraum zeit time timestamp "
-    "datetime observation_date obs_date sasdate ref_date period_start_date week yyyymm year_month yearmonth"
+    "datetime observation_date obs_date sasdate ref_date period_start_date week "
+    "yyyymm yyyyq year_month yearmonth"
 )
 
 SERIES = _words(

@@ -18,6 +18,7 @@ _EDGE = 30
 """Periods without a known heading are sought within this many columns of either side."""
 _ROWS_SAMPLED = 8
 """How many rows of a column are looked at to tell what it holds."""
+_DAYS_IN_A_STEP = ((1, 4), (7, 7), (26, 35), (87, 95), (362, 368))
 _FREQUENCY_WORDS = headings.CALENDAR | {"", "week", "annual", "biannual"}
 """What a row of metadata may call each column's frequency, though the same words head columns of periods."""
 
@@ -66,17 +67,55 @@ class Survey:
         if named and {"time_period", "obs_value"} <= set(map(folded, self._head[named[0][0]])):
             raise self._failure(named[:1])
 
+        if found := self._unannounced():
+            return found
+        raise self._failure(named)
+
+    def _unannounced(self) -> Down | Across | None:
+        """Periods under no known heading. Numbers, which may as well be values, come last."""
         across = self._across()
         edges = [*range(self._width)[:_EDGE], *range(self._width)[_EDGE:][-_EDGE:]]
         for column in edges[: across.first_column if across else None]:
             down = self._down(column, self._top, bare=column == 0 and not across)
-            if down and self._is_stamp(down):
+            if not down or self._is_stamp(down) or not self._is_convincing(down):
                 continue
-            if down and (not across or column == 0 or down.start < across.row):
+            if not across or column == 0 or down.start < across.row:
                 return down
-        if across:
+        if across and not is_number(self._head[across.row][across.first_column]):
             return across
-        raise self._failure(named)
+        numbered = [
+            down for column in edges if (down := self._down(column, self._top)) and not self._is_stamp(down)
+        ]
+        for down in numbered:
+            if self._is_convincing(down) and not (across and across.row < down.start):
+                return down
+        if across or not numbered or numbered[0].column:
+            return across
+        steps = self._steps(numbered[0])
+        return numbered[0] if len(numbered) == 1 or min(steps) * max(steps) > 0 else None
+
+    def _is_convincing(self, down: Down) -> bool:
+        """Whether a column's periods are no plain numbers, or else keep to a calendar as values would not."""
+        row = self._head[down.start]
+        if not is_number(row[down.column]) or (down.column == 1 and self._is_month_and_year(row)):
+            return True
+        cells, steps = {row[down.column] for row in self._head[down.start :]}, self._steps(down)
+        if len(steps) < 2:
+            return down.column == 0
+        if all(
+            cell.isdigit() and len(cell) > 5 and self._spelling(cell) for cell in filter(is_number, cells)
+        ):
+            return True
+        return any(
+            sum(low <= sign * step <= high for step in steps) > 0.7 * len(steps)
+            for low, high in _DAYS_IN_A_STEP
+            for sign in (1, -1)
+        )
+
+    def _is_month_and_year(self, row: list[str]) -> bool:
+        return bool(
+            re.fullmatch(r"\d{4}", row[1]) and part_of_year(row[0]) and not re.fullmatch(r"M\d", row[0])
+        )
 
     def _is_stamp(self, down: Down) -> bool:
         """Whether a column is headed like LAST UPDATE. A first column of release dates may be the periods."""
@@ -85,6 +124,12 @@ class Survey:
             return False
         heading = folded(above[down.column])
         return bool(headings.STAMP.fullmatch(heading)) and (down.column > 0 or heading.startswith("last_"))
+
+    def _steps(self, down: Down) -> list[int]:
+        """The days from each of a column's periods to the next new one."""
+        cells = dict.fromkeys(row[down.column] for row in self._head[down.start :])
+        days = [day for cell in cells if (period := self._spelling(cell)) and (day := period.if_day_first)]
+        return [(later - earlier).days for earlier, later in pairwise(days)]
 
     def _spelling(self, text: str) -> Spelling | None:
         return spelling(text, self._reading.options.date_format)
@@ -118,21 +163,23 @@ class Survey:
             found = self._spelling(row[column])
             under_header = under_header or len(row) - row.count("") > 1
             is_header = number + 1 == self._reading.options.header_row
-            # A year may follow its month's name.
-            is_plain = found and (bare or not found.bare or (column == 1 and part_of_year(row[0])))
+            is_plain = found and (bare or not found.bare or (column == 1 and self._is_month_and_year(row)))
             if is_plain and under_header and not is_header:
                 sample = list(islice(filter(any, self._head[number:]), _ROWS_SAMPLED))
                 dated = [below for below in sample if self._spelling(below[column])]
                 others = (cell for below in dated for cell in below[:column] + below[column + 1 :])
                 is_run = 2 * len(dated) > len(sample) and (len(dated) > 2 or any(map(is_number, others)))
+                is_title = len(sample) > 1 and sample[1] not in dated and not any(map(is_number, sample[1]))
+                if is_title and not is_announced and not any(map(is_number, row)):
+                    continue
                 if is_announced or is_run or (column == 0 and any(map(is_number, row[1:]))):
                     return Down(column, number)
         return None
 
     def _across(self) -> Across | None:
         for number, row in enumerate(self._head[self._top : -1], start=self._top):
-            first = next((c for c, cell in enumerate(row[: 2 * _EDGE]) if self._spelling(cell)), 0)
-            if not first:
+            first = next((c for c, cell in enumerate(row[: 2 * _EDGE]) if self._spelling(cell)), None)
+            if first is None or (first == 0 and not self._heads_numbers(number)):
                 continue
             # A row of data may hold several dates too, and then so do its neighbours.
             beside = (self._spelling(self._head[other][first]) for other in (number - 1, number + 1))
@@ -148,9 +195,20 @@ class Survey:
             run = bare if len(found) - len(bare) > 1 else found
             days = [period.if_day_first or period.if_month_first for period in run]
             steps = {(later - earlier).days for earlier, later in pairwise(days) if earlier and later}
-            if not bare or _is_steady(steps):
+            is_data = number > self._top and is_number(self._head[number - 1][first]) and len(filled) < 3
+            is_alike = len({(period.frequency, period.form) for period in run}) == 1
+            if not bare or (_is_steady(steps) and is_alike and not is_data):
                 return Across(number, first)
         return None
+
+    def _heads_numbers(self, number: int) -> bool:
+        """Whether a row starts with periods that stand above values, so that any labels come last."""
+        top, below = self._head[number][:2], self._head[number + 1][0]
+        periods = [period for cell in top if (period := self._spelling(cell)) and not period.bare]
+        under = self._spelling(below)
+        is_value = (is_number(below) or is_missing(below)) and not (under and under.form != "serial")
+        is_alike = len(periods) == 2 and periods[0].frequency == periods[1].frequency and top[0] != top[1]
+        return is_alike and is_value and any(map(is_number, self._head[number + 1]))
 
     def _failure(self, named: list[tuple[int, int]]) -> DataError:
         attempt = self._reading
@@ -181,19 +239,23 @@ def header_row(head: list[list[str]], down: Down, attempt: Attempt) -> int | Non
     data = [row for row in head[down.start :][:_ROWS_SAMPLED] if spelling(row[down.column])]
     used = [c for c in range(len(head[0])) if c != down.column and any(row[c] for row in data)]
 
+    wanted = attempt.options.period_column
     labels = [folded(row[down.column]) for row in head[: down.start]]
 
-    def merit(number: int) -> tuple[bool, bool, bool, int, int, int]:
+    def merit(number: int) -> tuple[bool, bool, bool, int, bool, int, int]:
         row, label = head[number], labels[number]
         names = [cell for column, cell in enumerate(row) if cell and column != down.column]
         is_data = bool(names) and all(is_number(n) or is_missing(n) or spelling(n) for n in names[:_EDGE])
-        announced = label in headings.PERIOD or label == folded(attempt.options.period_column or "series id")
+        announced = label in headings.PERIOD or label in (
+            [folded(wanted)] if wanted else ("series_id", "cdid")
+        )
         announced = announced or any(re.fullmatch(headings.DOTTED_KEY, name) for name in names[:1])
         return (
             bool(names),
             announced and not (is_data and len(names) < 2),
             not is_data and not headings.METADATA_ROW.fullmatch(label) and not row[down.column].endswith(":"),
             len({row[column] for column in used} - {""}),
+            not any(period and not period.bare for period in map(spelling, names[:2])),
             # Of equals, the one after the last blank row; then the last with a corner cell; then the first.
             sum(not any(above) for above in head[:number]),
             labels.index(label) if label else -1,
@@ -222,6 +284,14 @@ def _rise(cells: list[str]) -> bool:
 
 def check_rows_above(head: list[list[str]], header: int | None, down: Down, attempt: Attempt) -> None:
     """Refuse a row under the header that is data with a damaged period, and note the rest as metadata."""
+    above = [
+        n
+        for n, row in enumerate(head[: header or 0])
+        if spelling(row[down.column]) and any(map(is_number, row[: down.column] + row[down.column + 1 :]))
+    ]
+    if len(above) > 2 and not attempt.options.header_row:
+        cause = "these look like data, but stand above the header. Set header_row or period_column"
+        raise attempt.refusal(cause, f"row {above[0] + 1}")
     for number in range(0 if header is None else header + 1, down.start):
         row = head[number]
         label = row[down.column]

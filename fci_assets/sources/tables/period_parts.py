@@ -69,7 +69,7 @@ def joined_periods(
     joined, year = [], ""
     for row, (part, *day) in enumerate(zip(*texts, strict=True)):
         # A year is often written only beside its first month.
-        year = years.text(row) or (year if part else "")
+        year = years.text(row).removesuffix(".0") or (year if part else "")
         is_joined = part not in summaries and (part or spelling(year))
         joined.append("-".join([year, within[part], *day]) if is_joined else year)
     return Joined(Cells.of(joined), parts, bool(summaries))

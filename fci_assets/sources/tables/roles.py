@@ -1,6 +1,7 @@
 """Which columns of a table hold values, which name the series, and which only comment."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -55,6 +56,14 @@ def assign_roles(table: Table, attempt: Attempt) -> Roles:
     if keys:
         roles.labels.sort(key=lambda label: [*keys, folded(label[0])].index(folded(label[0])))
     return roles
+
+
+def numeric_headings(table: Table) -> Iterator[str]:
+    """The headings, but for those of columns that hold text and no number."""
+    for heading, column in zip(table.headings, table.columns, strict=True):
+        texts = column.texts if isinstance(column, Cells) else ()
+        if any(map(is_number, texts)) or all(map(is_missing, texts)):
+            yield heading
 
 
 def _key_column(table: Table, name: str, attempt: Attempt) -> str:

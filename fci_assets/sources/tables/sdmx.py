@@ -1,11 +1,12 @@
 """Series keys in SDMX messages, which do not always say which fields are dimensions."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 
 from fci_assets.sources.attempt import Attempt
 from fci_assets.sources.tables.grid import Cells, Table
-from fci_assets.sources.tables.groups import Group, split_rows
+from fci_assets.sources.tables.groups import Group, reunited, split_rows
 from fci_assets.sources.tables.headings import folded
 
 _WHOLE_KEY = ("key", "bbk_id", "series_key", "series_code")
@@ -62,6 +63,11 @@ def _code(text: str) -> str:
     return text.partition(":")[0].strip()
 
 
+def _tidy(text: str) -> str:
+    """A code without the slips that `reunited` forgives, so that one in the first row cuts no key short."""
+    return unicodedata.normalize("NFKC", _code(text)).rstrip(".")
+
+
 def sdmx_groups(table: Table, attempt: Attempt) -> tuple[list[Group], str | None]:
     """The series of an SDMX-CSV table, and its provider if the table names one."""
     columns = {
@@ -73,7 +79,7 @@ def sdmx_groups(table: Table, attempt: Attempt) -> tuple[list[Group], str | None
     flows = [columns[word] for word in _FLOW if word in columns][:1]
     whole = [columns[word] for word in _WHOLE_KEY if word in columns and "" not in columns[word].distinct][:1]
     before_values = {folded(_code(heading)) for heading in table.headings[: value_column(table)]}
-    fields = {w: _code(c.text(0)) for w, c in columns.items() if w in before_values and w not in _ENVELOPE}
+    fields = {w: _tidy(c.text(0)) for w, c in columns.items() if w in before_values and w not in _ENVELOPE}
     key_words = [] if whole else dimensions(fields)
     keys = whole or [columns[word] for word in key_words]
     provider = dataflow(flows[0].text(0))[0] if flows else "ecb" if whole and "key" in columns else None
@@ -86,4 +92,4 @@ def sdmx_groups(table: Table, attempt: Attempt) -> tuple[list[Group], str | None
         # The BIS lists the unit after the dimensions even where it is not one of them.
         shorter = [".".join(parts[:-1])] if key_words[-1:] == ["unit_measure"] and not flows else []
         groups.append(Group(rows, (*names(key, flow), *filter(None, shorter))))
-    return groups, provider
+    return reunited(groups, table, table.period_heading, attempt), provider

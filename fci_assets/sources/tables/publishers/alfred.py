@@ -1,6 +1,7 @@
 """ALFRED's columns such as GDP_20240425: whole vintages, or only what each added and revised."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
 from itertools import pairwise
@@ -13,13 +14,14 @@ from fci_assets.sources.tables.general import read_table
 from fci_assets.sources.tables.grid import Cells, Table
 from fci_assets.sources.tables.headings import folded
 from fci_assets.sources.tables.numbers import is_missing
+from fci_assets.sources.tables.roles import numeric_headings
 
 _COLUMN = re.compile(r"(\w+)_((?:19|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d)")
 
 
 def read(table: Table, attempt: Attempt) -> list[Series] | None:
     word = folded(table.period_heading)
-    if word not in ("date", "observation_date") or not (vintages := _vintages(table.headings)):
+    if word not in ("date", "observation_date") or not (vintages := _vintages(numeric_headings(table))):
         return None
     table = replace(table, point_may_group=table.point_may_group and word == "date")
 
@@ -69,7 +71,7 @@ def accumulated(changes: list[Series]) -> list[Series]:
     return whole
 
 
-def _vintages(headings: list[str]) -> dict[str, tuple[str, date]]:
+def _vintages(headings: Iterable[str]) -> dict[str, tuple[str, date]]:
     """The key and vintage of each heading, if every one has them."""
     found = {}
     for heading in headings:

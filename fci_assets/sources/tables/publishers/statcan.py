@@ -25,14 +25,19 @@ def read(table: Table, attempt: Attempt) -> list[Series] | None:
     has_unit = [position for position, word in enumerate(words) if word in ("uom", "unite_de_mesure")]
     dimensions = [
         as_cells(column)
-        for position, (word, column) in enumerate(zip(words, table.columns, strict=True))
+        for position, (word, column) in sorted(
+            enumerate(zip(words, table.columns, strict=True)), key=lambda each: each[1][0] != "geo"
+        )
         if word not in _NO_DIMENSION
         and not CODE.fullmatch(word)
         and (position < min(has_unit, default=0) or not REMARK.fullmatch(word))
     ]
 
+    dimensions = [column for column in dimensions if "" not in column.distinct]
+
     def naming(row: int) -> list[str]:
-        return [".".join(column.text(row) for column in dimensions) or vector.text(row), vector.text(row)]
+        name = " ".join(".".join(column.text(row) for column in dimensions).split())
+        return [name or vector.text(row), vector.text(row)]
 
     # Two members of a dimension may have one name, under different parents.
     firsts = {code: row for row, code in enumerate(vector.codes.tolist())}.values()

@@ -14,6 +14,7 @@ from fci_assets.sources.tables.dates import read_dates
 from fci_assets.sources.tables.general import read_table
 from fci_assets.sources.tables.grid import Cells, Table
 from fci_assets.sources.tables.headings import folded
+from fci_assets.sources.tables.roles import numeric_headings
 from fci_assets.sources.tables.spellings import full_year, spelling
 
 _PHILADELPHIA = re.compile(r"(?i)(\w*?[a-z]\d?)(\d\d)(?:q([1-4])|m(0?[1-9]|1[0-2]))")
@@ -23,7 +24,7 @@ _NO_NAME = re.compile(r"(v|x|vintage|release|edition|as_of|stand|datenstand|mill
 def read_philadelphia(table: Table, attempt: Attempt) -> list[Series] | None:
     """ROUTPUT23Q2 is what was known in the middle of that quarter, and IPT23M5 at that month's end."""
     vintages = {}
-    for heading in table.headings:
+    for heading in numeric_headings(table):
         if not (match := _PHILADELPHIA.fullmatch(heading)):
             return None
         key, year, quarter, month = match.groups()
@@ -37,18 +38,19 @@ def read_philadelphia(table: Table, attempt: Attempt) -> list[Series] | None:
 
 def read_dated(table: Table, attempt: Attempt) -> list[Series] | None:
     """Headings such as 2024-01-09, "Vintage Jan 2024" or gdp_2024Q1. A period counts at its end."""
-    parts = []
-    for heading in table.headings:
+    parts, named = [], []
+    for heading in numeric_headings(table):
         if not (part := _name_and_date(heading)):
             return None
         parts.append(part)
+        named.append(heading)
     if len(parts) < 2:
         return None
-    header = replace(table, place=lambda position, _: f"column {table.headings[position]}")
+    header = replace(table, place=lambda position, _: f"column {named[position]}")
     days = read_dates(header, Cells.of([text for _, text in parts]), "", attempt).last_days().tolist()
     names = [attempt.stem if _NO_NAME.fullmatch(folded(name)) else name for name, _ in parts]
-    attempt.note(f"each is known from the date in its heading: {quoted(table.headings[0])} from {days[0]}")
-    return _as_vintages(table, dict(zip(table.headings, zip(names, days, strict=True), strict=True)), attempt)
+    attempt.note(f"each is known from the date in its heading: {quoted(named[0])} from {days[0]}")
+    return _as_vintages(table, dict(zip(named, zip(names, days, strict=True), strict=True)), attempt)
 
 
 def _name_and_date(heading: str) -> tuple[str, str] | None:
@@ -56,7 +58,7 @@ def _name_and_date(heading: str) -> tuple[str, str] | None:
     for start in re.finditer(r"^|(?<=[ _.:])|(?<=[^\W\d])(?=\d{4})", heading[:80]):
         text = heading[start.start() :]
         period = spelling(text)
-        is_plain = period and (not period.bare or re.fullmatch(r"\d{6}|\d{8}", text))
+        is_plain = period and (not period.bare or re.fullmatch(r"\d{5,8}", text))
         if period and is_plain and period.frequency != "annual":
             return heading[: start.start()].rstrip(" _.:"), text
     return None
@@ -66,7 +68,7 @@ def _as_vintages(
     table: Table, vintages: dict[str, tuple[str, date]], attempt: Attempt
 ) -> list[Series] | None:
     """Each still answers to its heading. None if the columns do not behave as vintages do."""
-    if len(set(vintages.values())) < len(vintages):
+    if len(set(vintages.values())) < max(len(vintages), 2):
         return None
     columns = read_table(table, attempt, one_frequency=True)
     if any(series.key not in vintages for series in columns):
@@ -79,11 +81,12 @@ def _as_vintages(
     pairs = [(old.values, new.values) for old, new in pairwise(found) if old.key == new.key]
     if not pairs or len({series.periods.tobytes() for series in found}) > 1:
         return None
-    # Dummies are headed by dates too. So are futures and bonds, but their prices differ throughout.
+    # Dummies are headed by dates too. So are futures, and codes may look so, but they differ throughout.
     if all(np.isin(s.values[~np.isnan(s.values)], (-1, 0, 1)).all() for s in found):
         return None
     shared = sum(int((~np.isnan(old + new)).sum()) for old, new in pairs)
     mostly_repeat = 2 * sum(int((old == new).sum()) for old, new in pairs) > shared
     ends = period_ends(found[0].periods, found[0].frequency)
     end_in_time = all((ends[~np.isnan(s.values)] < np.datetime64(s.vintage)).all() for s in found)
-    return found if mostly_repeat or (end_in_time and found[0].frequency not in ("daily", "weekly")) else None
+    may_be_others = found[0].frequency in ("daily", "weekly") or next(iter(vintages)).isdigit()
+    return found if mostly_repeat or (end_in_time and not may_be_others) else None
