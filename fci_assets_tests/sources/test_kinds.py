@@ -99,6 +99,7 @@ LAYOUTS = {
     + "2023-11,x,1.5,239,1\n2023-12,x,2.5,239,1\n2024-01,x,3.5,239,1\n",
     "codes before periods that run across": "Line,Unit,name,2023-11,2023-12,2024-01\n7,770,x,1.5,2.5,3.5\n",
     "values that could be serials": "stock,when,x\n45100,202311,1.5\n44200,202312,2.5\n45900,202401,3.5\n",
+    "years above months": "Tabelle 1\n;2023;;2024\n;November;Dezember;Januar\nx;1,5;2,5;3,5\n",
     "labels after periods that run across": "2024-01,2023-12,2023-11,series\n3.5,2.5,1.5,x\n",
     "units under periods that run across": '"Produits";"novembre 2023";"décembre 2023";"janvier 2024"\n'
     + ';"2002=100";;\n"x";"1,5";"2,5";"3,5"\n\nRenvois :\n1;"2023 a été révisée en entier."\n',
@@ -139,6 +140,8 @@ def test_each_layout_gives_the_one_series(read, layout):
     "text",
     [
         ";;x\n2019;4. Quartal;0,5\n2020;1. Quartal;1,5\n",
+        "Quarter,YYYY,x\nOct.-Dec.,2019,0.5\nJan.-Mar.,2020,1.5\n",
+        "Series ID,Year,Period,Label,Value\nx,2019,Q04,2019 Q4,0.5\nx,2020,Q01,2020 Q1,1.5\n",
         "Año,Trimestre,x\n2019,IV,0.5\n2020,I,1.5\n",
         "year\tseries_id\tperiod\tvalue\n2019\tx\tQ04\t0.500\n2019\tx\tQ05\t9.000\n2020\tx\tQ01\t1.500\n",
         "Exported\n20194 *Q,.excel_last,x\n.DESC,,GDP\n20194,2019-12-31,0.5\n20201,2020-03-31,1.5\n",
@@ -188,6 +191,7 @@ def test_a_code_that_is_not_declared_is_a_value_with_a_note(read):
         'rates.csv, row 3, column x: -9999 is read as a value. If it marks a gap, set missing = ["-9999"].'
     ]
     assert read("Ages 15-99, base 1999\ndate,x\n2024-01,98\n2024-02,99\n", notes=notes)["x"]["2024-02"] == 99
+    assert read("It fell to -999 million\ndate,x\n2024,-1020\n2025,-999\n", notes=notes)["x"]["2025"] == -999
     assert len(notes) == 1
 
 
@@ -254,6 +258,14 @@ def test_columns_headed_by_dates_are_vintages(parse, header, key, vintages):
 )
 def test_futures_dummies_and_base_years_are_no_vintages(parse, text):
     assert [series.vintage for series in parse(text)] == [None, None]
+
+
+def test_vintages_may_run_down_the_side(parse, values_of):
+    found = parse("vintage,2023Q1,2023Q2\n2023-05-15,1.5,\n2023-08-15,1.75,2.5\n")
+    assert {str(series.vintage): values_of(series) for series in found} == {
+        "2023-05-15": {"2023Q1": 1.5},
+        "2023-08-15": {"2023Q1": 1.75, "2023Q2": 2.5},
+    }
 
 
 def test_alfreds_changes_carry_on_across_sheets_and_a_point_withdraws(parse, values_of):

@@ -90,13 +90,14 @@ def table_across(grid: Grid, across: Across, attempt: Attempt) -> Table:
 
 
 def _is_meant_as_value(text: str) -> bool:
-    is_sentence = len(re.findall(r"[^\W\d]{2,}", text)) > 2
+    words = re.findall(r"[^\W\d]{2,}", text)
+    is_sentence = len(words) > 2 or (text.endswith(".") and any(len(word) > 3 for word in words))
     return bool(text) and ((text[0].isdigit() and not is_sentence) or is_number(text) or is_missing(text))
 
 
 def _label_headings(names: list[str]) -> list[str]:
     """The corner cell often names the periods, or nothing, although the series' names stand below it."""
-    if len(names) == 1 and folded(names[0]) not in headings.AREA:
+    if len(names) == 1 and folded(names[0]) not in headings.AREA | headings.KNOWN_FROM:
         return ["series"]
     return [
         name if name and folded(name) not in headings.PERIOD | headings.VALUE else f"label {position + 1}"

@@ -24,7 +24,8 @@ def declared_codes(lines: Iterable[str]) -> list[float]:
         line = line[:1000].replace("\u2212", "-")
         for match in _CODE.finditer(line) if re.search(r"[^\W\d]{3}", line) else ():
             is_plain = match[0].startswith("-") and match[0].count("9") > 2 and len(line.split()) > 3
-            if is_plain or _SPEAKS_OF_GAPS.search(line):
+            has_unit = re.match(r" ?[^\W\d]{3}", line[match.end() :])
+            if (is_plain and not has_unit) or _SPEAKS_OF_GAPS.search(line):
                 codes.append(float(match[0].replace(",", ".")))
     return list(dict.fromkeys(codes))
 

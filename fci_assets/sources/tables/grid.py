@@ -124,6 +124,16 @@ class RowGrid:
         return columns_of(self._rows[start:], self._reading)
 
 
+class Reheaded:
+    """A grid with other rows above its data."""
+
+    def __init__(self, head: list[list[str]], grid: Grid) -> None:
+        self.head, self.point_may_group, self._grid = head, grid.point_may_group, grid
+
+    def columns(self, start: int, numeric: Collection[int]) -> list[Column]:
+        return self._grid.columns(start, numeric)
+
+
 @dataclass(frozen=True)
 class Table:
     """The data rows of a grid, under their headings. Each row has a period."""

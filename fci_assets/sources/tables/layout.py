@@ -74,6 +74,8 @@ class Survey:
     def _unannounced(self) -> Down | Across | None:
         """Periods under no known heading. Numbers, which may as well be values, come last."""
         across = self._across()
+        if across and folded(self._head[across.row][0]) in headings.KNOWN_FROM:
+            return across
         edges = [*range(self._width)[:_EDGE], *range(self._width)[_EDGE:][-_EDGE:]]
         for column in edges[: across.first_column if across else None]:
             down = self._down(column, self._top, bare=column == 0 and not across)

@@ -22,9 +22,12 @@ class Joined(NamedTuple):
 
 
 def part_of_year(text: str) -> str | None:
-    """A month's name, "M01", "Q1", "1. Quartal" or "H1", as it would follow a year."""
+    """A month's name, "M01", "Q1", "1. Quartal", "Jan-Mar" or "H1", as it would follow a year."""
     if month := month_named(text):
         return str(month)
+    first, _, last = map(month_named, text.partition("-"))
+    if first and last and (first % 3, last - first) == (1, 2):
+        return f"Q{last // 3}"
     if len(text) > 20 or not re.search(r"[^\W\d]", text):
         return None
     period = spelling(f"2000-{text}") or spelling(f"{text} 2000")

@@ -12,6 +12,7 @@ from fci_assets.sources.tables import headings
 from fci_assets.sources.tables.grid import Cells, Column, Table, as_cells
 from fci_assets.sources.tables.headings import folded
 from fci_assets.sources.tables.numbers import is_missing, is_number
+from fci_assets.sources.tables.spellings import spelling
 
 _MEANT_AS_NUMBER = re.compile(r"[-+]?\d+([.,]\d+\D*| [^\W\d]{1,8}|[.,]\d+[.,]\d{5,})|#[A-Z/0]+[!?]|-?[Ii]nf")
 
@@ -102,4 +103,5 @@ def _is_label(
         return 2 * sum(map(is_number, texts)) < len(texts) and word not in headings.VOLUME
     if any(map(is_number, texts)) or word in headings.VOLUME:
         return False
-    return names_rows or 2 * sum(bool(_MEANT_AS_NUMBER.fullmatch(text)) for text in texts) < len(texts)
+    meant = [text for text in texts if _MEANT_AS_NUMBER.fullmatch(text) and not spelling(text)]
+    return names_rows or 2 * len(meant) < len(texts)

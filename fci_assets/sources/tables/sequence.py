@@ -17,7 +17,7 @@ def mislabelled(periods: NDArray[np.int64]) -> list[Mislabelled]:
 
     `periods` are numbered so that one follows another by 1, and stand in the order of the file.
     """
-    if len(periods) < 5:
+    if len(periods) < 4:
         return []
     before, own, after = periods[:-2], periods[1:-1], periods[2:]
     between = (before + after) // 2

@@ -17,10 +17,12 @@ from fci_assets.sources.tables.publishers import (
     sdmx_csv,
     statcan,
     vintage_columns,
+    years_over_parts,
 )
 
 GRID_LAYOUTS: dict[str, Callable[[Grid, Attempt], Grid | None]] = {
     "an export from Haver": haver.tidied,
+    "years above their months or quarters": years_over_parts.tidied,
 }
 """Layouts in which the header and the periods would not be found. Each gives a grid in which they are."""
 

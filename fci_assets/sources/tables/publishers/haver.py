@@ -1,26 +1,12 @@
 """Haver's exports: the series' codes, then rows such as .DESC and .T1, with the periods in two columns."""
 
 import re
-from collections.abc import Collection
-from dataclasses import dataclass
 
 from fci_assets.sources.attempt import Attempt
-from fci_assets.sources.tables.grid import Column, Grid
+from fci_assets.sources.tables.grid import Grid, Reheaded
 
 _FIELD = re.compile(r"\.[A-Za-z]\w*")
 _KNOWN_FIELDS = {".DESC", ".T1", ".TN", ".FRQ", ".SOURCE", ".LSOURCE", ".AGG", ".DTLM"}
-
-
-@dataclass(frozen=True)
-class _Retitled:
-    """A grid with other rows above its data."""
-
-    head: list[list[str]]
-    point_may_group: bool
-    grid: Grid
-
-    def columns(self, start: int, numeric: Collection[int]) -> list[Column]:
-        return self.grid.columns(start, numeric)
 
 
 def tidied(grid: Grid, attempt: Attempt) -> Grid | None:
@@ -38,5 +24,5 @@ def tidied(grid: Grid, attempt: Attempt) -> Grid | None:
             names[column : column + 2] = "period", "time_period"
         head = [[""] * len(names) if n in fields or n < header else row for n, row in enumerate(grid.head)]
         head[header] = names
-        return _Retitled(head, grid.point_may_group, grid)
+        return Reheaded(head, grid)
     return None
