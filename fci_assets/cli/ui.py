@@ -16,6 +16,7 @@ from fci_assets.errors import UsageError
 
 GRACE_SECONDS = 10
 LOOPBACK = "127.0.0.1"
+JOBS = "/locations/fci_assets/jobs"
 
 
 def ui(
@@ -29,6 +30,7 @@ def ui(
     from fci_assets.assets.instance import prepare_instance
     from fci_assets.cli.report_server import serving_reports
     from fci_assets.store.home import Home
+    from fci_assets.store.registry import entries
 
     where = Home.at(home)
     try:
@@ -42,6 +44,12 @@ def ui(
         print(
             f"Dagster is starting at http://{LOOPBACK}:{port} and keeps the schedules running. Ctrl-C stops "
             f"it.\nThe reports are at {reports}.",
+            *(
+                f"{index_id}, with its reading and its report: http://{LOOPBACK}:{port}{JOBS}/{index_id}_monthly"
+                for index_id in entries(where)
+                if where.report(index_id).with_suffix(".svg").exists()
+            ),
+            sep="\n",
             flush=True,
         )
         defaults = {"PYTHONWARNINGS": "ignore", "FCI_REPORTS_URL": reports}

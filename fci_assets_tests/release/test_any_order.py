@@ -65,6 +65,14 @@ class Owner(RuleBasedStateMachine):
                 QUIET,
             )
 
+    @rule(day=st.sampled_from(DAYS), cell=CELLS, change=st.sampled_from(SPECS), draft=st.booleans())
+    def edit_and_release(self, day, cell, change, draft):
+        """Hypothesis leaves out many rules in each history, and few would otherwise have many releases."""
+        self.edit_the_file(cell)
+        self.edit_the_spec(change)
+        self.run(day, draft)
+        self.approve()
+
     @rule(at=st.integers(0, len(DAYS) - 2))
     def backfill(self, at):
         with refused_for_a_draft():
@@ -148,7 +156,10 @@ class Owner(RuleBasedStateMachine):
                 shutil.rmtree(self.acme.folder)
 
 
+STEP_COUNT = 40 if "FCI_HISTORIES" in os.environ else 12
 TestOwner = Owner.TestCase
 TestOwner.settings = settings(
-    max_examples=int(os.environ.get("FCI_HISTORIES", "2")), stateful_step_count=20, phases=["generate"]
+    max_examples=int(os.environ.get("FCI_HISTORIES", "2")),
+    stateful_step_count=STEP_COUNT,
+    phases=["generate"],
 )
