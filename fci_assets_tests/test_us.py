@@ -23,7 +23,12 @@ def sql(home, query):
 
 
 def test_us_peaks_in_2008_and_agrees_with_the_fed_s_indices(reference_data, tmp_path):
-    fci("run", "us", "--data", reference_data / "us", "--as-of", "2026-02-28", "--home", tmp_path)
+    spec = tmp_path / "checked.toml"  # with a check on names that both FRED-MD and FRED-QD have
+    spec.write_text(
+        'extends = "us"\n[[checks]]\non = "BAA - AAA"\nexpectation = "expect_column_values_to_be_between"\n'
+        "arguments = { min_value = 0 }\n"
+    )
+    fci("run", spec, "--data", reference_data / "us", "--as-of", "2026-02-28", "--home", tmp_path)
     index = sql(tmp_path, "FROM index_values").set_index("month")["value"]
     assert index.index.tolist() == pd.date_range("1990-04", "2026-01", freq="MS").tolist()
     assert index.idxmax().to_period("Q") == pd.Period("2008Q4")

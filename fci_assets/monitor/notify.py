@@ -18,9 +18,9 @@ from fci_assets.errors import FciError
 from fci_assets.monitor.checks import Blocked
 from fci_assets.pipeline.alert import Alert
 from fci_assets.pipeline.privacy import WITHHELD, mentions
-from fci_assets.pipeline.vintage import options_of
 from fci_assets.spec.model import Spec
 from fci_assets.spec.operations import Email, Notify
+from fci_assets.spec.series_options import options_of
 from fci_assets.store.home import Home, replacing
 from fci_assets.store.releases import Release
 

@@ -12,10 +12,11 @@ from fci_assets.periods import MONTHS_IN, Frequency, first_days, month_numbers, 
 from fci_assets.pipeline.edition import Edition
 from fci_assets.pipeline.evaluator import POINTWISE, REAL, Evaluator, Flagged
 from fci_assets.pipeline.inputs import inputs_of, spliced
-from fci_assets.pipeline.vintage import Vintage, options_of
+from fci_assets.pipeline.vintage import Vintage
 from fci_assets.spec.checks import CHECKED_COLUMN, OwnCheck
 from fci_assets.spec.fields import ParsedFormula
 from fci_assets.spec.formula import Call, Name, Node, walk
+from fci_assets.spec.series_options import options_of
 from fci_assets.wording import listed
 
 

@@ -1,12 +1,9 @@
 """What was known on a date. Everything after this step sees a `Vintage` and nothing else of the store."""
 
 import hashlib
-import re
 from dataclasses import dataclass
 from datetime import date, timedelta
-from fnmatch import fnmatch
 from functools import cached_property
-from pathlib import PurePath
 
 import numpy as np
 from duckdb import DuckDBPyConnection
@@ -21,9 +18,9 @@ from fci_assets.periods import (
     period_ends,
     period_label,
 )
-from fci_assets.spec.index import DEFAULT_LAG, SeriesOptions
+from fci_assets.spec.index import SeriesOptions
 from fci_assets.spec.model import Spec
-from fci_assets.spec.source import Source
+from fci_assets.spec.series_options import options_of
 from fci_assets.store.history import Intervals, Listing, Load, intervals, listings
 
 
@@ -137,39 +134,3 @@ class Archive:
 
 def stored_series(db: DuckDBPyConnection, spec: Spec, batch: int) -> dict[str, Listing]:
     return listings(db, spec.id, {name: spec.key_of(name) for name in spec.used_series()}, batch)
-
-
-def options_of(spec: Spec, name: str, label: str | None) -> SeriesOptions:
-    """A series' options, given the label of the source that last had it.
-
-    If that no longer tells which source it is, the most cautious of the candidates' options hold.
-    """
-    if declared := spec.declared_source(name):
-        private = any(
-            _speaks_for(source, spec, name, declared, label) for source in spec.sources if source.private
-        )
-        return spec.options(name, declared.model_copy(update={"private": private}))
-    listing = [source for source in spec.sources if source.lists_its_series]
-    candidates = [source for source in listing if source.label == label] or listing
-    if not candidates:
-        return spec.options(name, None)
-    slowest = max(candidates, key=lambda source: DEFAULT_LAG if source.lag is None else source.lag)
-    flags = {flag: any(getattr(source, flag) for source in candidates) for flag in ("private", "optional")}
-    return spec.options(name, slowest.model_copy(update=flags))
-
-
-def _speaks_for(source: Source, spec: Spec, name: str, declared: Source, file: str | None) -> bool:
-    """Whether a source lists a declared series too, or takes in the file that it comes from."""
-    if name in source.series:
-        return True
-    has_it = not source.series or spec.key_of(name) in source.series.values()
-    if not (has_it and source.file and declared.file and source.sheet in (None, declared.sheet)):
-        return False
-    ours, theirs = PurePath(source.file), PurePath(declared.file)
-    if theirs.is_relative_to(ours):
-        return True
-    folders = re.sub(r".\*\*", "*", str(ours.parent))
-    shares_folder = (
-        ours.parent == theirs.parent or fnmatch(str(theirs.parent), folders) or ours.is_relative_to(theirs)
-    )
-    return shares_folder and (not file or fnmatch(PurePath(file).name, ours.name))

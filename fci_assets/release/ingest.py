@@ -15,11 +15,12 @@ from fci_assets.monitor.data_rules import old_downloads, vanished
 from fci_assets.periods import period_label
 from fci_assets.pipeline.alert import Alert
 from fci_assets.pipeline.listener import Listener
-from fci_assets.pipeline.vintage import Vintage, options_of, stored_series
+from fci_assets.pipeline.vintage import Vintage, stored_series
 from fci_assets.release.privacy import conceal
 from fci_assets.sources.collect import Collected, Collector
 from fci_assets.spec.load import unknown_series
 from fci_assets.spec.model import Spec
+from fci_assets.spec.series_options import options_of
 from fci_assets.store.history import Listing, intervals, latest_batch
 from fci_assets.store.home import Home
 from fci_assets.store.loading import store_series

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 
 from duckdb import DuckDBPyConnection
 
-from fci_assets.pipeline.vintage import options_of
 from fci_assets.sources.locate import Found
 from fci_assets.spec.model import Spec
+from fci_assets.spec.series_options import options_of
 from fci_assets.store import privacy, tables
 from fci_assets.store.history import latest_sources
 from fci_assets.store.home import Home

@@ -99,6 +99,8 @@ def choose(spec: Spec, candidates: Iterable[Found], *, merge: bool) -> list[Foun
         by_name[found.name].append(found)
     chosen = []
     for name, rivals in by_name.items():
+        if any(f.source.provider == "fred_md" for f in rivals):  # FRED-QD has its series as quarterly means
+            rivals = [f for f in rivals if f.source.provider != "fred_qd"]
         best = min(map(_distance, rivals))
         closest = {(f.sha256, f.series.key) for f in rivals if _distance(f) == best}
         # However loosely a private source fits that very column, it has its say.

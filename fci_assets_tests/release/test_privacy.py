@@ -57,6 +57,12 @@ def test_a_private_file_stays_private_whatever_other_source_fits_it(
     assert (options.private, options.lag_days) == expected
 
 
+def test_a_column_is_private_under_each_of_its_names(acme, edition_of):
+    named = ('file = "rates.csv"', 'file = "rates.csv"\nseries.top = "AAA"')
+    acme.configure('[series.top]\nprivate = true\n[benchmarks]\ntop = "top"\n', named=named)
+    assert not {"top", "AAA"} & set(edition_of(acme.spec, date(2013, 1, 31)).vintage.public_series)
+
+
 def test_a_series_made_private_leaves_the_past_even_if_that_run_is_blocked(acme):
     acme.configure('[studies.unit_roots]\n[benchmarks]\ntop = "AAA"\n')
     acme.save(acme.data.replace(acme.data["AAA"].iloc[-3], 7.7777))
