@@ -1,8 +1,8 @@
 """Building fci.duckdb aside, checking it, and moving it into place in one step."""
 
 import hashlib
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from datetime import date
 from functools import cache
 from pathlib import Path
@@ -102,17 +102,25 @@ def publish_aside(db: DuckDBPyConnection, home: Home, release: Release, path: Pa
 def _build(db: DuckDBPyConnection, home: Home, path: Path, releases: str) -> None:
     with replacing(path) as draft:
         draft.write_bytes(_empty_file(home))
-        db.execute(f"ATTACH {literal(draft)} AS draft (STORAGE_VERSION {literal(STORAGE_VERSION)})")
-        try:
-            with db.cursor() as writer:
-                writer.execute(f"CREATE TEMP TABLE releases AS {releases}")
-                counts = _fill(writer)
-                writer.execute("CHECKPOINT draft")
-        finally:
-            db.execute("DETACH draft")
-        _check(draft, counts)
+        with _attached(db, draft, f"STORAGE_VERSION {literal(STORAGE_VERSION)}") as writer:
+            writer.execute(f"CREATE TEMP TABLE releases AS {releases}")
+            counts = _fill(writer)
+            writer.execute("CHECKPOINT draft")
+        with _attached(db, draft, "READ_ONLY") as reader:
+            _check(reader, draft, counts)
         # A log left by someone who opened the old file for writing would make the new one unopenable.
         path.with_name(f"{path.name}.wal").unlink(missing_ok=True)
+
+
+@contextmanager
+def _attached(db: DuckDBPyConnection, path: Path, options: str) -> Iterator[DuckDBPyConnection]:
+    """A connection of its own, in which the file is `draft`."""
+    db.execute(f"ATTACH {literal(path)} AS draft ({options})")
+    try:
+        with db.cursor() as cursor:
+            yield cursor
+    finally:
+        db.execute("DETACH draft")
 
 
 def published_rows(
@@ -178,10 +186,15 @@ def _fill(db: DuckDBPyConnection) -> dict[Table, int]:
     counts = {
         table: int(scalar(db, f"INSERT INTO draft.{table.name} {_query(table, stored)}"))
         for table in tables.PUBLISHED
-        if table in in_use or table not in tables.OF_A_STUDY
+        if (table in in_use if table in tables.OF_A_STUDY else _may_have_rows(db, table))
     }
     db.commit()
     return counts
+
+
+def _may_have_rows(db: DuckDBPyConnection, table: Table) -> bool:
+    """Asking takes a tenth of the time of copying nothing."""
+    return table in _DERIVED or bool(db.execute(f"SELECT 1 FROM {table.name} LIMIT 1").fetchall())
 
 
 def _query(table: Table, stored: Mapping[str, list[str]]) -> str:
@@ -208,14 +221,13 @@ def _query(table: Table, stored: Mapping[str, list[str]]) -> str:
     return f"SELECT {columns} FROM ({rows}) ORDER BY {quoted(table.key)}"
 
 
-def _check(draft: Path, counts: dict[Table, int]) -> None:
-    """Open the draft by itself, and see that every row is there once."""
-    with duckdb.connect(draft, read_only=True) as db:
-        for table, count in counts.items():
-            distinct = count and scalar(
-                db, f"SELECT count(*) FROM (SELECT DISTINCT {quoted(table.key)} FROM {table.name})"
+def _check(db: DuckDBPyConnection, draft: Path, counts: dict[Table, int]) -> None:
+    """See that every row is there once, in the draft as it was read back from the disk."""
+    for table, count in counts.items():
+        distinct = count and scalar(
+            db, f"SELECT count(*) FROM (SELECT DISTINCT {quoted(table.key)} FROM draft.{table.name})"
+        )
+        if distinct != count:
+            raise StoreError(
+                f"{draft}: {table.name} has {distinct} keys in {count} rows. Nothing was published."
             )
-            if distinct != count:
-                raise StoreError(
-                    f"{draft}: {table.name} has {distinct} keys in {count} rows. Nothing was published."
-                )
