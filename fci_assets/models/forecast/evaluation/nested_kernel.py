@@ -11,6 +11,7 @@ import numpy as np
 from fci_assets.models.arrays import Floats, Integers
 from fci_assets.models.compiling import Function, cached_jit
 from fci_assets.models.forecast.evaluation.nested import COLLINEAR, TIE
+from fci_assets.models.forecast.kernels.elementary import summing_step
 from fci_assets.models.regression import NEGLIGIBLE
 
 
@@ -76,7 +77,7 @@ def compare(
     return lags, wald, errors
 
 
-@compiled
+@summing_step
 def _choose_lags(gram: Floats, rows: int) -> tuple[int, int]:
     """Sweep out the target's lags one by one, and after each of them the predictor's, on a copy."""
     last, max_lags = len(gram) - 1, len(gram) // 2 - 1
@@ -103,7 +104,7 @@ def _choose_lags(gram: Floats, rows: int) -> tuple[int, int]:
     return best
 
 
-@compiled
+@summing_step
 def _wald(
     x: Floats, z: Floats, columns: Integers, tested: int, lags: int, factor: Floats, slopes: Floats
 ) -> float:
@@ -138,7 +139,7 @@ def _wald(
     return float(-covariance[tested, tested])
 
 
-@compiled
+@summing_step
 def _factorise(sums: Floats, columns: Integers, factor: Floats) -> None:
     """Cholesky's L for every window, with the diagonal inverted."""
     windows = sums.shape[2]
@@ -156,7 +157,7 @@ def _factorise(sums: Floats, columns: Integers, factor: Floats) -> None:
             diagonal[w] = 1 / np.sqrt(diagonal[w])
 
 
-@compiled
+@summing_step
 def _substitute(factor: Floats, i: int, window: int, vectors: Floats, count: int) -> None:
     """Turn row i of `vectors` into that of L^-1 `vectors`, for `count` windows from `window` on."""
     target = vectors[i]
@@ -169,7 +170,7 @@ def _substitute(factor: Floats, i: int, window: int, vectors: Floats, count: int
         target[w] *= entry[w]
 
 
-@compiled
+@summing_step
 def _sweep(gram: Floats, pivot: int) -> None:
     """Regress the later variables of a lower triangle of cross-products on one of them."""
     inverse = 1 / gram[pivot, pivot]
@@ -179,7 +180,7 @@ def _sweep(gram: Floats, pivot: int) -> None:
             gram[i, j] -= slope * gram[j, pivot]
 
 
-@compiled
+@summing_step
 def _running_products(a: Floats, b: Floats, shortest: int, sums: Floats) -> None:
     total, a_on, b_on = _dot(a, b, shortest), a[shortest:], b[shortest:]
     for w in range(len(sums)):
@@ -187,7 +188,7 @@ def _running_products(a: Floats, b: Floats, shortest: int, sums: Floats) -> None
         sums[w] = total
 
 
-@compiled
+@summing_step
 def _dot(a: Floats, b: Floats, count: int) -> float:
     total = 0.0
     for t in range(count):
@@ -195,7 +196,7 @@ def _dot(a: Floats, b: Floats, count: int) -> float:
     return total
 
 
-@compiled
+@summing_step
 def _copy(source: Floats, target: Floats, count: int) -> None:
     for t in range(count):
         target[t] = source[t]

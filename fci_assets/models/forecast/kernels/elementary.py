@@ -9,7 +9,7 @@ from math import factorial
 import numpy as np
 
 from fci_assets.models.arrays import Floats
-from fci_assets.models.compiling import Function, cached_jit, jit
+from fci_assets.models.compiling import Function, cached_jit, inner_jit, jit
 
 _LOG_2_HIGH, _LOG_2_LOW = 0.6931471803691238, 1.9082149292705877e-10
 _BITS_OF_ROOT_HALF = 0x3FE6A09E667F3BCD
@@ -25,12 +25,12 @@ def kernel(function: Function) -> Function:
 
 def step(function: Function) -> Function:
     """Compile a function that only kernels call."""
-    return jit(function, fastmath={"contract"})
+    return inner_jit(function, fastmath={"contract"})
 
 
 def summing_step(function: Function) -> Function:
     """A step whose sums may be taken in any order, so that they vectorise."""
-    return jit(function, fastmath={"contract", "reassoc"})
+    return inner_jit(function, fastmath={"contract", "reassoc"})
 
 
 def inlined(function: Function) -> Function:
