@@ -1,5 +1,6 @@
 """Running Great Expectations on a frame, so that nothing passes by being empty, null or broken."""
 
+import hashlib
 import logging
 import sys
 from collections.abc import Callable, Sequence
@@ -16,6 +17,8 @@ MOST_ROWS_SHOWN = 10
 # The library keeps its context in a global, and a Dask worker may have several threads.
 _ONE_AT_A_TIME = Lock()
 _FORMAT: Any = {"result_format": "SUMMARY", "partial_unexpected_count": MOST_ROWS_SHOWN}
+_HELD: set[bytes] = set()
+"""The checks that have passed in this process, each as a hash of what it expected and of the values."""
 
 
 @dataclass(frozen=True)
@@ -55,13 +58,15 @@ class Verdict:
 
 
 def validate(frame: pd.DataFrame, checks: Sequence[Check]) -> list[Verdict]:
-    """Every check also demands rows, and values in the columns that it looks at."""
+    """Every check also demands rows, and values in the columns that it looks at.
+
+    A check is not run again on the very values on which it has passed, as when a spec's studies share data.
+    """
     if frame.empty:
         return [Verdict(check.name, True, ["the table is empty"], 1) for check in checks]
     frame = frame.reset_index(drop=True)
     try:
-        results = evaluate(frame, [check.expectations for check in checks])
-        return [_verdict(check, frame, each) for check, each in zip(checks, results, strict=True)]
+        return _verdicts(frame, checks)
     except Exception as crash:
         return [Verdict(check.name, True, [f"the check crashed: {crash!r}"], 1) for check in checks]
 
@@ -93,6 +98,26 @@ def evaluate(frame: pd.DataFrame, groups: Sequence[Sequence[Expected]]) -> list[
         batch = _batch_definition().get_batch({"dataframe": frame})
         suites = (ExpectationSuite("check", [each.build() for each in group]) for group in groups)
         return [batch.validate(suite, result_format=_FORMAT).results for suite in suites]
+
+
+def _verdicts(frame: pd.DataFrame, checks: Sequence[Check]) -> list[Verdict]:
+    verdicts = [Verdict(check.name, check.critical) for check in checks]
+    digests = [_digest(check, frame) for check in checks]
+    if due := [at for at, digest in enumerate(digests) if digest not in _HELD]:
+        for at, results in zip(due, evaluate(frame, [checks[at].expectations for at in due]), strict=True):
+            verdicts[at] = _verdict(checks[at], frame, results)
+            if verdicts[at].passed and (digest := digests[at]):
+                _HELD.add(digest)
+    return verdicts
+
+
+def _digest(check: Check, frame: pd.DataFrame) -> bytes | None:
+    """None unless the check looks at plain numbers, whose bytes are their values."""
+    columns = [frame[name].to_numpy() for name in check.columns if name in frame]
+    if not columns or any(each.dtype.kind not in "if" for each in columns):
+        return None
+    asked = repr((check.expectations, list(frame.dtypes.items()))).encode()
+    return hashlib.sha256(b"".join([asked, *(each.tobytes() for each in columns)])).digest()
 
 
 def _verdict(check: Check, frame: pd.DataFrame, results: list[Any]) -> Verdict:

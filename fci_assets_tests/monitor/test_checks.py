@@ -40,6 +40,18 @@ def test_a_verdict_lists_the_offending_rows():
     assert (bad.problems, bad.offenders) == (["-2", "-4"], 2)
 
 
+def test_a_pass_is_recalled_only_for_the_same_check_on_the_same_values(monkeypatch):
+    frame = pd.DataFrame({"x": [5.0, 6.0]})
+    [name] = [each.name for each in POSITIVE.expectations]
+    stricter = replace(POSITIVE, expectations=[Expected(name, {"column": "x", "min_value": 6})])
+    assert [verdict.passed for verdict in validate(frame, [POSITIVE])] == [True]
+    for _ in range(2):
+        assert [verdict.passed for verdict in validate(frame, [POSITIVE, stricter])] == [True, False]
+        assert not validate(-frame, [POSITIVE])[0].passed
+    monkeypatch.setattr("fci_assets.monitor.expectations.evaluate", None)
+    assert validate(frame, [POSITIVE])[0].passed
+
+
 def test_frames_that_are_tried_together_each_get_their_own_verdict():
     good, bad, empty = (pd.DataFrame({"x": x}) for x in ([1, 2], [3, -4], []))
     for frames in ([good, good], [good, bad, good], [empty, good]):
