@@ -1,6 +1,8 @@
 """A small invented economy with a known stress, its spec, and ways to release it and query the result."""
 
 from datetime import date
+from functools import cache
+from threading import Lock
 
 import duckdb
 import numpy as np
@@ -41,6 +43,15 @@ targets.output = "100 * log(IP)"
 """
 
 
+_ONE_QUERY_AT_A_TIME = Lock()
+
+
+@cache
+def _reader():
+    """Starting DuckDB takes longer than most queries. Without its file cache, each reads the file afresh."""
+    return duckdb.connect(config={"enable_external_file_cache": False})
+
+
 def economy(seed=0):
     """Monthly series from 2000 to 2012, which share a stress that peaks in October 2008."""
     rng, months = np.random.default_rng(seed), pd.period_range("2000-01", "2012-12", freq="M", name="date")
@@ -67,6 +78,9 @@ def month_ends(first, last):
 
 
 class Acme:
+    has_variants = False
+    """They take a fifth of a release's time, and few tests look at them."""
+
     def __init__(self, folder, home, name="acme", seed=0):
         folder.mkdir(exist_ok=True)
         self.folder, self.home, self.spec, self.data = folder, home, folder / f"{name}.toml", economy(seed)
@@ -93,6 +107,8 @@ class Acme:
         for old, new in replacements.values():
             assert old in text
             text = text.replace(old, new)
+        if not self.has_variants and "variants" not in text:
+            text = text.replace("[index]\n", "[index]\nvariants = []\n")
         self.spec.write_text(text, encoding="utf-8")
 
     def release(self, *days, workers=Workers(1)):  # noqa: B008
@@ -102,9 +118,13 @@ class Acme:
         return issue(self.home, request, workers, Listener())
 
     def sql(self, query, *parameters):
-        with duckdb.connect() as db:
+        with _ONE_QUERY_AT_A_TIME:
+            db = _reader()
             db.execute(f"ATTACH '{self.home.published}' AS fci (READ_ONLY); USE fci")
-            return db.execute(query, parameters).df()
+            try:
+                return db.execute(query, parameters).df()
+            finally:
+                db.execute("USE memory; DETACH fci")
 
     def alerts(self):
         rows = self.sql("FROM alerts WHERE vintage = (SELECT max(vintage) FROM releases)")

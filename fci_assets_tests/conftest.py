@@ -4,7 +4,6 @@ import shutil
 import sys
 from dataclasses import dataclass
 from datetime import date
-from functools import lru_cache
 from pathlib import Path
 
 import duckdb
@@ -26,6 +25,7 @@ from fci_assets.studies import store_study_data
 from fci_assets.studies.drawings import NOT_DRAWN
 from fci_assets_tests.acme import Acme
 from fci_assets_tests.browser import browse, browser  # noqa: F401
+from fci_assets_tests.run_history import close_history_files, quick_history  # noqa: F401
 
 collect_rarely()  # as the command does
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
@@ -56,27 +56,6 @@ def pytest_collection_modifyitems(items):
     paths = {Path(__file__).parent / name: place for name, place in places.items()}
     items.sort(key=lambda item: sum(at for path, at in paths.items() if item.path.is_relative_to(path)))
     gc.freeze()  # what the imports have made lives to the end, and need not be scanned
-
-
-@pytest.fixture(scope="session", autouse=True)
-def _engines_are_kept():
-    """Dagster makes a new SQLAlchemy engine for every event, and so compiles the same SQL again and again.
-
-    Here each file of its history keeps one. An engine holds no connection, so all is written as before.
-    """
-    from sqlalchemy import create_engine
-
-    @lru_cache(maxsize=32)
-    def kept(url, poolclass, **connect_args):
-        return create_engine(url, poolclass=poolclass, connect_args=connect_args)
-
-    with pytest.MonkeyPatch.context() as patch:
-        for module in ("event_log.sqlite.sqlite_event_log", "runs.sqlite.sqlite_run_storage"):
-            patch.setattr(
-                f"dagster._core.storage.{module}.create_engine",
-                lambda url, poolclass, connect_args=(): kept(url, poolclass, **dict(connect_args)),
-            )
-        yield
 
 
 @pytest.fixture(scope="session")
@@ -125,7 +104,9 @@ class Result:
 
 
 @pytest.fixture(scope="session")
-def empty_run_history(tmp_path_factory):
+def empty_run_history(tmp_path_factory, close_history_files):  # noqa: F811
+    import great_expectations  # noqa: F401  or the first run would start a worker to fill the wait for it
+
     from fci_assets.assets.instance import prepare_instance  # Dagster takes seconds to import
 
     return prepare_instance(Home(tmp_path_factory.mktemp("history")))
@@ -158,3 +139,10 @@ def fci(home, monkeypatch, capsys):
 @pytest.fixture
 def acme(tmp_path, home):
     return Acme(tmp_path, home)
+
+
+@pytest.fixture
+def with_variants(acme):
+    """Acme's releases estimate the index by every other method too, as a spec's do by default."""
+    acme.has_variants = True
+    acme.configure()

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 import shutil
 import signal
 import socket
@@ -98,14 +99,20 @@ def test_the_readme_s_commands_that_need_no_provider_work(sample, fci, acme, mon
         assert (result.status, bool(result.out)) == (0, True), result.err
 
 
-def test_the_tutorial_and_the_backup_work_as_written(sample, tmp_path):
+def test_the_tutorial_and_the_backup_work_as_written(sample, tmp_path, fci, monkeypatch):
+    """A shell takes every line but the runs, each of which would spend most of its time on imports."""
+    monkeypatch.delenv("FCI_HOME")
+    monkeypatch.chdir(tmp_path)
     shutil.copytree(sample.path, tmp_path / "warehouse")
-    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
     for script in fenced("sh", "docs/tutorial.md", "docs/deploy.md"):
-        done = subprocess.run(
-            ["bash", "-ec", script], cwd=tmp_path, env=environment, capture_output=True, text=True
-        )
-        assert done.returncode == 0, done.stderr
+        for at, part in enumerate(re.split(r"(?m)^fci ((?:run|backfill) .*)", script)):
+            if at % 2:
+                result = fci(*shlex.split(part))
+                assert result.status == 0, result.err
+            else:
+                done = subprocess.run(["bash", "-ec", part], capture_output=True, text=True)
+                assert done.returncode == 0, done.stderr
         if script.startswith("fci init"):
             (tmp_path / "acme.toml").write_text(*fenced("toml", "docs/tutorial.md"))
     with duckdb.connect(tmp_path / "restored" / "fci.duckdb", read_only=True) as db:

@@ -16,6 +16,7 @@ AS_OF = "2013-01-31"
 MONTHLY = [table.name for table in tables.PUBLISHED if table not in tables.OF_STUDIES]
 
 
+@pytest.mark.usefixtures("with_variants")
 def test_compute_and_run_give_every_table_as_it_is_published(acme):
     acme.configure("[series.AAA]\nprivate = true\n")
     computed = pickle.loads(pickle.dumps(fci.compute(acme.spec, as_of=AS_OF)))
@@ -63,9 +64,7 @@ def with_a_quarterly_series(tmp_path_factory):
     from fci_assets_tests.acme import Acme
 
     acme = Acme(tmp_path_factory.mktemp("frames"), None)
-    acme.configure(
-        "[series.LOANS]\nlag = 40\n", variants=('start = "2002-01"', 'start = "2002-01"\nvariants = []')
-    )
+    acme.configure("[series.LOANS]\nlag = 40\n")
     acme.data += np.random.default_rng(0).normal(0, 1e-5, acme.data.shape)
     acme.data.loc[acme.data.index.month % 3 > 0, "LOANS"] = np.nan
     acme.save(acme.data)

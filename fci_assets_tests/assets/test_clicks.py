@@ -57,6 +57,7 @@ def test_a_part_of_a_release_is_refused_before_it_starts(acme, clicks, name):
     assert clicks.instance.get_run_records() == []
 
 
+@pytest.mark.usefixtures("with_variants")
 def test_a_release_from_dagster_has_the_alerts_of_its_sources_and_the_rows_that_it_counts(acme, clicks):
     acme.release("2012-12-31")
     acme.save(acme.data.drop(columns="AAA"))
@@ -145,6 +146,7 @@ def test_a_study_alone_reads_its_data_and_shows_its_findings(acme, clicks):
     assert second == first | {"unchanged": True}
 
 
+@pytest.mark.usefixtures("with_variants")
 def test_a_variant_that_runs_out_of_memory_blocks_no_release(acme, clicks, monkeypatch):
     def too_large(*arguments, **options):
         raise MemoryError

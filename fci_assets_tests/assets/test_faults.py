@@ -4,10 +4,13 @@ import multiprocessing
 import os
 import random
 import resource
+import runpy
 import signal
+import socket
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from threading import Event, Timer
 
 import duckdb
@@ -17,6 +20,7 @@ import pytest
 from fci_assets.assets.writing import WRITERS
 from fci_assets.cli import main
 from fci_assets.errors import DataError, StoreError
+from fci_assets.pipeline.executor import Workers
 from fci_assets.release.failures import explained
 from fci_assets.store.home import Home
 from fci_assets_tests.acme import Acme, month_ends
@@ -24,7 +28,9 @@ from fci_assets_tests.acme import Acme, month_ends
 KILLS = int(os.environ.get("FCI_KILLS", "4"))
 # Forked from a server that has done the imports, so that a kill lands in the run and not in them.
 PROCESSES = multiprocessing.get_context("forkserver")
-PROCESSES.set_forkserver_preload(["fci_assets.assets.launch", "great_expectations", "numba", __name__])
+PROCESSES.set_forkserver_preload(
+    ["fci_assets.assets.launch", "great_expectations", "numba", "distributed", __name__]
+)
 
 
 def command(arguments, log, largest_file):
@@ -91,6 +97,60 @@ def test_kills_at_random_moments_tear_no_read_and_lose_nothing(acme, tmp_path):
     assert counts == sorted(counts)
     for table in ("index_vintages", "forecasts", "revisions", "alerts", "observations"):
         pd.testing.assert_frame_equal(acme.sql(f"FROM {table}"), calm.sql(f"FROM {table}"), rtol=0, atol=1e-9)
+
+
+def dask(folder, *arguments):
+    os.chdir(folder)
+    sys.argv = ["dask", *arguments, "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    runpy.run_module("dask", run_name="__main__")
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """A scheduler's address and its two workers, each a process of its own."""
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        address = f"tcp://127.0.0.1:{free.getsockname()[1]}"
+    with ExitStack() as stack:
+
+        def launch(*arguments):
+            process = PROCESSES.Process(target=dask, args=(tmp_path, *arguments))
+            process.start()
+            stack.callback(process.join)
+            stack.callback(process.kill)
+            return process
+
+        launch("scheduler", "--host", address)
+        options = ("--no-nanny", "--nthreads", "1", "--host", "127.0.0.1")
+        workers = [launch("worker", address, *options) for _ in range(2)]
+        from distributed import Client
+
+        with Client(address, timeout=120) as client:
+            client.wait_for_workers(2, timeout=120)
+        yield address, workers
+
+
+class LosingAWorker(Workers):
+    def __init__(self, scheduler, victim):
+        super().__init__(scheduler=scheduler)
+        self.victim = victim
+
+    def map(self, function, items):
+        for result in super().map(function, items):
+            self.victim.kill()
+            yield result
+
+
+def test_dask_gives_the_local_workers_tables_even_when_a_worker_is_killed(acme, cluster, monkeypatch):
+    monkeypatch.setattr("fci_assets.release.backfill.VINTAGES_PER_TASK", 2)
+    address, workers = cluster
+    days, local = month_ends("2008-04", "2008-12"), acme.elsewhere()
+    local.release(*days, workers=Workers(2))
+    acme.release(*days, workers=LosingAWorker(scheduler=address, victim=workers[0]))
+    assert finish(workers[0]) == -9
+    for table in ("index_vintages", "forecasts", "forecast_scores", "revisions", "alerts"):
+        pd.testing.assert_frame_equal(
+            acme.sql(f"FROM {table}"), local.sql(f"FROM {table}"), rtol=0, atol=1e-9
+        )
 
 
 def test_ctrl_c_exits_with_130_and_is_no_failure_of_the_index(acme, fci, monkeypatch):

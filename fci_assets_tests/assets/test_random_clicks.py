@@ -16,7 +16,7 @@ from fci_assets_tests.clicks import keys
 SEEDS = int(os.environ.get("FCI_CLICK_SEEDS", "1"))
 CLICKS = 10
 MONTHS = month_ends("2007-01", "2007-05")
-QUICK = ('start = "2002-01"', 'start = "2003-01"\nvariants = []')
+QUICK = ('start = "2002-01"', 'start = "2003-01"')
 
 
 class Desk:

@@ -11,6 +11,7 @@ from fci_assets.studies import write_report
 AS_OF = ("--as-of", "2013-01-31")
 
 
+@pytest.mark.usefixtures("with_variants")
 def test_a_run_ends_with_the_reading_and_a_second_adds_no_release(fci, acme):
     first = fci("run", acme.spec, *AS_OF)
     assert (first.status, first.err) == (0, "")

@@ -49,6 +49,7 @@ def beside(edition):
 
 
 @pytest.mark.parametrize("method", ["rolling_pca_purged", "tvp_favar"])
+@pytest.mark.usefixtures("with_variants")
 def test_another_headline_goes_through_releases_revisions_forecasts_and_alerts(acme, method):
     acme.configure(
         PURGE, method=('start = "2002-01"', f'start = "2002-01"\nmethod = "{method}"\nwindow = 48')

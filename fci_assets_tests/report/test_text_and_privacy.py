@@ -8,6 +8,7 @@ import pytest
 from fci_assets.report.exports import export_release
 from fci_assets.studies import write_report
 
+pytestmark = pytest.mark.usefixtures("with_variants")
 NAMES = {"BAA": "<script>alert(1)</script>", "AAA": "=1+1", "GS10": "x'; DROP TABLE t;--"}
 SCRIPT, FORMULA, SQL = NAMES.values()
 

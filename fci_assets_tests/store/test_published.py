@@ -57,6 +57,7 @@ def test_no_two_tables_share_a_name_and_each_key_is_among_its_columns():
     assert all(table.key and set(table.key) <= set(table.names) for table in tables.PUBLISHED)
 
 
+@pytest.mark.usefixtures("with_variants")
 def test_every_example_query_gives_rows(acme):
     acme.release("2012-12-31", "2013-01-31")
     queries = sorted((ROOT / "warehouse" / "queries").glob("*.sql"))
@@ -65,6 +66,7 @@ def test_every_example_query_gives_rows(acme):
 
 
 @pytest.mark.skipif("FCI_OLD_DUCKDB" not in os.environ, reason="FCI_OLD_DUCKDB does not name an old DuckDB")
+@pytest.mark.usefixtures("with_variants")
 def test_duckdb_1_1_reads_every_table_and_macro(acme):
     acme.release("2012-12-31", "2013-01-31")
     program = """if True:
@@ -95,6 +97,7 @@ def test_a_vintage_released_twice_shows_its_later_release_and_keeps_both(acme):
     assert kept["value"].tolist() == first["value"].tolist()
 
 
+@pytest.mark.usefixtures("with_variants")
 def test_rows_from_the_store_are_those_that_were_published_at_each_vintage(acme):
     unused = tables.OF_A_STUDY[1:]
 
