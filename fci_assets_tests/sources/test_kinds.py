@@ -174,6 +174,7 @@ def test_each_layout_gives_the_two_quarters(read, text):
         (table("2021Q4", "2021Q3", "2020Q2", "2021Q1", "2020Q4"), "2021Q2, which belongs here", "Set dup"),
         ("year,kk,x\n2023,1,1.5\n2023,2,2.5\n2024,1,3.5\n2024,2,4.5\n", 'head it "month"', "duplicates"),
         (",a\n202401,1.5\n202402,2.5\n\nAgain\n,a\n202401,3.5\n202402,4.5\n", "footer_rows", "duplicates"),
+        (table("2024-01-01", "2024-02-01", "2024-01-01", "2024-02-01"), "key_columns", "duplicates"),
         (table("2021-S1", "2021-Q2", "2021-Q3"), "this period is half-yearly", "duplicates"),
         ("LAST UPDATE,TIME_PERIOD,OBS_VALUE\n25/04/24,2021-X1,1\n25/04/24,2021-X2,2\n", "2021-X1", "dupl"),
     ],

@@ -108,8 +108,8 @@ class DelimitedGrid:
             dtype=dict.fromkeys(worded, object),
             na_values={position: markers for position in numeric},  # noqa: C420
         )
-        texts = {position: _cells(frame.pop(position)) for position in worded}
-        floats = iter(_floats(frame).T)
+        texts = {position: _cells(frame[position]) for position in worded}
+        floats = iter(_floats(frame.drop(columns=worded)).T)
         return [texts[position] if position in texts else next(floats) for position in range(width)]
 
     def _stacked(

@@ -29,7 +29,7 @@ class ParquetGrid:
                 names = ["" if name.startswith("__index_level_") else name for name in relation.columns]
                 fields = [_field(number, str(kind)) for number, kind in enumerate(relation.types, start=1)]
                 arrays = list(relation.project(", ".join(fields)).fetchnumpy().values())
-            except (duckdb.Error, UnicodeError) as error:
+            except (duckdb.Error, UnicodeError, RuntimeError) as error:
                 cause = str(error).splitlines()[0].replace(str(path), attempt.name)
                 raise attempt.refusal(f"it is damaged or not Parquet ({cause})") from error
         self._arrays: list[Floats] = [np.asarray(array) for array in arrays]

@@ -165,7 +165,9 @@ class Timeline:
             if row in self._rows[[first, second]]:
                 raise self._out_of_sequence(row)
         advice = 'Set duplicates = "first", "last" or "mean", or key_columns if they are different series'
-        if self._spelled != "daily" and len(clashes) > 1 and 2 * len(clashes) > len(periods):
+        # Several readings a day, or days that the option `frequency` gathers, may rightly be averaged.
+        share_labels = frequency != "daily" and len(self._grouped("daily")[0]) == len(periods)
+        if share_labels and len(clashes) > 1 and 2 * len(clashes) > len(periods):
             advice = (
                 "Most periods have several, so something else tells these rows apart. If it is a column of "
                 'months or quarters, head it "month" or "quarter", and the years "year". If it names series, '
