@@ -65,7 +65,7 @@ def approval_job(reporter: Reporter, index_id: str) -> dg.JobDefinition:
                 record(name, shown[name], month)
             for name in WRITERS:
                 record(name, write(reporter, listener, index_id, name), month)
-            archive_report(home, figures.release)
+            archive_report(home, index_id, only_if_hidden=True)
             mark_caught_up(home, index_id)
 
     @dg.job(

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import dagster as dg
@@ -21,7 +22,7 @@ from fci_assets.assets.schedules import scheduled
 from fci_assets.assets.sources import series_seen, series_specs
 from fci_assets.assets.wiring import Wiring
 from fci_assets.assets.writing import WRITERS, write
-from fci_assets.errors import UsageError
+from fci_assets.errors import FciError, UsageError
 from fci_assets.monitor.checks import Blocked
 from fci_assets.release.issue import Outcome, issue
 from fci_assets.spec.model import Spec
@@ -85,6 +86,8 @@ def _release(wiring: Wiring, series: list[dg.AssetSpec], by_month: dict[str, Any
         with wiring.step(f"The run of {spec.id}"):
             request = wiring.request(context)
             _require_same_checks(spec, request.spec)
+            with suppress(FciError, OSError):  # the run itself says what is wrong with the home
+                archive_report(wiring.home, spec.id, only_if_hidden=False)
             try:
                 with kept_up(wiring.home), wiring.workers(context, spare=1) as workers:
                     outcome = issue(wiring.home, request, workers, listener)
@@ -95,7 +98,7 @@ def _release(wiring: Wiring, series: list[dg.AssetSpec], by_month: dict[str, Any
                 listener.step("Writing the preview")
                 write_preview(wiring.home, outcome.release, outcome.would_change)
             else:
-                archive_report(wiring.home, outcome.release)
+                archive_report(wiring.home, spec.id, only_if_hidden=True)
         wiring.journal.append(outcome)
         if outcome.left_out:
             context.log.warning("%s", " ".join([*outcome.left_out, PARTITIONS]))

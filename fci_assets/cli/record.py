@@ -81,6 +81,7 @@ def retract(
     value: Annotated[
         float | None, typer.Option(metavar="X", help="Which, if the period has had several.")
     ] = None,
+    undo: Annotated[bool, typer.Option("--undo", help="Put back what was last retracted.")] = False,
     home: HomeOption = None,
 ) -> None:
     """Say that a stored value of the index ID was never right.
@@ -96,11 +97,15 @@ def retract(
     where = Home.at(home)
     entry = entry_named(where, index_id)
     with changing_the_record("Retracting", where, index_id) as listener:
-        wrong = corrections.retract(
-            where, entry.load_spec(), entry.folder, series, period, reason, value, listener
+        spec = entry.load_spec()
+        values = (
+            corrections.restore(where, spec, series, period, reason, listener)
+            if undo
+            else corrections.retract(where, spec, entry.folder, series, period, reason, value, listener)
         )
-    say(f"Retracted {listed([f'{each:g}' for each in wrong])} of {series} for {period}.")
-    say("Releases that used it stay as they were. Run the index again to issue one without it.")
+    done = "Restored" if undo else "Retracted"
+    say(f"{done} {listed([f'{each:g}' for each in values])} of {series} for {period}.")
+    say("The releases stay as they were. Run the index again to issue a new one.")
 
 
 def diff(

@@ -25,8 +25,10 @@ def sql(query: Annotated[str, typer.Argument(metavar="QUERY", hidden=True)], hom
     where = Home.at(home)
     with open_published(where) as db:
         try:
-            if not db.extract_statements(query):
+            if not (statements := db.extract_statements(query)):
                 raise UsageError('The query is empty. Try "SHOW TABLES".')
+            if any(each.type == duckdb.StatementType.SELECT for each in statements[:-1]):
+                print("Only the last statement's rows are shown.", file=sys.stderr)
             result = db.execute(query)
             header = [column[0] for column in result.description]
             if sys.stdout.isatty():

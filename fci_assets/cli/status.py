@@ -43,6 +43,10 @@ def status(home: HomeOption = None) -> None:
                 for rule, message in faults.pop(index_id, {}).items():
                     show_alert("critical", rule, message)
                 say()
+            for (index_id,) in db.execute(
+                "SELECT index_id FROM releases EXCEPT SELECT index_id FROM index_values"
+            ).fetchall():
+                faults[index_id]["withdrawn"], critical = "Every release has been withdrawn.", True
     for index_id, found in faults.items():
         say(f"{index_id}: no release", "bold")
         for rule, message in found.items():

@@ -14,7 +14,7 @@ from fci_assets.spec.model import Spec
 from fci_assets.store import tables
 from fci_assets.store.home import Home
 from fci_assets.store.registry import Entry, entries, entry_of, register
-from fci_assets.store.releases import Release, rows_of
+from fci_assets.store.releases import Release, all_releases, rows_of
 
 
 def entry_after(home: Home, request: Request, ledger: Ledger, release: Release) -> Entry:
@@ -31,7 +31,11 @@ def announce_release(
     """Send the release to the spec's channels, unless it was sent, lacks approval or is not the newest."""
     ledger, message = Ledger(db, spec), None
     is_unapproved = spec.release.approval and not release.approved_by
-    if [release] == ledger.releases()[-1:] and release.release_id != entry.announced and not is_unapproved:
+    # After a withdrawal, the release before stands again, and is no news.
+    is_told = any(
+        release.release_id <= each.release_id == entry.announced for each in all_releases(db, spec.id)
+    )
+    if [release] == ledger.releases()[-1:] and not is_told and not is_unapproved:
         index, series = (
             rows_of(db, table, release.release_id) for table in (tables.INDEX_VALUES, tables.SERIES)
         )

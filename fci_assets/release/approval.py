@@ -43,7 +43,7 @@ def approve(
         with transaction(db):
             release = drafts.promote(db, draft, signed)
             if release.kind == "issued":
-                reveal(db, release)
+                reveal(db, release, listener)
         mark_finished(home, index_id)
         publish(db, home)
         forget_draft(home, index_id)

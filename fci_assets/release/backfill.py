@@ -17,7 +17,7 @@ from fci_assets.release.draft import draft_of
 from fci_assets.release.ledger import Ledger
 from fci_assets.release.revisions import add_revision
 from fci_assets.spec.model import Spec
-from fci_assets.store.releases import Release, add_release, all_releases
+from fci_assets.store.releases import Release, add_release
 
 VINTAGES_PER_TASK = 6
 
@@ -61,7 +61,7 @@ def backfill(
 def _jobs(ledger: Ledger, days: Sequence[date]) -> Iterator[_Job]:
     archive, released = ledger.archive(), ledger.replays()
     due = {d for d in days if d not in released or not ledger.rests_on(released[d], archive.as_of(d))}
-    issued = {each.vintage for each in all_releases(ledger.db, ledger.spec.id) if each.kind == "issued"}
+    issued = {each.vintage for each in ledger.issued()}
     shown, before = due - issued, None
     for day in sorted({*due, *released}):
         if day in due:

@@ -1,7 +1,8 @@
 """Taking things back: a release, or a stored value."""
 
-from collections.abc import Sequence
-from contextlib import suppress
+import shlex
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from datetime import date
 from pathlib import Path
 
@@ -17,15 +18,17 @@ from fci_assets.pipeline.vintage import stored_series
 from fci_assets.release.announce import tell
 from fci_assets.release.draft import current_user
 from fci_assets.release.ledger import Ledger, spec_of
+from fci_assets.release.privacy import conceal_as_before
 from fci_assets.release.revisions import explain_revisions
 from fci_assets.sources.collect import Collector
 from fci_assets.spec.model import Spec
 from fci_assets.store.database import append, open_record, scalar, transaction
-from fci_assets.store.history import latest_batch
+from fci_assets.store.history import Listing, latest_batch
 from fci_assets.store.home import Home
 from fci_assets.store.publish import publish
+from fci_assets.store.registry import forget_draft
 from fci_assets.store.releases import Release, standing_releases
-from fci_assets.store.retractions import add_retraction, values_of
+from fci_assets.store.retractions import add_retraction, undo_retraction, values_of
 from fci_assets.store.unfinished import mark_behind
 
 
@@ -46,8 +49,10 @@ def withdraw(home: Home, index_id: str, vintage: date, reason: str, listener: Li
         mark_behind(home, index_id)
         with transaction(db):
             append(db, "withdrawals", pd.DataFrame([row]), withdrawn_at=utc_now())
+            conceal_as_before(db, home, index_id)
             if spec:
                 explain_revisions(Ledger(db, spec), listener.progress)
+        forget_draft(home, index_id)  # it is stale
         publish(db, home)
         if spec and release.kind == "issued":
             body = f"Release {release.release_id} of {index_id}, as of {vintage}, is withdrawn. {reason}"
@@ -71,11 +76,7 @@ def retract(
     """
     _require_reason(reason)
     with open_record(home, spec.id, listener.warn) as db:
-        stored = stored_series(db, spec, latest_batch(db, spec.id))
-        if series not in stored:
-            raise UsageError(f'{spec.id} has no stored series named "{series}".{suggestion(series, stored)}')
-        listing = stored[series]
-        start = _period_start(period, listing.frequency)
+        listing, start = _located(db, spec, series, period)
         place = f"{series}, {period_label(start, listing.frequency)}"
         values = values_of(db, listing.series_id, start)
         if not values:
@@ -93,13 +94,43 @@ def retract(
                 f"{place}: it has had the values {values}. Say which was never right, with --value."
             )
         right = next((each for each in [*values, now] if each not in wrong), None)
-        record = {"index_id": spec.id, "series": series, "period": start, "reason": reason}
-        mark_behind(home, spec.id)
-        with transaction(db):
-            record |= {"retracted_at": utc_now(), "retracted_by": current_user()}
+        with _recording(db, home, spec.id, series, start, reason) as record:
             add_retraction(db, listing.series_id, wrong, right, record)
-        publish(db, home)
+    if now in wrong:
+        command = shlex.join(["fci", "retract", spec.id, series, period, "--undo", "--reason"])
+        listener.warn(f"{place}: the source still gives this value. If it is right after all: {command} TEXT")
     return wrong
+
+
+def restore(home: Home, spec: Spec, series: str, period: str, reason: str, listener: Listener) -> list[float]:
+    """Undo the last retraction of a period, and return the values that count again."""
+    _require_reason(reason)
+    with open_record(home, spec.id, listener.warn) as db:
+        listing, start = _located(db, spec, series, period)
+        with _recording(db, home, spec.id, series, start, reason) as record:
+            if not (restored := undo_retraction(db, listing.series_id, record)):
+                raise UsageError(f"{series}, {period}: nothing of it is retracted.")
+    return restored
+
+
+def _located(db: DuckDBPyConnection, spec: Spec, series: str, period: str) -> tuple[Listing, date]:
+    stored = stored_series(db, spec, latest_batch(db, spec.id))
+    if series not in stored:
+        raise UsageError(f'{spec.id} has no stored series named "{series}".{suggestion(series, stored)}')
+    return stored[series], _period_start(period, stored[series].frequency)
+
+
+@contextmanager
+def _recording(
+    db: DuckDBPyConnection, home: Home, index_id: str, series: str, start: date, reason: str
+) -> Iterator[dict[str, object]]:
+    """Yield the row of `retractions` in a transaction, and publish it afterwards."""
+    mark_behind(home, index_id)
+    record = {"index_id": index_id, "series": series, "period": start, "reason": reason}
+    with transaction(db):
+        yield record | {"retracted_at": utc_now(), "retracted_by": current_user()}
+    forget_draft(home, index_id)  # it is stale
+    publish(db, home)
 
 
 def _is_the_odd_one(

@@ -40,7 +40,7 @@ def differences(db: DuckDBPyConnection, old: Release, new: Release) -> dict[str,
     known = (_known(db, release, rows) for release, rows in zip((old, new), series, strict=True))
     return {
         "Spec": list(_of_the_spec(old, new, private)),
-        "Data": list(_of_the_data(*known, private=private)),
+        "Data": [*_of_the_data(*known, private=private), *_of_retractions(db, old, new, private)],
         "Readings": list(_of_the_readings(db, old, new)),
         "Forecasts": list(_of_the_forecasts(db, old, new)),
     }
@@ -111,6 +111,14 @@ def _of_the_data(
     yield from (f"{some(names)}: {said}." for said, names in alike.items() if names)
     if hidden:
         yield f"The values of {hidden} private series differ."
+
+
+def _of_retractions(db: DuckDBPyConnection, old: Release, new: Release, private: list[str]) -> Iterator[str]:
+    query = """SELECT series, restores, reason FROM retractions
+        WHERE index_id = ? AND batch > ? AND batch <= ? GROUP BY ALL ORDER BY min(batch)"""
+    for series, restores, reason in db.execute(query, [new.index_id, old.batch, new.batch]).fetchall():
+        if series not in private:
+            yield f'A value of {series} was {"restored" if restores else "retracted"}: "{reason}"'
 
 
 def _of_one_series(old: pd.Series | None, new: pd.Series | None) -> str:

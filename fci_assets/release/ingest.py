@@ -25,6 +25,7 @@ from fci_assets.store.history import Listing, intervals, latest_batch
 from fci_assets.store.home import Home
 from fci_assets.store.loading import store_series
 from fci_assets.store.raw import keep_raw, origins_of, readings_of, record_readings
+from fci_assets.store.retractions import retract_loads_after
 from fci_assets.wording import listed, some
 
 
@@ -50,6 +51,16 @@ def store(db: DuckDBPyConnection, spec: Spec, collected: Collected, days: Sequen
     appended = store_series(db, spec.id, collected.found, days[0], max(spec.schedule.today(), days[-1]))
     record_readings(db, spec.id, collected.readings)
     return appended
+
+
+def set_aside_later_loads(db: DuckDBPyConnection, spec: Spec, collected: Collected, day: date) -> None:
+    """Let the series that have arrived be dated by a run as of `day`, and not by later ones."""
+    stored, arrived = (
+        stored_series(db, spec, latest_batch(db, spec.id)),
+        {each.name for each in collected.found},
+    )
+    if series_ids := [stored[name].series_id for name in arrived & stored.keys()]:
+        retract_loads_after(db, series_ids, day)
 
 
 def account_for_series(db: DuckDBPyConnection, spec: Spec, collected: Collected) -> list[Alert]:

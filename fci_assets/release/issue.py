@@ -49,7 +49,6 @@ from fci_assets.store.releases import (
     Kind,
     Release,
     add_release,
-    all_releases,
     figures_of,
     rows_of,
     set_beside,
@@ -125,7 +124,7 @@ def _publish_release(
             return outcome
         listener.step("Publishing")
         if ledger.leads(release):
-            reveal(db, release)
+            reveal(db, release, listener)
         mark_finished(home, release.index_id)
         publish(db, home)
     except Exception:
@@ -147,6 +146,8 @@ def store_release(
         drafts.discard(db, spec.id)
 
         listener.step("Storing the observations")
+        if kind == "issued" and ledger.redates(request.as_of):
+            ingest.set_aside_later_loads(db, spec, collected, request.as_of)
         from_sources, last_batch = ingest.account_for_series(db, spec, collected), latest_batch(db, spec.id)
         appended = ingest.store(db, spec, collected, request.days)
         edition = Edition(spec, ledger.archive().as_of(request.as_of))
@@ -213,10 +214,12 @@ def _respect_approval(ledger: Ledger, request: Request, kind: Kind) -> None:
             f"A draft of {spec.id} as of {waiting.vintage} waits, and a replay of the past would discard it. "
             f"Approve it first, or run `fci discard {spec.id}`."
         )
-    if request.is_backfill and spec.release.approval and latest and request.as_of > latest.vintage:
+    is_ahead = request.as_of > latest.vintage if latest else bool(ledger.issued())
+    if request.is_backfill and spec.release.approval and is_ahead:
         raise UsageError(
-            f"{spec.path.name}, release.approval: a backfill to {request.as_of} would put a reading that "
-            f"nobody approved in front of the release as of {latest.vintage}. End it sooner."
+            f"{spec.path.name}, release.approval: a backfill to {request.as_of} would lead the tables with a "
+            "reading that nobody approved. "
+            + (f"End it by {latest.vintage}." if latest else "Approve a release first.")
         )
 
 
@@ -227,15 +230,15 @@ def _enter(ledger: Ledger, draft: Draft) -> Release:
         return add_release(db, record, draft.rows)
     earlier = [each for each in ledger.releases() if each.vintage < record.vintage]
     previous = ledger.latest_issued(before=record.vintage) or (earlier[-1] if earlier else None)
-    same_day = [
-        each
-        for each in all_releases(db, record.index_id)
-        if (each.vintage, each.kind) == (record.vintage, "issued")
-    ]
+    same_day = [each for each in ledger.issued() if each.vintage == record.vintage]
+    stood = any(each.vintage == record.vintage for each in ledger.releases())
     release = add_release(
         db, replace(record, compared_with=previous.release_id if previous else None), draft.rows
     )
-    return with_reason(db, release, why_it_differs(db, same_day[-1], release)) if same_day else release
+    if not same_day:
+        return release
+    withdrawn = f"Release {same_day[-1].release_id} of this date was withdrawn. " * (not stood)
+    return with_reason(db, release, withdrawn + why_it_differs(db, same_day[-1], release))
 
 
 def _begin_back_test(

@@ -29,6 +29,7 @@ from fci_assets.store.registry import entry_named
 from fci_assets.store.releases import (
     Kind,
     Release,
+    all_releases,
     hidden_replays,
     past_forecasts,
     rows_of,
@@ -77,6 +78,15 @@ class Ledger:
     def kind_of(self, as_of: date, *, is_backfill: bool) -> Kind:
         latest = self.latest_issued()
         return "simulated" if is_backfill or (latest and as_of < latest.vintage) else "issued"
+
+    def issued(self) -> list[Release]:
+        """Whatever their status, in the order in which they were made."""
+        return [each for each in all_releases(self.db, self.spec.id) if each.kind == "issued"]
+
+    def redates(self, as_of: date) -> bool:
+        """Whether a run as of this date stands in for a later one that was withdrawn, as for a wrong date."""
+        is_newest = all(each.vintage < as_of for each in self.releases())
+        return is_newest and any(each.vintage > as_of for each in self.issued())
 
     def leads(self, release: Release) -> bool:
         """Whether its spec is the index's from now on. Once one is issued, a replay's is not."""

@@ -33,6 +33,7 @@ INTERVALS = """
         lead(known_from) OVER (PARTITION BY series_id, lag_days, period ORDER BY stated, batch) AS known_until
     FROM dated
     QUALIFY "value" IS NOT NULL AND (known_until IS NULL OR known_until > known_from)"""
+_COUNTS = "batch <= $1 AND coalesce(retracted_in > $1, true)"
 
 
 @dataclass(frozen=True)
@@ -94,29 +95,26 @@ def listings(
 ) -> dict[str, Listing]:
     """Those of the named series that are stored under their keys, each in its most recently loaded form."""
     rows = db.execute(
-        """SELECT series, key, series_id, frequency FROM "catalog" JOIN loads USING (series_id)
-        WHERE index_id = ? AND batch <= ? GROUP BY ALL ORDER BY max(batch), max(as_of)""",
-        [index_id, batch],
+        f"""SELECT series, key, series_id, frequency FROM "catalog" JOIN loads USING (series_id)
+        WHERE index_id = $2 AND {_COUNTS} GROUP BY ALL ORDER BY max(batch), max(as_of)""",
+        [batch, index_id],
     ).fetchall()
     latest = {
         name: (series_id, frequency) for name, key, series_id, frequency in rows if keys.get(name) == key
     }
-    loads = loads_of(db, [series_id for series_id, _ in latest.values()])
-    return {
-        name: Listing(*latest[name], [load for load in loads[latest[name][0]] if load.batch <= batch])
-        for name in keys
-        if name in latest
-    }
+    loads = loads_of(db, [series_id for series_id, _ in latest.values()], batch)
+    return {name: Listing(*latest[name], loads[latest[name][0]]) for name in keys if name in latest}
 
 
-def loads_of(db: DuckDBPyConnection, series_ids: Sequence[int]) -> dict[int, list[Load]]:
-    """Each series' loads, in the order in which they take effect."""
+def loads_of(db: DuckDBPyConnection, series_ids: Sequence[int], batch: int) -> dict[int, list[Load]]:
+    """Each series' loads after a batch, in the order in which they take effect."""
     columns = quoted([field.name for field in fields(Load)])
-    query = f"SELECT series_id, {columns} FROM loads WHERE series_id IN ? ORDER BY known_from, batch"
+    query = f"""SELECT series_id, {columns} FROM loads WHERE series_id IN $2 AND {_COUNTS}
+        ORDER BY known_from, batch"""
     loads = defaultdict(list)
     # The series of one file share its dates and names. Held once, they are quicker to send to a worker.
     shared = lru_cache(maxsize=None, typed=True)(lambda cell: cell)
-    for series_id, *row in db.execute(query, [list(series_ids)]).fetchall():
+    for series_id, *row in db.execute(query, [batch, list(series_ids)]).fetchall():
         loads[series_id].append(Load(*map(shared, row)))
     return loads
 

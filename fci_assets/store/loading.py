@@ -14,6 +14,7 @@ from fci_assets.sources.locate import Found
 from fci_assets.store.database import append, scalar
 from fci_assets.store.history import Load, loads_of
 from fci_assets.store.misreadings import is_misdated, retract_gap_codes, start_again
+from fci_assets.store.retractions import retracted_values
 from fci_assets.store.timeline import BEGINNING, Layer, Span, changes
 
 
@@ -32,8 +33,8 @@ def store_series(
     mended = {
         each for each, series in zip(ids, newest, strict=True) if retract_gap_codes(db, each, series, batch)
     }
-    earlier, stored = loads_of(db, ids), _stored_values(db, ids)
-    retracted = _retracted_values(db, ids)
+    earlier, stored = loads_of(db, ids, batch), _stored_values(db, ids)
+    retracted = retracted_values(db, ids)
     values, loads = [], []
     for series_id, given in zip(ids, histories.values(), strict=True):
         if is_misdated(stored[series_id], given[-1].series):
@@ -93,15 +94,6 @@ def _stored_values(db: DuckDBPyConnection, ids: list[int]) -> dict[int, pd.DataF
     rows = db.execute(query, [ids]).df()
     owners = rows["series_id"].to_numpy()
     return {each: rows.iloc[slice(*np.searchsorted(owners, [each, each + 1]))] for each in ids}
-
-
-def _retracted_values(db: DuckDBPyConnection, ids: list[int]) -> dict[int, list[tuple[date, float]]]:
-    query = """SELECT series_id, period, "value" FROM series_values
-        WHERE retracted_in IS NOT NULL AND series_id IN ?"""
-    retracted = defaultdict(list)
-    for series_id, period, value in db.execute(query, [ids]).fetchall() if ids else ():
-        retracted[series_id].append((period, value))
-    return retracted
 
 
 def _without(file: Found, retracted: list[tuple[date, float]]) -> Found:

@@ -14,6 +14,7 @@ def _to_format_2(db: DuckDBPyConnection) -> None:
         """ALTER TABLE releases ADD COLUMN compared_with INTEGER;
         ALTER TABLE revisions ADD COLUMN method_change DOUBLE;
         ALTER TABLE series_values ADD COLUMN retracted_in INTEGER;
+        ALTER TABLE loads ADD COLUMN retracted_in INTEGER;
         ALTER TABLE studies ADD COLUMN public_series VARCHAR[];
         CREATE TABLE private_series (index_id VARCHAR, series VARCHAR);
         CREATE TABLE drafts AS SELECT *, NULL::VARCHAR AS made_after, NULL::BOOLEAN AS owns_batch
@@ -21,7 +22,7 @@ def _to_format_2(db: DuckDBPyConnection) -> None:
         CREATE TABLE withdrawals (
             release_id INTEGER, reason VARCHAR, withdrawn_at TIMESTAMP, withdrawn_by VARCHAR);
         CREATE TABLE retractions (index_id VARCHAR, series VARCHAR, period DATE, retracted_at TIMESTAMP,
-            retracted_by VARCHAR, reason VARCHAR, batch INTEGER);
+            retracted_by VARCHAR, reason VARCHAR, restores BOOLEAN, batch INTEGER);
         CREATE TABLE issued_forecast_scores AS SELECT * EXCLUDE (basis) FROM forecast_scores LIMIT 0;
         CREATE TABLE removed_releases (release_id INTEGER, released_at TIMESTAMP)"""
     )

@@ -17,6 +17,7 @@ from fci_assets.store.tables.index import EPISODE_DRIVERS
 
 _POOLED = literal(PRIVATE_INDICATORS)
 _NAMES_IT = r"regexp_matches({}, '(^|\W)' || regexp_escape(p.series) || '(\W|$)')"
+_OF_RELEASES = "FROM series JOIN releases USING (release_id) WHERE index_id = $1"
 _USED = "series JOIN releases USING (release_id) JOIN private_series p USING (index_id, series)"
 
 RELATIONS = {
@@ -82,8 +83,7 @@ def unless_private(text: str) -> str:
 
 
 def private_series(db: DuckDBPyConnection, index_id: str) -> set[str]:
-    rows = db.execute("SELECT series FROM private_series WHERE index_id = ?", [index_id])
-    return {name for (name,) in rows.fetchall()}
+    return _names(db, "SELECT series FROM private_series WHERE index_id = $1", index_id)
 
 
 def mark_private(db: DuckDBPyConnection, index_id: str, names: Collection[str]) -> None:
@@ -91,19 +91,25 @@ def mark_private(db: DuckDBPyConnection, index_id: str, names: Collection[str]) 
 
 
 def mark_public(db: DuckDBPyConnection, index_id: str, names: Collection[str]) -> None:
-    for name in private_series(db, index_id).intersection(names):
-        db.execute("DELETE FROM private_series WHERE index_id = ? AND series = ?", [index_id, name])
+    db.execute("DELETE FROM private_series WHERE index_id = ? AND series IN ?", [index_id, list(names)])
+
+
+def used_by_releases(db: DuckDBPyConnection, index_id: str) -> set[str]:
+    return _names(db, f"SELECT DISTINCT series {_OF_RELEASES}", index_id)
 
 
 def last_taken_for_private(db: DuckDBPyConnection, index_id: str) -> set[str]:
     """The series that were private in the last release to use them."""
-    query = """SELECT series FROM series JOIN releases USING (release_id) WHERE index_id = ?
-        GROUP BY 1 HAVING arg_max(private, release_id)"""
-    return {name for (name,) in db.execute(query, [index_id]).fetchall()}
+    return _names(
+        db, f"SELECT series {_OF_RELEASES} GROUP BY 1 HAVING arg_max(private, release_id)", index_id
+    )
 
 
 def ever_taken_for_public(db: DuckDBPyConnection, index_id: str) -> set[str]:
     """By any release or study."""
-    query = """SELECT series FROM series JOIN releases USING (release_id) WHERE index_id = $1 AND NOT private
-        UNION SELECT unnest(public_series) FROM studies WHERE index_id = $1"""
+    of_studies = "SELECT unnest(public_series) FROM studies WHERE index_id = $1"
+    return _names(db, f"SELECT series {_OF_RELEASES} AND NOT private UNION {of_studies}", index_id)
+
+
+def _names(db: DuckDBPyConnection, query: str, index_id: str) -> set[str]:
     return {name for (name,) in db.execute(query, [index_id]).fetchall()}

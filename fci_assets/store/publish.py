@@ -33,9 +33,10 @@ _RELATIONS = {"standing": STANDING, "shown": SHOWN, **RELATIONS}
 _DERIVED = {
     tables.RELEASES: f"""
         SELECT * REPLACE (CASE status WHEN 'withdrawn' THEN withdrawn_because
-            WHEN 'superseded'
-                THEN concat_ws(' ', 'Release ' || successor_id || ' takes its place.',
-                    {unless_private("successor_s_reason")})
+            WHEN 'superseded' THEN if(successor_id < release_id,
+                'Release ' || successor_id || ' was issued for this date.',
+                concat_ws(' ', 'Release ' || successor_id || ' takes its place.',
+                    {unless_private("successor_s_reason")}))
             ELSE {unless_private("reason")} END AS reason)
         FROM ({RANKED}) ranked""",
     tables.RELEASE_VALUES: "FROM index_values JOIN releases USING (release_id)",

@@ -59,6 +59,9 @@ LOADS = Table(
         Column("link", "DOUBLE", "The factor that chained the other periods to it; 1 if none."),
         Column("vintage_file", "BOOLEAN", "True for a dated vintage of a whole database, such as FRED-MD."),
         SHA256,
+        Column(
+            "retracted_in", "INTEGER", "The batch from which it no longer counts, since its date was wrong."
+        ),
     ),
 )
 VALUES = Table(

@@ -10,16 +10,18 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import duckdb
+
 from fci_assets import __version__
+from fci_assets.errors import StoreError
 from fci_assets.report.page import page_aside, write_pages
-from fci_assets.report.published_index import PublishedIndex
 from fci_assets.report.published_study import PublishedStudy
 from fci_assets.report.sections import DrawnSection
-from fci_assets.store.database import open_store
+from fci_assets.store.database import open_store, scalar
 from fci_assets.store.home import Home, replacing
 from fci_assets.store.publish import publish_aside
 from fci_assets.store.published import open_published
-from fci_assets.store.releases import Release
+from fci_assets.store.releases import Release, all_releases
 from fci_assets.studies.registry import KINDS
 
 NOT_DRAWN = "This study could not be drawn"
@@ -35,13 +37,24 @@ def write_preview(home: Home, draft: Release, changes: Sequence[str]) -> None:
     _write_aside(home, draft, home.preview(draft.index_id), changes)
 
 
-def archive_report(home: Home, release: Release) -> None:
-    """Keep the report of an issued release that a simulated one of a later date hides."""
-    with home.locked(), open_published(home) as db:
-        is_hidden = PublishedIndex(db, release.index_id).vintage > release.vintage
-    path = home.archived_report(release.index_id, release.release_id)
-    if release.kind == "issued" and is_hidden and not path.exists():
-        _write_aside(home, release, path)
+def archive_report(home: Home, index_id: str, *, only_if_hidden: bool) -> None:
+    """Keep the report of the latest issued release, if `write_report` has not.
+
+    It does so only for the newest release, so not after an interruption, nor behind a later simulated one.
+    """
+    query = """SELECT max(release_id) FROM releases WHERE index_id = $1 AND kind = 'issued'
+        AND status = 'standing' AND spec_text IS NOT NULL
+        AND (NOT $2 OR vintage < (SELECT max(vintage) FROM index_vintages WHERE index_id = $1))"""
+    try:
+        with open_published(home) as published:
+            release_id = scalar(published, query, index_id, only_if_hidden)
+    except (StoreError, duckdb.Error):  # there is none yet, or one of format 1
+        return
+    path = home.archived_report(index_id, release_id)
+    if release_id and not path.exists() and not (home.withheld_reports(index_id) / path.name).exists():
+        with open_store(home) as db:
+            [release] = [each for each in all_releases(db, index_id) if each.release_id == release_id]
+            _write_aside(home, release, path)
 
 
 def _write_aside(home: Home, release: Release, path: Path, changes: Sequence[str] = ()) -> None:

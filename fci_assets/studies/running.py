@@ -23,6 +23,7 @@ from fci_assets.pipeline.executor import Workers
 from fci_assets.pipeline.listener import Listener
 from fci_assets.pipeline.vintage import Archive, Vintage
 from fci_assets.release import ingest
+from fci_assets.release.privacy import reveal_for_studies
 from fci_assets.report.exports import export_studies
 from fci_assets.report.published_study import studies_of
 from fci_assets.spec.model import Spec
@@ -30,7 +31,6 @@ from fci_assets.store.database import open_store
 from fci_assets.store.declaration import Table
 from fci_assets.store.history import latest_batch
 from fci_assets.store.home import Home, replacing
-from fci_assets.store.privacy import mark_public
 from fci_assets.store.publish import publish
 from fci_assets.store.published import open_published
 from fci_assets.store.registry import entries, entry_of, register
@@ -78,7 +78,7 @@ def store_study_data(home: Home, spec: Spec, data: Path | None, as_of: date, lis
         ingest.refuse_old_data(spec, vintage, collected)
         for warning in _check(spec, vintage):
             listener.warn(warning)
-        mark_public(db, spec.id, vintage.public_series)
+        reveal_for_studies(db, spec, vintage, listener)
         db.commit()
     return vintage
 

@@ -16,7 +16,7 @@ from fci_assets.pipeline.executor import Workers
 from fci_assets.pipeline.listener import Listener
 from fci_assets.release.approval import approve, discard
 from fci_assets.release.audit import verify
-from fci_assets.release.corrections import retract, withdraw
+from fci_assets.release.corrections import restore, retract, withdraw
 from fci_assets.release.issue import issue
 from fci_assets.release.request import Request
 from fci_assets.spec.load import load_spec
@@ -111,6 +111,11 @@ class Owner(RuleBasedStateMachine):
     def retract(self, cell):
         with suppress(UsageError):
             retract(self.acme.home, load_spec(self.acme.spec), None, *cell, "Wrong.", None, QUIET)
+
+    @rule(cell=CELLS)
+    def undo_a_retraction(self, cell):
+        with suppress(UsageError):
+            restore(self.acme.home, load_spec(self.acme.spec), *cell, "Right.", QUIET)
 
     @rule()
     def back_up(self):

@@ -8,13 +8,14 @@ import pandas as pd
 import pytest
 from plotly.offline import get_plotlyjs
 
-from fci_assets.errors import DataError, FciError
+from fci_assets.errors import DataError, FciError, UsageError
 from fci_assets.monitor.evidence import Evidence
 from fci_assets.monitor.privacy_rules import privacy_alerts
 from fci_assets.pipeline.executor import Workers
 from fci_assets.pipeline.listener import Listener
 from fci_assets.release.approval import approve
 from fci_assets.release.audit import verify
+from fci_assets.release.corrections import withdraw
 from fci_assets.spec.load import load_spec
 from fci_assets.store import tables
 from fci_assets.studies import run_study
@@ -97,10 +98,24 @@ def test_a_series_made_private_leaves_the_past_even_if_that_run_is_blocked(acme)
     acme.configure()
     acme.release("2012-06-30")  # a replay with the old spec lifts nothing
     assert "loadings" not in naming_it(acme)
+    acme.configure("[studies.unit_roots]\n")
+    with pytest.raises(UsageError, match="it has AAA as public, and this home as private"):
+        run_study(
+            acme.home, load_spec(acme.spec), "unit_roots", date(2013, 1, 31), None, Workers(1), Listener()
+        )
     acme.release()
     assert acme.sql("FROM loadings WHERE vintage IN ?", [date(2012, 11, 30), date(2012, 12, 31)]).equals(
         before["loadings"]
     )
+
+
+def test_withdrawing_the_release_that_made_it_public_makes_it_private_again(acme):
+    acme.release("2012-10-31")
+    acme.configure(PRIVATE)
+    acme.release("2012-11-30")
+    acme.configure()
+    withdraw(acme.home, "acme", acme.release("2012-12-31").release.vintage, "An old spec.", Listener())
+    assert not naming_it(acme) & {"loadings", "observations", "indicators"}
 
 
 def test_a_draft_that_took_it_for_public_is_stale_and_dropping_it_from_the_spec_lifts_nothing(acme):

@@ -115,6 +115,7 @@ RETRACTIONS = Table(
         Column("retracted_at", "TIMESTAMP", "When, in UTC."),
         Column("retracted_by", "VARCHAR", "The account that did it."),
         Column("reason", "VARCHAR", "Why."),
+        Column("restores", "BOOLEAN", "True if it undoes the period's retraction before it."),
     ),
     ("index_id", "series", "period", "retracted_at"),
 )
