@@ -1,6 +1,7 @@
 """Commands and terminal output. Each command imports what it needs as it runs, so that --help is quick."""
 
 import io
+import logging
 import os
 import sys
 
@@ -42,6 +43,7 @@ for command in (
 
 def main() -> None:
     collect_rarely()
+    logging.captureWarnings(True)  # a library's warnings are for programmers
     for stream in (sys.stdout, sys.stderr):  # whatever the locale, which may lack a name's letters
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")

@@ -3,6 +3,7 @@
 import hashlib
 import logging
 import sys
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -11,7 +12,7 @@ from typing import Any
 
 import pandas as pd
 
-from fci_assets.spec.checks import Expected
+from fci_assets.spec.checks import Expected, import_library
 
 MOST_ROWS_SHOWN = 10
 # The library keeps its context in a global, and a Dask worker may have several threads.
@@ -92,9 +93,10 @@ def is_imported() -> bool:
 
 def evaluate(frame: pd.DataFrame, groups: Sequence[Sequence[Expected]]) -> list[list[Any]]:
     """The library's results for each group of expectations, in no set order within a group."""
+    import_library()
     from great_expectations import ExpectationSuite
 
-    with _ONE_AT_A_TIME:
+    with _ONE_AT_A_TIME, warnings.catch_warnings(action="ignore"):
         batch = _batch_definition().get_batch({"dataframe": frame})
         suites = (ExpectationSuite("check", [each.build() for each in group]) for group in groups)
         return [batch.validate(suite, result_format=_FORMAT).results for suite in suites]

@@ -3,6 +3,7 @@
 Workers only compute. Results come back in order to the coordinator, which alone writes.
 """
 
+import logging
 import multiprocessing
 import os
 import signal
@@ -168,6 +169,7 @@ def _start_worker(lifeline: Connection) -> None:
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     collect_rarely()
+    logging.captureWarnings(True)
     threadpool_limits(1)  # for the libraries that are loaded; the variables are for those to come
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
     _between_tasks.acquire()

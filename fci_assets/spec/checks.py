@@ -1,9 +1,12 @@
 """A `[[checks]]` table: one of the owner's expectations of a series or formula."""
 
+import logging
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cache
+from importlib import import_module
 from typing import TYPE_CHECKING, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -106,7 +109,17 @@ def named(checks: Sequence[OwnCheck]) -> tuple[OwnCheck, ...]:
 @cache
 def _expectations() -> dict[str, type["Expectation"]]:
     """By name. The library takes seconds to import, so it is loaded only when it is needed."""
+    import_library()
     import great_expectations.expectations as library
 
     kinds = (each for each in vars(library).values() if isinstance(each, type))
     return {name: kind for kind in kinds if (name := getattr(kind, "expectation_type", None))}
+
+
+@cache
+def import_library() -> None:
+    """Import Great Expectations, which as it loads would silence every warning of the caller's process."""
+    shows = warnings.showwarning
+    import_module("great_expectations")
+    if warnings.showwarning is not shows:
+        logging.captureWarnings(False)

@@ -163,7 +163,10 @@ def test_importing_loads_nothing_and_compute_needs_no_dagster(acme):
         assert "pandas" not in sys.modules and set(fci.__all__) <= set(dir(fci))
         fci.compute({str(acme.spec)!r}, as_of="{AS_OF}")
         assert "dagster" not in sys.modules
-        assert all(getattr(fci, name).__doc__ for name in fci.__all__)"""
+        assert all(getattr(fci, name).__doc__ for name in fci.__all__)
+        import warnings
+        assert warnings.showwarning.__module__ == "warnings", "the checks' library has silenced them"
+    """
     before = set(acme.folder.iterdir())
     done = subprocess.run([sys.executable, "-c", program], cwd=acme.folder, capture_output=True, text=True)
     assert (done.returncode, done.stdout, done.stderr) == (0, "", "")
