@@ -118,7 +118,7 @@ def _of_retractions(db: DuckDBPyConnection, old: Release, new: Release, private:
         WHERE index_id = ? AND batch > ? AND batch <= ? GROUP BY ALL ORDER BY min(batch)"""
     for series, restores, reason in db.execute(query, [new.index_id, old.batch, new.batch]).fetchall():
         if series not in private:
-            yield f'A value of {series} was {"restored" if restores else "retracted"}: "{reason}"'
+            yield f'A value of {series} was {"restored" if restores else "retracted"} ("{reason}").'
 
 
 def _of_one_series(old: pd.Series | None, new: pd.Series | None) -> str:

@@ -8,6 +8,7 @@ from fci_assets.report.published_index import PublishedIndex
 from fci_assets.spec.forecast import INDEX_TARGET
 from fci_assets.spec.operations import DataRule
 from fci_assets.store import tables
+from fci_assets.store.tables.columns import PRIVATE_INDICATORS
 from fci_assets.wording import listed, spoken, standing
 
 NEGLIGIBLE = 0.005
@@ -49,10 +50,9 @@ def move(published: PublishedIndex) -> str:
     if not blocks:
         return opening
     top = published.latest_moves.iloc[0]
-    return (
-        f"{opening} Among the blocks, {listed(blocks)} moved it most; among the indicators, "
-        f"{spoken(top['indicator'])} ({top['move']:+.2f})."
-    )
+    indicator = f"; among the indicators, {spoken(top['indicator'])} ({top['move']:+.2f})"
+    is_a_whole_block = top["indicator"] == PRIVATE_INDICATORS
+    return f"{opening} Among the blocks, {listed(blocks)} moved it most{indicator * (not is_a_whole_block)}."
 
 
 def block_changes(published: PublishedIndex) -> list[str]:

@@ -10,6 +10,7 @@ from fci_assets.report.figures import DEVIATIONS
 from fci_assets.report.published_index import PublishedIndex
 from fci_assets.report.sections import Chart, Listing, Panels, Section, headed
 from fci_assets.store import tables
+from fci_assets.store.tables.columns import PRIVATE_INDICATORS
 from fci_assets.wording import spoken
 
 RECENT_MONTHS = 36
@@ -59,7 +60,7 @@ def _move(published: PublishedIndex) -> Section:
     moves = published.latest_moves.merge(published.rows(tables.LOADINGS), "left", ["block", "indicator"])
     moves = moves.assign(block=moves["block"].map(spoken), indicator=moves["indicator"].map(spoken))
     largest = moves.head(MOST_MOVES_DRAWN)
-    shared = largest["indicator"].duplicated(keep=False)
+    shared = largest["indicator"].duplicated(keep=False) | (largest["indicator"] == PRIVATE_INDICATORS)
     names = largest["indicator"].mask(shared, largest["indicator"] + " (" + largest["block"] + ")")
     charts = {
         title: figures.ranked(values.sort_values(ascending=False), DEVIATIONS, signed=True)

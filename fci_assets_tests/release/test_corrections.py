@@ -27,7 +27,7 @@ def test_a_mistaken_retraction_is_told_and_can_be_undone(acme, fci):
     acme.release()
     first, spec = acme.sql("FROM observations"), load_spec(acme.spec)
     assert "still gives this value" in fci("retract", "acme", "BAA", "2012-09", "--reason", "Typo").err
-    assert 'A value of BAA was retracted: "Typo"' in acme.release().release.reason
+    assert 'A value of BAA was retracted ("Typo").' in acme.release().release.reason
     assert "Restored" in fci("retract", "acme", "BAA", "2012-09", "--undo", "--reason", "Meant AAA").out
     acme.release()
     assert acme.sql("FROM observations").equals(first)
