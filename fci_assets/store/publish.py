@@ -53,13 +53,17 @@ _DERIVED = {
             USING (index_id)
         WHERE "month" > opens AND "month" <= closes GROUP BY 1, 2, 3, 4""",
     # A lag holds from the day after the last issued release that had another, so that changing it leaves what
-    # was said of the past. A value that is known on both sides of such a day is one row.
+    # was said of the past. A value that is known on both sides of such a day is one row. A publisher's own
+    # vintages are shown even if only a later backfill loaded them.
     tables.OBSERVATIONS: f"""
         WITH histories AS (
-            SELECT series_id, index_id, series, key, frequency, min(batch) AS batch
+            SELECT series_id, index_id, series, key, frequency, min(batch) AS batch,
+                count(seen_on) = 0 AS is_dated
             FROM "catalog" JOIN loads USING (series_id) GROUP BY ALL),
         used AS (
-            SELECT series_id, index_id, series, frequency, lag_days, private, batch, vintage, newest,
+            SELECT series_id, index_id, series, frequency, lag_days, private, vintage, newest,
+                if(is_dated, (SELECT max(batch) FROM standing s WHERE s.index_id = histories.index_id), batch)
+                    AS batch,
                 lag(vintage) OVER by_date + 1 AS since, lag_days = lag(lag_days) OVER by_date AS is_same
             FROM {publishable(tables.SERIES)} JOIN standing USING (release_id)
             ASOF JOIN histories USING (index_id, series, key, frequency, batch)

@@ -105,3 +105,20 @@ def test_vintages_loaded_in_any_order_each_read_back_as_they_were(vintages, rand
             "period", keep="last"
         )
         assert then.sort_values("period")["value"].dropna().tolist() == pytest.approx(layer.values)
+
+
+def test_vintages_that_only_a_later_backfill_loaded_are_published(acme):
+    def arrives(month):
+        rows = acme.data.loc[:month].iloc[:-1].to_timestamp().to_csv(header=False, date_format="%m/%d/%Y")
+        (acme.folder / f"{month}.csv").write_text(
+            f"sasdate,{','.join(acme.data)}\nTransform:{',1' * 6}\n{rows}"
+        )
+
+    acme.configure(vintages=("rates.csv", "2012-*.csv"))
+    arrives("2012-12")
+    acme.release("2012-12-31")
+    issued = known(acme, "BAA", "2012-12-31")
+    arrives("2012-05")
+    acme.release("2012-05-31", "2012-06-30")
+    assert known(acme, "BAA", "2012-05-31").equals(issued[:"2012-04"])
+    assert known(acme, "BAA", "2012-12-31").equals(issued)
