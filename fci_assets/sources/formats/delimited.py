@@ -22,7 +22,8 @@ from fci_assets.sources.tables.spellings import spelling
 _SEPARATORS = "\t;|,"
 _MISSING = sorted({spell(marker) for marker, spell in product(MISSING, (str.lower, str.upper))} | {"NaN"})
 _END = "\0"
-_BROAD = 1000
+_BROAD, _HEAD_ROWS_IF_BROAD = 1000, 20
+"""In a table with more columns than this, fewer rows are searched once its periods have begun."""
 _SIMPLE_CELL = re.compile(rb'[^"]*|"[^"]*"')
 
 # A column of numbers and text is expected here, and is read again cell by cell.
@@ -36,7 +37,11 @@ class DelimitedGrid:
         self._separator = attempt.options.separator or _separator(content)
         self._ends = [0]
         """Where each row of the head begins, in bytes."""
-        rows = list(islice(self._rows(0, 0, self._ends), HEAD_ROWS + (attempt.options.header_row or 0)))
+        rows, above = [], attempt.options.header_row or 0
+        for row in islice(self._rows(0, 0, self._ends), HEAD_ROWS + above):
+            rows.append(row)
+            if len(rows) >= _HEAD_ROWS_IF_BROAD + above and len(row) > _BROAD and spelling(row[0].strip()):
+                break
         self._widths = [len(row) for row in rows]
         self.head = head_of(rows, attempt)
         self.point_may_group = self._separator != ","
