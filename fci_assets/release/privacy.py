@@ -60,7 +60,7 @@ def _take_down_files(home: Home, index_id: str) -> None:
     for page in list(home.archived_report(index_id, 0).parent.glob("*.html")):
         away = home.withheld_reports(index_id) / page.name
         away.parent.mkdir(parents=True, exist_ok=True)
-        page.unlink() if away.exists() else page.replace(away)
+        page.replace(away)
 
 
 def reveal(db: DuckDBPyConnection, release: Release, listener: Listener) -> None:

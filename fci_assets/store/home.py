@@ -72,6 +72,10 @@ class Home:
         """Archived reports that show a series which has since become private."""
         return self.store.parent / "withheld" / index_id
 
+    def has_kept_report(self, index_id: str, release_id: int) -> bool:
+        page = self.archived_report(index_id, release_id)
+        return page.exists() or (self.withheld_reports(index_id) / page.name).exists()
+
     def exports(self, index_id: str) -> Path:
         return self.path / "exports" / index_id
 

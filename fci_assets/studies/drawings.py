@@ -50,11 +50,10 @@ def archive_report(home: Home, index_id: str, *, only_if_hidden: bool) -> None:
             release_id = scalar(published, query, index_id, only_if_hidden)
     except (StoreError, duckdb.Error):  # there is none yet, or one of format 1
         return
-    path = home.archived_report(index_id, release_id)
-    if release_id and not path.exists() and not (home.withheld_reports(index_id) / path.name).exists():
+    if release_id and not home.has_kept_report(index_id, release_id):
         with open_store(home) as db:
             [release] = [each for each in all_releases(db, index_id) if each.release_id == release_id]
-            _write_aside(home, release, path)
+            _write_aside(home, release, home.archived_report(index_id, release_id))
 
 
 def _write_aside(home: Home, release: Release, path: Path, changes: Sequence[str] = ()) -> None:
