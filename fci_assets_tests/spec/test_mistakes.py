@@ -34,7 +34,7 @@ from fci_assets.studies import settings_of
         ("id = ", "id =\u00a0", "The character there is no-break space."),
         ('"acme"', "“acme”", "The character there is left double quotation mark."),
         ("[[sources]]", "[sources]", "acme.toml, sources: write each as [[sources]]."),
-        ("[forecast]", "[forecast", "acme.toml, line 19, column 10: this is not valid TOML"),
+        ("[forecast]", "[forecast", "acme.toml, line 20, column 10: this is not valid TOML"),
         ("[forecast]", '[schedule]\ntimezone = "Europe/Berlim"\n[forecast]', 'Did you mean "Europe/Berlin"?'),
         ("[forecast]", '[schedule]\ncron = "monthly"\n[forecast]', 'schedule.cron: "monthly" is not a cron'),
         ("[forecast]", "[series.LOAN]\nlag = 3\n[forecast]", 'series named "LOAN". Did you mean "LOANS"?'),
