@@ -32,13 +32,10 @@ def options_of(spec: Spec, name: str, label: str | None) -> SeriesOptions:
 
 
 def _is_private_by_another_name(spec: Spec, name: str, sources: list[Source]) -> bool:
-    key = spec.key_of(name)
-    names = [key, *(other for source in sources for other, its in source.series.items() if its == key)]
     return any(
-        other in spec.series
-        and spec.series[other].private
-        and spec.declared_source(other) in (None, *sources)
-        for other in names
+        spec.key_of(other) == spec.key_of(name) and spec.declared_source(other) in (None, *sources)
+        for other, options in spec.series.items()
+        if options.private
     )
 
 
