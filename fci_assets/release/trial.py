@@ -65,7 +65,7 @@ def try_spec(
         elif name not in sought or name in collected.outages:
             series[name], fault = _absence(spec, name, collected, vintage)
             findings += [Finding(fault, True)] if fault else []
-    findings += _doubts(spec, vintage)
+    findings += _doubts(spec, vintage, is_offline=data is not None)
 
     works: dict[str, bool | None] = dict.fromkeys(formulas)
     for key, formula in formulas.items():
@@ -78,7 +78,7 @@ def try_spec(
     return Trial(series, works, list(dict.fromkeys(findings)))
 
 
-def _doubts(spec: Spec, vintage: Vintage) -> Iterator[Finding]:
+def _doubts(spec: Spec, vintage: Vintage, *, is_offline: bool) -> Iterator[Finding]:
     """About the series that did arrive. Those that stopped together share a finding."""
     limits, stopped = spec.monitor, defaultdict(list)
     if not vintage.series:
@@ -91,10 +91,14 @@ def _doubts(spec: Spec, vintage: Vintage) -> Iterator[Finding]:
             yield Finding(f"{name} has values outside its min and max, which would block a release.", True)
         if series.overdue_days(vintage.as_of) > limits.late_days and "late" not in limits.ignore:
             stopped[series.source, series.last_label].append(name)
+    files = {source.label for source in spec.sources if source.file}
     for (source, last), names in stopped.items():
+        advice = "A retired series goes on answering, so look for a newer key"
+        if is_offline or source in files:
+            advice = "Bring the file up to date"
+            source = source if source in files else f"the copy of {source} under --data"
         message = (
-            f"{source} has nothing after {last} for {some(names)}. A retired series goes on answering, so "
-            "look for a newer key, or give the series an `end`."
+            f"{source} has nothing after {last} for {some(names)}. {advice}, or give the series an `end`."
         )
         yield Finding(message, "late" in limits.critical)
 

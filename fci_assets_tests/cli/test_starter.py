@@ -171,3 +171,12 @@ def test_a_lag_is_no_longer_than_the_last_value_can_have_taken(init):
     today = pd.Timestamp(datetime.now(UTC).date())
     months = pd.date_range(end=today - pd.DateOffset(months=1), periods=180, freq="MS", name="date")
     assert init({"house_prices": Made().level()}, months)[0]["series"]["house_prices"]["lag"] == today.day
+
+
+def test_rates_named_in_spanish_give_spreads_and_a_slope(init):
+    made = Made()
+    names = ["Tasa de política monetaria", "Interbancaria 3 meses", "Bono gobierno 10 años", "Tasa activa"]
+    found = formulas(init({name: made.rate(3 + number) for number, name in enumerate(names)})[0])
+    assert found["funding_risk"] == ["`Interbancaria 3 meses` - `Tasa de política monetaria`"]
+    assert found["yield_curve"][0].startswith("`Bono gobierno 10 años` - ")
+    assert found["bank_lending"][0].startswith("`Tasa activa` - ")

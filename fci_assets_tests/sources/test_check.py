@@ -79,3 +79,9 @@ def test_a_run_says_before_any_request_which_series_have_no_provider(check, serv
     assert (message.startswith("mine has no provider for own"), requests) == (True, 0)
     (tmp_path / "own.csv").write_text("date,own\n2024-01,1\n")
     assert without_provider(spec) == []
+
+
+def test_a_file_that_has_stopped_is_not_taken_for_a_retired_key(check, tmp_path):
+    months = pd.period_range("2020-01", "2023-10", freq="M", name="date")
+    pd.Series(np.cos(np.arange(46) / 3), months, name="own").to_csv(tmp_path / "own.csv")
+    assert "own.csv has nothing after 2023-10 for own. Bring the file up to date" in check().out

@@ -372,3 +372,102 @@ def test_thousands_of_columns_keep_their_places_despite_gaps_and_short_rows(pars
 def test_a_column_to_ignore_need_be_in_one_sheet_only(read):
     sheets = {"A": [["date", "x", "junk"], ["2024-01", 1, 2]], "B": [["date", "y"], ["2024-01", 3]]}
     assert list(read(workbook(sheets), ignore_columns=["junk"])) == ["x", "y"]
+
+
+@pytest.mark.parametrize("form", ["{}/0{}", "{}0{}", "{}.0{}", "{}-{}"])
+def test_periods_that_count_to_four_in_every_year_are_quarters(read, form):
+    text, notes = table(*(form.format(*quarter.split("Q")) for quarter in QUARTERS)), []
+    assert list(read(text, notes=notes)["x"]) == QUARTERS
+    assert 'set frequency = "monthly"' in notes[0]
+    assert list(read(text, frequency="monthly")["x"])[:2] == ["2019-04", "2020-01"]
+
+
+@pytest.mark.parametrize(("header", "form"), [("date", "{}.{}"), ("Ano,Semestre", "{},{}")])
+def test_periods_that_count_to_two_in_every_year_are_half_years(read, header, form):
+    halves = [(year, half) for year in (2019, 2020, 2021) for half in (1, 2)]
+    text = f"{header},x\n" + "".join(f"{form.format(*half)},1.5\n" for half in halves)
+    assert list(read(text)["x"]) == [f"{year}Q{2 * half}" for year, half in halves]
+
+
+def test_a_column_headed_month_holds_months_though_they_stop_at_april(read):
+    text = "year,month,x\n" + "".join(f"{year},{n},1.5\n" for year in (2019, 2020) for n in (1, 2, 3, 4))
+    assert list(read(text)["x"])[3:5] == ["2019-04", "2020-01"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Fiscal year,Quarter,x\n2020,Q1,1.5\n2020,Q2,2.5\n2020,Q3,3.5\n",
+        "Year,Q3,Q4,Q1,Q2\n2020,1.5,2.5,3.5,4.5\n2021,5.5,6.5,7.5,8.5\n",
+        "Year,Month,x\n" + "".join(f"2020,{month},1.5\n" for month in (10, 11, 12, 1, 2, 3)),
+        "Year,Quarter,x\n" + "".join(f"{year},{q},1.5\n" for year in (2021, 2020) for q in (2, 1, 4, 3)),
+        "Year,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec,Jan,Feb,Mar\n2020" + ",1.5" * 12 + "\n2021" + ",2.5" * 12,
+    ],
+)
+def test_months_under_fiscal_years_are_refused(parse, text):
+    with pytest.raises(DataError, match="look like fiscal years"):
+        parse(text)
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        "Balances run from -99 to 99 (missing: blank)",
+        "The lowest is -1. Missing values are blank.",
+        "Keine Saisonbereinigung, Jan 99 = 100",
+        "Output gap with its 99 band",
+        "No data before Jan 99",
+    ],
+)
+def test_a_number_near_a_word_for_gaps_is_not_always_their_code(read, title):
+    found = read(f"{title}\ndate,x\n2024-01,99\n2024-02,-99\n2024-03,-1\n")
+    assert list(found["x"].values()) == [99, -99, -1]
+
+
+@pytest.mark.parametrize("names", [["Bund 2030-08-15", "Bund 2034-02-15"], ["ER23M3", "ER23M6"]])
+def test_bonds_and_futures_that_mature_after_the_last_row_are_no_vintages(parse, names):
+    found = parse(f"date,{','.join(names)}\n2022-01,1.5,2.25\n2022-02,1.75,2.5\n")
+    assert [(series.key, series.vintage) for series in found] == [(name, None) for name in names]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "date,May 2023 (1st),Aug 2023 [2019 prices]\n2023Q1,1.5,1.75\n2023Q2,,2.5\n",
+        "Edition,TIME,Value\n202305,2023-Q1,1.5\n202308,2023-Q1,1.75\n202308,2023-Q2,2.5\n",
+    ],
+)
+def test_editions_and_headings_with_remarks_are_vintages(parse, values_of, text):
+    assert {str(series.vintage): values_of(series) for series in parse(text)} == {
+        "2023-05-31": {"2023Q1": 1.5},
+        "2023-08-31": {"2023Q1": 1.75, "2023Q2": 2.5},
+    }
+
+
+@pytest.mark.parametrize("label", ["marzo de 2023", "2023年3月"])
+def test_months_as_spain_and_japan_write_them(read, label):
+    assert read(table(label)) == {"x": {"2023-03": 0.5}}
+
+
+def test_one_year_of_months_under_an_unknown_heading_is_not_offered_duplicates(parse):
+    with pytest.raises(DataError, match='head it "month"') as refusal:
+        parse("year,hónap,x\n2023,1,1.5\n2023,2,2.5\n2023,3,3.5\n")
+    assert "duplicates" not in str(refusal.value)
+
+
+def test_a_column_of_remarks_after_the_periods_is_left_out_as_advised(parse, read):
+    text = "series,2020,2021,2022,Estimates Start After\ngdp,1.5,2.5,3.5,2021\n"
+    with pytest.raises(DataError, match="ignore_columns"):
+        parse(text)
+    assert list(read(text, ignore_columns=["Estimates Start After"])["gdp"].values()) == [1.5, 2.5, 3.5]
+
+
+def test_codes_for_gaps_may_be_listed_with_semicolons(read):
+    text = "Missing values: -99.99; -1. Source: ours\ndate,x\n2024-01,-1\n2024-02,-99.99\n2024-03,3\n"
+    assert read(text) == {"x": {"2024-03": 3}}
+
+
+@pytest.mark.parametrize("parts", ["I,II,III,IV,Total,I", "Q1,Q2,Q3,Q4,Jahr,Q1"])
+def test_quarters_under_their_years_may_be_roman_and_have_a_total(read, parts):
+    found = read(f",2023,,,,,2024\n,{parts}\nPIB,1.5,2.5,3.5,4.5,12,5.5\n")
+    assert found == {"PIB": {"2023Q1": 1.5, "2023Q2": 2.5, "2023Q3": 3.5, "2023Q4": 4.5, "2024Q1": 5.5}}

@@ -87,10 +87,13 @@ _WORDS = [
     (Nature.CURRENCY, r"\w*(wechsel|devisen|referenz)kurs\w*|bbex|xudl\w*|cambio|taux de change"),
     (Nature.POLICY_RATE, r"policy|(bank|cash|repo|base|key|discount|refi\w*|official) rate|overnight|ois"),
     (Nature.POLICY_RATE, r"fed(eral)? ?funds|e?ffr|dff|eonia|estr|sofr|sonia|selic|leitzins|irstci|ocr"),
+    (Nature.POLICY_RATE, r"politica monetaria|tpm|taux directeurs?|(tasa|tipo) de (referencia|intervencion)"),
+    (Nature.INTERBANK_RATE, r"interbanca(ri[ao]s?|ire)|geldmarkt\w*|marche monetaire|tiie|cdi"),
     (Nature.INTERBANK_RATE, r"\w*ibor\w*|jibar|bbsw|cdor|interbank|money market|commercial paper"),
     (Nature.INTERBANK_RATE, r"^d?cp[fn]? \d+|ir 3 tib"),
     (Nature.LENDING_RATE, _both(_LOAN + "(?! inst)", _RATE) + r"|[dm]?prime|^mir|^mortgage \d+ us"),
     (Nature.LENDING_RATE, r"(kredit|hypothek)\w*zins\w*"),
+    (Nature.LENDING_RATE, _both(_RATE, r"(colocacion\w*|activas?|hipotecari\w+|emprestimos?|debiteurs?)")),
     (Nature.CORPORATE_RATE, r"d?(baa|aaa)|bbb|high yield|investment grade|pfandbrief\w*"),
     (Nature.CORPORATE_RATE, _both(r"(corp\w*|bank|covered|unternehmen\w*)", r"(bonds?|yields?|rendite)")),
     (Nature.GOVERNMENT_RATE, r"treasury|t ?bills?|bills?|bunds?|gilts?|jgb|oat|btp|ust|^d?(gs|tb) \d+"),
@@ -98,9 +101,12 @@ _WORDS = [
         Nature.GOVERNMENT_RATE,
         r"(gov\w*|sovereign)(?! debt)|bundesanleihe\w*|mcby|irlt\w*|(long|short)( term)? (interest )?rate",
     ),
+    (Nature.GOVERNMENT_RATE, r"staatsanleihe\w*|(emprunts?|obligations?) d etat|cetes"),
+    (Nature.GOVERNMENT_RATE, _both(r"(bonos?|letras|titulos)", r"(gobierno|estado|teso[u]?ro|soberanos?)")),
     (Nature.RATE, rf"{_RATE}|interest|swap"),
     (Nature.SHARES, r"equit(y|ies)|stocks?|shares?|aktien\w*|s ?p 500|spx|nasdaq\w*|dow|djia|dax|\w*stoxx"),
     (Nature.SHARES, r"ftse|cac|ibex|nikkei|topix|msci|omx\w*|\w*bovespa|tsx|asx|alsi|kospi|total return"),
+    (Nature.SHARES, r"bolsa|bourse|bursatil|acciones|acoes|ipsa|merval|colcap"),
     (Nature.CREDIT, rf"{_LOAN}|\w*debt|realln|nonrevsl|totll|totbkcr|totalsl|bank assets|total assets"),
     (Nature.MONEY, r"^m [1-4]|m [1-4]$|money|monetary|geldmenge|deposits|einlagen"),
     (Nature.ACTIVITY, r"volumes?"),
@@ -108,7 +114,8 @@ _WORDS = [
 ]
 _PATTERNS = [(nature, re.compile(rf"\b(?:{pattern})\b")) for nature, pattern in _WORDS]
 _MATURITY = re.compile(
-    r"\b(\d+) (y|yd|yrs?|years?|j|jahre?|ans|m|mo|ms|md|months?|monate?|w|weeks?|d|days?)\b"
+    r"\b(\d+) (y|yd|yrs?|years?|j|jahre?|ans|anos?|m|mo|ms|md|months?|monate?|mois|mes|meses|"
+    r"w|weeks?|d|days?|dias)\b"
 )
 _YEARS_IN = {"m": 1 / 12, "w": 1 / 52, "d": 1 / 365}
 

@@ -129,7 +129,8 @@ class Web:
             content = retrying(self._attempt, request, progress)
         except RequestError as error:
             attempts = retrying.statistics["attempt_number"]
-            cause = f"{error}{f', in {attempts} attempts' if attempts > 1 else ''}."
+            cause = f"{error}{f', in {attempts} attempts' if attempts > 1 else ''}"
+            cause += "" if cause.endswith('."') else "."
             cause += f" {error.advice}." if error.advice else ""
             if error.whole_service:
                 self._outages[request.url.host] = cause

@@ -36,6 +36,8 @@ def table_across(grid: Grid, across: Across, attempt: Attempt) -> Table:
             attempt.note(f"{quoted(header[position])} is not a period", f"column {position + 1}")
         elif holds_numbers(columns[position]).any():
             cause = not_a_period(header[position]) if header[position] else "these values have no period"
+            if header[position] and not re.search(r"\d", header[position]):
+                cause = f"{quoted(header[position])} is not a period. Leave it out with ignore_columns"
             raise attempt.refusal(cause, f"row {start}, column {position + 1}")
         elif header[position]:
             labels.append(position)

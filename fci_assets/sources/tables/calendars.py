@@ -7,6 +7,7 @@ import numpy as np
 from fci_assets.periods import MONTHS_IN, Frequency, first_days, month_numbers
 from fci_assets.sources.attempt import Attempt
 from fci_assets.sources.series import Series
+from fci_assets.sources.tables.dates import MONTHS_OF_FISCAL_YEARS
 from fci_assets.sources.tables.spellings import month_named
 
 
@@ -23,6 +24,8 @@ def joined_calendars(found: list[Series], attempt: Attempt) -> list[Series]:
     joined, used = [], set()
     for (owner, frequency), parts in calendars.items():
         if len(parts) == 12 // MONTHS_IN[frequency]:
+            if next(iter(parts)) and (np.diff(list(parts)) % 12 == MONTHS_IN[frequency]).all():
+                raise attempt.refusal(f"{MONTHS_OF_FISCAL_YEARS}, or put January or Q1 first if they are not")
             months = np.concatenate([month_numbers(s.periods) + offset for offset, s in parts.items()])
             values, order = np.concatenate([s.values for s in parts.values()]), np.argsort(months)
             key = owner or attempt.sheet or attempt.stem

@@ -22,6 +22,10 @@ from fci_assets.sources.tables.spellings import CENTURY_TURNS_AT, Spelling, spel
 FREQUENCIES: tuple[Frequency, ...] = get_args(Frequency)
 KINDS = ("daily", "weekly", "monthly", "quarterly", "half-yearly", "annual")
 """The kinds of period that a label can state, from the shortest."""
+MONTHS_OF_FISCAL_YEARS = (
+    "the year stays the same from December to January, so these look like fiscal years. "
+    "Write each month or quarter with its calendar year, like 2024-01"
+)
 _ISO_DAY = re.compile(r"[12]\d{3}-\d\d-\d\d", re.ASCII)
 _DIGITS_AS_ZERO = str.maketrans("123456789", "000000000")
 _FROM_1900_TO_1904 = np.timedelta64(1462, "D")
@@ -63,6 +67,8 @@ def fiscal_years(example: str) -> str:
 def not_a_period(text: str) -> str:
     if not text:
         return "the row has values but no period. Fill it in, or set footer_rows if it ends the table"
+    if re.fullmatch(r"(?i)fy ?'?\d+\W*q\d|q\d\W*fy ?'?\d+|\d{4}[-/]\d\d-[qh]\d", text):
+        return f"{quoted(text)} looks like part of a fiscal year. Write each as its calendar period"
     if re.fullmatch(r"(?i)fy ?'?\d+", text):
         return f"{quoted(text)} looks like a fiscal year. Write each as the calendar year in which it ends"
     if re.fullmatch(r"\d{4}[.,]\d+", text):
@@ -93,7 +99,8 @@ def read_dates(table: Table, cells: Cells, heading: str, attempt: Attempt) -> Da
     def place(code: int) -> str:
         return table.place(cells.first_row(code), heading)
 
-    texts = spelled_out(texts, heading, place, attempt)
+    counted = table.part_heading if cells is table.periods else ""
+    texts = spelled_out(texts, counted or heading, place, attempt)
     spellings = []
     for code, text in enumerate(texts):
         if (found := spelling(text, attempt.options.date_format)) is None:

@@ -35,6 +35,12 @@ def table_down(grid: Grid, down: Down, attempt: Attempt) -> Table:
 
     others = [position for position in range(len(names)) if position != down.column]
     periods, parts, has_summaries = joined_periods(periods, period_heading, others, names, columns)
+    if parts and folded(period_heading) in headings.FISCAL_YEAR:
+        raise attempt.refusal(
+            "these look like fiscal years, whose months and quarters are not the calendar's. Write each with "
+            'its calendar year, like 2024Q1, or head the column "year" if the two agree',
+            f"column {period_heading}",
+        )
     ignored = ignored_columns(names, attempt)
     others = [position for position in others if position not in parts and position not in ignored]
     rows = _data_rows(periods, [columns[c] for c in others], period_heading, down.start, attempt)

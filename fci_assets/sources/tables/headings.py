@@ -18,9 +18,11 @@ def _words(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-YEAR = _words("year yr yyyy jahr annee ano anno ar jaar")
-MONTH = _words("month mon monat mois mes mese manuður manad maand")
-QUARTER = _words("quarter qtr quartal trimestre arsfjorðungur kvartal")
+YEAR = _words("year yr yyyy jahr annee ano anno ar jaar rok vuosi")
+FISCAL_YEAR = _words("fiscal_year financial_year fy")
+MONTH = _words("month mon monat mois mes mese manuður manad maand maned miesiac mesic kuukausi")
+QUARTER = _words("quarter qtr quartal trimestre arsfjorðungur kvartal kwartaal")
+HALF = _words("half half_year semester semestre halbjahr")
 DAY = _words("day tag jour dia dagur")
 CALENDAR = YEAR | MONTH | QUARTER | DAY
 PERIOD = CALENDAR | _words(

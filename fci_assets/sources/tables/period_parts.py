@@ -8,7 +8,7 @@ from fci_assets.sources.tables.grid import Cells, Column, as_cells
 from fci_assets.sources.tables.headings import folded
 from fci_assets.sources.tables.spellings import month_named, spelling
 
-_ROMAN = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
+ROMAN = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
 _WHOLE_YEAR = re.compile(r"m13|q0?5|s03|a01|an01|annual.*|year|total|average|jahr.*|insgesamt|annee|anual")
 """How the year's average or total is labelled among its parts. The codes are the BLS's."""
 _SHORT_HEADINGS = {"m": "month", "mm": "month", "mo": "month", "q": "quarter", "qq": "quarter"}
@@ -39,6 +39,10 @@ def part_of_year(text: str) -> str | None:
     return str(month) if period.frequency == "monthly" else f"Q{(month + 2) // 3}"
 
 
+def is_whole_year(text: str) -> bool:
+    return _WHOLE_YEAR.fullmatch(folded(text)) is not None
+
+
 def joined_periods(
     years: Cells, heading: str, others: list[int], names: list[str], columns: list[Column]
 ) -> Joined:
@@ -59,14 +63,15 @@ def joined_periods(
     parts = []
     if folded(heading) in headings.YEAR:
         parts = find(headings.MONTH) or find(headings.QUARTER) or find(frozenset({"period"}))
+        parts = parts or [p for p in find(headings.HALF) if set(as_cells(columns[p]).texts) <= {"1", "2", ""}]
     parts = parts or [p for p in others if _names_parts(words[p], columns[p], years)][:1]
     if not parts:
         return Joined(years, [])
     parts += find(headings.DAY) if words[parts[0]] in headings.MONTH else []
 
     labels = as_cells(columns[parts[0]])
-    within = {text: _within(text, words[parts[0]] in headings.QUARTER) for text in labels.texts}
-    summaries = {text for text in within if len(within) > 1 and _WHOLE_YEAR.fullmatch(folded(text))}
+    within = {text: _within(text, words[parts[0]]) for text in labels.texts}
+    summaries = {text for text in within if len(within) > 1 and is_whole_year(text)}
     summaries |= {"A01"} & set(within)
     texts = [[cells.texts[code] for code in cells.codes] for cells in (as_cells(columns[p]) for p in parts)]
     joined, year = [], ""
@@ -78,9 +83,10 @@ def joined_periods(
     return Joined(Cells.of(joined), parts, bool(summaries))
 
 
-def _within(text: str, is_quarter: bool) -> str:
-    number = _ROMAN.get(text.lower(), text)
-    return f"Q{number}" if is_quarter and number.isdigit() else part_of_year(text) or text
+def _within(text: str, heading: str) -> str:
+    number = ROMAN.get(text.lower(), text)
+    letter = "Q" if heading in headings.QUARTER else "H" if heading in headings.HALF else ""
+    return letter + number if letter and number.isdigit() else part_of_year(text) or text
 
 
 def _count_parts(cells: Cells, kind: str) -> bool:

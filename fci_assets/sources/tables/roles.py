@@ -38,7 +38,7 @@ def assign_roles(table: Table, attempt: Attempt) -> Roles:
             continue
         if word in keys:
             roles.labels.append((heading, as_cells(column)))
-        elif word in headings.KNOWN_FROM:
+        elif word in headings.KNOWN_FROM or (word == "edition" and periods_repeat and _are_months(column)):
             roles.known_from = heading, as_cells(column)
         elif word in headings.KNOWN_UNTIL:
             roles.known_until = heading, as_cells(column)
@@ -78,6 +78,11 @@ def _mostly_numbers(column: Column) -> bool:
     if not isinstance(column, Cells):
         return not np.isnan(column).all()
     return 2 * int(column.where(is_number).sum()) > int((~column.where(is_missing)).sum())
+
+
+def _are_months(column: Column) -> bool:
+    """As the OECD numbers the editions of its database of revisions: 202305."""
+    return all(re.fullmatch(r"(19|20)\d\d(0[1-9]|1[0-2])", text) for text in as_cells(column).texts)
 
 
 def _has_fractions(column: Column) -> bool:

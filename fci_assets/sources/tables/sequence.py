@@ -29,3 +29,13 @@ def mislabelled(periods: NDArray[np.int64]) -> list[Mislabelled]:
     if (np.diff(mended) == step).mean() < 0.9:
         return []
     return [Mislabelled(int(at) + 1, int(between[at])) for at in odd]
+
+
+def turn_within_a_year(periods: NDArray[np.int64], per_year: int) -> int | None:
+    """The row at which an orderly run passes from December to January, or back, and keeps its year."""
+    steps = np.diff(periods)
+    for step in (1, -1) if len(periods) > 5 else ():
+        turns = np.flatnonzero((steps == step * (1 - per_year)) & (np.diff(periods // per_year) == 0))
+        if len(turns) and not ((steps - step) % per_year).any() and len(np.unique(periods)) == len(periods):
+            return int(turns[0]) + 1
+    return None

@@ -22,10 +22,16 @@ from fci_assets.periods import (
 )
 from fci_assets.sources.attempt import Attempt
 from fci_assets.sources.series import Series
-from fci_assets.sources.tables.dates import FREQUENCIES, Dates, fiscal_years, frequency_of
+from fci_assets.sources.tables.dates import (
+    FREQUENCIES,
+    MONTHS_OF_FISCAL_YEARS,
+    Dates,
+    fiscal_years,
+    frequency_of,
+)
 from fci_assets.sources.tables.frequency import inferred_frequency
 from fci_assets.sources.tables.grid import Positions
-from fci_assets.sources.tables.sequence import mislabelled
+from fci_assets.sources.tables.sequence import mislabelled, turn_within_a_year
 
 _VALUES_TO_SHOW_A_RHYTHM = 4
 _MOST_VINTAGES = 1000
@@ -108,6 +114,8 @@ class Timeline:
         if not (span := MONTHS_IN[self.frequency]):
             return []
         numbers = month_numbers(self._dates.days[self._in_file]) // span
+        if span < 12 and (turn := turn_within_a_year(numbers, 12 // span)) is not None:
+            raise self._reading.refusal(MONTHS_OF_FISCAL_YEARS, self._place(self._in_file[turn]))
         return [
             (self._in_file[at], np.datetime64(expected * span, "M"), abs(numbers[at] - expected) == 1)
             for at, expected in mislabelled(numbers)
@@ -167,11 +175,12 @@ class Timeline:
         advice = 'Set duplicates = "first", "last" or "mean", or key_columns if they are different series'
         # Several readings a day, or days that the option `frequency` gathers, may rightly be averaged.
         share_labels = frequency != "daily" and len(self._grouped("daily")[0]) == len(periods)
-        if share_labels and len(clashes) > 1 and 2 * len(clashes) > len(periods):
+        if share_labels and (len(clashes) > 1 or len(clashing) > 2) and 2 * len(clashes) > len(periods):
             advice = (
                 "Most periods have several, so something else tells these rows apart. If it is a column of "
                 'months or quarters, head it "month" or "quarter", and the years "year". If it names series, '
-                "set key_columns. If a second table follows the first, leave it out with footer_rows"
+                'set key_columns. If it dates vintages, head it "vintage". If a second table follows the '
+                "first, leave it out with footer_rows"
             )
         raise self._reading.refusal(
             f"{key} has two values for {period_label(periods[clashes[0]], frequency)}: {values[second]:.15g} "

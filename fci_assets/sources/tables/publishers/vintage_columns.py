@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from fci_assets.models.arrays import Floats
 from fci_assets.periods import last_day, month_number, period_ends
 from fci_assets.sources.attempt import Attempt, quoted
 from fci_assets.sources.series import Series
@@ -55,6 +56,7 @@ def read_dated(table: Table, attempt: Attempt) -> list[Series] | None:
 
 def _name_and_date(heading: str) -> tuple[str, str] | None:
     """A year alone is more often a base than a vintage, and a short number is a maturity or a code."""
+    heading = re.sub(r" ?(\([^()]*\)|\[[^][]*\])$", "", heading)  # a remark, such as "(1st estimate)"
     for start in re.finditer(r"^|(?<=[ _.:])|(?<=[^\W\d])(?=\d{4})", heading[:80]):
         text = heading[start.start() :]
         period = spelling(text)
@@ -89,4 +91,10 @@ def _as_vintages(
     ends = period_ends(found[0].periods, found[0].frequency)
     end_in_time = all((ends[~np.isnan(s.values)] < np.datetime64(s.vintage)).all() for s in found)
     may_be_others = found[0].frequency in ("daily", "weekly") or next(iter(vintages)).isdigit()
-    return found if mostly_repeat or (end_in_time and not may_be_others) else None
+    # Bonds that are headed by their maturities end in time too, but all on the same day.
+    grow = any(_length(new) > _length(old) for old, new in pairs)
+    return found if mostly_repeat or (end_in_time and grow and not may_be_others) else None
+
+
+def _length(values: Floats) -> int:
+    return int(np.flatnonzero(~np.isnan(values)).max(initial=-1)) + 1

@@ -6,7 +6,7 @@ from itertools import accumulate, pairwise
 
 from fci_assets.sources.attempt import Attempt
 from fci_assets.sources.tables.grid import Grid, Reheaded
-from fci_assets.sources.tables.period_parts import part_of_year
+from fci_assets.sources.tables.period_parts import ROMAN, is_whole_year, part_of_year
 
 _YEAR = re.compile(r"(1[6-9]|20)\d\d")
 _ROWS_SEARCHED = 20
@@ -22,12 +22,16 @@ def tidied(grid: Grid, attempt: Attempt) -> Grid | None:
         )
         if not first or not all(_YEAR.fullmatch(cell) for cell in years[first:] if cell):
             continue
-        named = [part_of_year(cell) for cell in parts[first:] if cell and not re.fullmatch(r"M[0-4]", cell)]
+        labels = [cell for cell in parts[first:] if cell and not is_whole_year(cell)]
+        quarters = ROMAN if {cell.lower() for cell in labels} == ROMAN.keys() else {}
+        within = {cell: f"Q{quarters[cell.lower()]}" if quarters else part_of_year(cell) for cell in labels}
+        named = [part for cell, part in within.items() if not re.fullmatch(r"M[0-4]", cell)]
         if len(set(named)) < 2 or not all(named):
             continue
         filled: Iterator[str] = accumulate(years[first:], lambda last, cell: cell or last)
         periods = [
-            part and f"{year}-{part_of_year(part)}" for year, part in zip(filled, parts[first:], strict=True)
+            f"{year}-{within[part]}" if part in within else part and year
+            for year, part in zip(filled, parts[first:], strict=True)
         ]
         head = list(grid.head)
         head[number : number + 2] = [""] * len(years), [*parts[:first], *periods]
