@@ -11,6 +11,7 @@ from fci_assets.errors import DataError
 from fci_assets.models.arrays import Flags, Floats
 from fci_assets.models.index.filling import extend_by_ar
 from fci_assets.models.index.seasonal import FEWEST_SEASONAL_MONTHS, adjust_by_stl, adjust_by_x13
+from fci_assets.pipeline.running_statistics import RUNNING, running
 from fci_assets.spec.formula import Call, Name, Node, series_in, walk
 
 REAL, HOLE, EDGE = 0, 1, 2
@@ -23,6 +24,7 @@ MONTHS = {
     "realised_vol": 1,
     "moving_average": 3,
     "correlation": 12,
+    "rolling_sd": 12,
     "stl": 60,
     "x13": 60,
 }
@@ -127,6 +129,15 @@ class Evaluator:
                 return Flagged(correlation(*sums), _combine(np.add, x, others[0]).summed(steps).state)
             case "detrend":
                 return self._detrended(x)
+            case "drawdown":
+                logs = self._pointwise("log", node, [x])
+                return _combine(
+                    lambda now, peak: -np.expm1(now - peak), logs, self._running("running_max", logs, steps)
+                )
+            case "splice":
+                return self._spliced(node, x, others[0])
+            case statistic if statistic in RUNNING:
+                return self._running(statistic, x, steps)
         return _adjusted(x, _ADJUSTMENTS[node.function])
 
     def _pointwise(self, function: str, node: Call, arguments: list[Flagged]) -> Flagged:
@@ -148,6 +159,28 @@ class Evaluator:
             raise ArithmeticError(f"{subject} {fault}")
         result.values[faulty] = np.nan
         return result
+
+    def _running(self, statistic: str, x: Flagged, months: int) -> Flagged:
+        if months:
+            return Flagged(running(statistic, x.values, months), x.summed(months).state)
+        # How far the calendar reaches before the sample depends on other formulas, which must not matter.
+        in_sample = np.where(np.arange(self.length) >= self.sample_from, x.values, np.nan)
+        return Flagged(running(statistic, in_sample, 0), x.state)
+
+    def _spliced(self, node: Call, old: Flagged, new: Flagged) -> Flagged:
+        """The old values until the new begin, and from then on the new one's changes."""
+        time = np.arange(self.length)
+        has_old, has_new = (~np.isnan(each.values) & (time >= self.sample_from) for each in (old, new))
+        has_new &= new.state != EDGE
+        if not (has_old.any() and has_new.any()):
+            return new if has_new.any() else old
+        if not (shared := has_old & has_new).any():
+            raise ArithmeticError(f"{' and '.join(series_in(node))} share no month at which to splice them")
+        join = shared.argmax()
+        shifted = new.values + old.values[join] - new.values[join]
+        return Flagged(
+            np.where(time > join, shifted, old.values), np.where(time > join, new.state, old.state)
+        )
 
     def _detrended(self, x: Flagged) -> Flagged:
         fitted = np.flatnonzero(~np.isnan(x.values) & (x.state != EDGE))
@@ -183,7 +216,9 @@ def months_looked_back(node: Node) -> int:
 
 
 def series_in_logs(node: Node) -> set[str]:
-    logs = (part for part in walk(node) if isinstance(part, Call) and part.function in ("log", "yoy"))
+    logs = (
+        part for part in walk(node) if isinstance(part, Call) and part.function in ("log", "yoy", "drawdown")
+    )
     return {name for part in logs for name in series_in(part)}
 
 

@@ -50,6 +50,12 @@ FUNCTIONS = {
     "moving_average": Signature(1, takes_months=True),
     "realised_vol": Signature(1, takes_months=True),
     "correlation": Signature(2, takes_months=True),
+    "rank": Signature(1, takes_months=True),
+    "running_max": Signature(1, takes_months=True),
+    "drawdown": Signature(1, takes_months=True),
+    "rolling_sd": Signature(1, takes_months=True),
+    "zscore": Signature(1, takes_months=True),
+    "splice": Signature(2),
 }
 _OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/"}
 _TOKEN = re.compile(

@@ -158,4 +158,5 @@ def _in_quarters(node: Node, adjusted: dict[str, Node]) -> Node:
         adjusted[name := f"{node.function}({len(adjusted)})"] = node
         return Name(name)
     arguments = tuple(_in_quarters(argument, adjusted) for argument in node.arguments)
-    return Call(node.function, arguments, max(1, (node.months or MONTHS.get(node.function, 1)) // 3))
+    months = node.months or MONTHS.get(node.function)
+    return Call(node.function, arguments, months and max(1, months // 3))
