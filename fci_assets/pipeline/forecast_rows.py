@@ -1,6 +1,7 @@
 """Forecasts and their scores as rows of their tables."""
 
 from collections.abc import Callable
+from importlib import import_module
 
 import pandas as pd
 
@@ -46,3 +47,8 @@ def forecasts(edition: Edition) -> pd.DataFrame:
     table = edition.forecasts.forecasts
     origins = table["origin"].to_numpy()
     return table.assign(origin=first_days(origins), month=first_days(origins + table["horizon"].to_numpy()))
+
+
+def load_models(_: None) -> None:
+    """For a new worker, which imports this module and numba now, and not when its first task has come."""
+    import_module("numba")

@@ -95,6 +95,8 @@ def issue(home: Home, request: Request, workers: Workers, listener: Listener) ->
     """Make the release, publish it and tell people. A failure is told too, and is raised as an `FciError`."""
     spec = request.spec
     home.require_writable_path()
+    if not expectations.is_imported() and not workers.scheduler:
+        workers.start(forecast_rows.load_models, None)  # while the sources are read, ready for the back-test
     with ExitStack() as until_told:
         try:
             with explained(f"The run of {spec.id}", home):
