@@ -130,7 +130,10 @@ def index_methods(spec: Spec, panel: Panel) -> IndexMethods:
     blocks, index = {}, spec.index
     for name, members in groupby(enumerate(panel.indicators), key=lambda member: member[1].block):
         positions, block = {indicator.name: at for at, indicator in members}, spec.blocks[name]
-        blocks[name] = Block(list(positions.values()), positions[block.anchor_name], block.sign)
+        if not (anchor := block.anchor_among(positions)):
+            raise ValueError(f"the anchor of {name} cannot be used")
+        weights = [block.weights[each] for each in positions] if block.weights else None
+        blocks[name] = Block(list(positions.values()), positions[anchor[0]], anchor[1], weights, block.weight)
     months = pd.RangeIndex(panel.start, panel.end + 1)
     return IndexMethods(
         pd.DataFrame(panel.values, months, copy=False),
@@ -187,8 +190,9 @@ def _unusable(spec: Spec, indicators: list[Indicator], values: Floats) -> dict[I
             left_out[indicator] = f"has fewer than {FEWEST_INDICATOR_MONTHS} months in the sample"
         elif not moves:
             left_out[indicator] = "never varies"
-    anchors = {name: block.anchor_name for name, block in spec.blocks.items()}
-    anchored = {i.block for i in indicators if i.name == anchors[i.block] and i not in left_out}
+    anchored = {
+        i.block for i in indicators if i not in left_out and spec.blocks[i.block].anchor_among([i.name])
+    }
     for indicator in indicators:
         if indicator.block not in anchored:
             left_out.setdefault(indicator, "is in a block whose anchor cannot be used, so it has no sign")

@@ -121,7 +121,7 @@ def rows(edition: Edition, variants: Variants) -> dict[Table, pd.DataFrame]:
         {
             "method": method,
             "headline": method == index.method,
-            "description": _describe(index, method),
+            "description": _describe(edition.spec, method),
             "correlation": correlations.get(method),
             "failure": failures.get(method),
         }
@@ -142,7 +142,9 @@ def _window_rows(method: Method, diagnostics: pd.DataFrame | None) -> pd.DataFra
     return diagnostics.assign(method=method, month=first_days(diagnostics.index.to_numpy()))[columns]
 
 
-def _describe(index: Index, method: Method) -> str:
-    text = _DESCRIPTIONS[method.removesuffix("_purged")]
+def _describe(spec: Spec, method: Method) -> str:
+    if method == "composite" and any(block.weight for block in spec.blocks.values()):
+        return "The blocks' subindices, with the spec's weights."
+    index, text = spec.index, _DESCRIPTIONS[method.removesuffix("_purged")]
     text = text.format(window=index.window, first_window=index.first_window)
     return f"{text}, purged of {listed(list(index.purge))}." if index.purges(method) else f"{text}."

@@ -1,6 +1,6 @@
 """The tables of the spec that define the index: [index], [series] and [blocks]."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import Field, PlainValidator, TypeAdapter, ValidationInfo, field_validator, model_validator
@@ -13,6 +13,7 @@ from fci_assets.spec.fields import Formula, Identifier, Month, ParsedFormula, pa
 
 DEFAULT_LAG = 1
 FillName: TypeAlias = Literal["ar1", "ar3", "ar12", "faar1", "faar3", "faar12", "em"]
+Weight = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Spans: TypeAlias = tuple[tuple[str, str], ...]
 _FORMULA: TypeAdapter[ParsedFormula] = TypeAdapter(Formula)
 
@@ -123,20 +124,41 @@ class SeriesOptions(Section):
 
 class Block(Section):
     indicators: dict[str, Formula] = Field(min_length=1)
-    anchor: str
+    weight: Weight | None = Field(default=None, gt=0)
+    weights: dict[str, Weight] | None = None
+    anchor: str = Field(default="", validate_default=True)
 
-    @property
-    def anchor_name(self) -> str:
-        return self.anchor if self.anchor in self.indicators else self.anchor.removeprefix("-")
+    def anchor_among(self, names: Collection[str]) -> tuple[str, Literal[1, -1]] | None:
+        """Of these indicators, the one that signs the block, and its sign. Stated weights need no anchor."""
+        name = self.anchor if self.anchor in self.indicators else self.anchor.removeprefix("-")
+        if weights := self.weights:
+            name = name if name in names else max(names, key=lambda each: abs(weights[each]))
+            return name, 1 if weights[name] > 0 else -1
+        return (name, 1 if name == self.anchor else -1) if name in names else None
 
-    @property
-    def sign(self) -> Literal[1, -1]:
-        return 1 if self.anchor in self.indicators else -1
+    @field_validator("weights")
+    @classmethod
+    def _one_for_each_indicator(cls, weights: dict[str, float], info: ValidationInfo) -> dict[str, float]:
+        names = info.data.get("indicators", weights)
+        for name in weights.keys() - names.keys():
+            raise ValueError(f'this block has no indicator named "{name}".{suggestion(name, names)}')
+        if lacking := [name for name in names if not weights.get(name)]:
+            raise ValueError(f"give {lacking[0]} a weight other than zero, or take it out of the block")
+        return weights
 
     @field_validator("anchor")
     @classmethod
     def _is_an_indicator(cls, anchor: str, info: ValidationInfo) -> str:
         names, bare = info.data.get("indicators"), anchor.removeprefix("-")
+        weights = info.data.get("weights")
+        if not anchor:
+            if not weights and "weights" in info.data:
+                raise ValueError("this key is required, unless the block states its `weights`")
+            return anchor
+        if weights and weights.get(anchor, -weights.get(bare, 0)) < 0:
+            raise ValueError(
+                "it says the opposite of that indicator's weight. With `weights`, none is needed"
+            )
         if names and anchor not in names and bare not in names:
             raise ValueError(f'this block has no indicator named "{bare}".{suggestion(bare, names)}')
         return anchor

@@ -79,8 +79,22 @@ def _spec_of(texts: list[tuple[Path, str]], studies: Table | None = None) -> Spe
         raise UsageError(f"{spec.path.name}, blocks: at least one block, or a study, is required.")
     if spec.blocks and (mistake := spec.forecast.mistake_in_predictors(spec.blocks)):
         raise UsageError(f"{spec.path.name}, {mistake[0]}: {mistake[1]}")
+    _check_weights(spec)
     check_series_names(spec)
     return spec
+
+
+def _check_weights(spec: Spec) -> None:
+    """Stated weights that the headline would ignore are a mistake."""
+    method, is_weighted = spec.index.method, any(block.weight for block in spec.blocks.values())
+    for name, block in spec.blocks.items():
+        place = f"{spec.path.name}, blocks.{name}"
+        if is_weighted and not block.weight:
+            raise UsageError(f"{place}.weight: give a weight for every block, or for none.")
+        if block.weight and method != "composite":
+            raise UsageError(f'{place}.weight: "{method}" has its own weights. Take index.method out.')
+        if block.weights and method not in ("composite", "equal_weights", "pc_weights"):
+            raise UsageError(f'{place}.weights: "{method}" has its own weights. Take index.method out.')
 
 
 def parse_table(spec: Spec, key: tuple[str, ...], model: type[Model], table: Table) -> Model:

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fci_assets.models.arrays import Floats
-from fci_assets.models.index.factor import Factor, first_factor, standardise
+from fci_assets.models.index.factor import Factor, first_factor, standardise, stated_factor
 
 
 @dataclass(frozen=True)
@@ -21,11 +21,15 @@ class Block:
         indicators: The columns' labels.
         anchor: The one of them that gives the subindex its sign.
         sign (default 1): 1 if the anchor rises as conditions tighten, and -1 if it falls.
+        weights: If given, one for each standardised indicator, in place of the principal component.
+        weight: The block's own, in place of the composite's. Give it for all blocks or none.
     """
 
     indicators: Sequence[Hashable]
     anchor: Hashable
     sign: Literal[1, -1] = 1
+    weights: Sequence[float] | None = None
+    weight: float | None = None
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,8 @@ class BlockedPanel:
     deviations: Floats
     factors: list[Factor]
     subindices: Floats
+    stated_weights: Floats | None = None
+    """By block."""
 
     @classmethod
     def of(cls, panel: pd.DataFrame, blocks: Mapping[str, Block]) -> Self:
@@ -54,7 +60,11 @@ class BlockedPanel:
             if block.anchor not in block.indicators:
                 raise ValueError(f"the anchor of {name}, {block.anchor}, is not among its indicators")
             anchor, end = list(block.indicators).index(block.anchor), first + len(block.indicators)
-            factors.append(first_factor(standardised[:, first:end], anchor=anchor, sign=block.sign))
+            factors.append(
+                first_factor(standardised[:, first:end], anchor=anchor, sign=block.sign)
+                if block.weights is None
+                else stated_factor(standardised[:, first:end], np.array(block.weights, float))
+            )
             anchors[first + anchor], first = block.sign, end
         block_of = np.repeat(np.arange(len(blocks)), [len(block.indicators) for block in blocks.values()])
         subindices = np.array([factor.values for factor in factors]).T
@@ -68,6 +78,7 @@ class BlockedPanel:
             deviations,
             factors,
             subindices,
+            _stated_weights(blocks),
         )
 
     @property
@@ -80,6 +91,15 @@ class BlockedPanel:
         sizes = (np.abs(coefficients) + 1e-300 * ~np.isnan(self.standardised)) @ membership
         shares: Floats = sizes / sizes.mean(axis=1, keepdims=True)
         return shares
+
+
+def _stated_weights(blocks: Mapping[str, Block]) -> Floats | None:
+    weights = [block.weight for block in blocks.values()]
+    if all(weight is None for weight in weights):
+        return None
+    if not all(weight and weight > 0 for weight in weights):
+        raise ValueError("give every block a positive weight, or give none")
+    return np.array(weights, float)
 
 
 @lru_cache(maxsize=16)

@@ -38,8 +38,13 @@ def composite_index(panel: pd.DataFrame, blocks: Mapping[str, Block], *, decay: 
         >>> composite_index(panel, blocks).index.idxmax()
         70
     """
-    blocked = BlockedPanel.of(panel, blocks)
-    return weighted_sum(blocked, comovement(blocked.subindices, decay))
+    return composite_of(BlockedPanel.of(panel, blocks), decay)
+
+
+def composite_of(panel: BlockedPanel, decay: float) -> Composite:
+    """With the blocks' stated weights, if they have any."""
+    stated = panel.stated_weights
+    return weighted_sum(panel, comovement(panel.subindices, decay) if stated is None else stated)
 
 
 def correlation_weights(subindices: pd.DataFrame, *, decay: float = 0.90) -> pd.DataFrame:

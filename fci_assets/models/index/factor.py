@@ -108,6 +108,23 @@ def first_factor(standardised: Floats, *, anchor: int = 0, sign: int = 1) -> Fac
     return Factor(values, standardised, direction, scales / deviation)
 
 
+def stated_factor(standardised: Floats, weights: Floats) -> Factor:
+    """The weighted sum of the columns, with mean zero and unit variance.
+
+    In a month that lacks some, the others' weights are scaled up to the same absolute total.
+    """
+    seen = ~np.isnan(standardised)
+    live = seen.any(axis=1)
+    scales = 1 / np.where(live, seen @ np.abs(weights), 1.0)
+    scores = np.where(seen, standardised, 0.0) @ weights * scales
+    mean, deviation = scores[live].mean(), scores[live].std()
+    if deviation < 1e-9:
+        raise ValueError("a block's weights make its indicators cancel each other exactly")
+    return Factor(
+        np.where(live, (scores - mean) / deviation, np.nan), standardised, weights, scales / deviation
+    )
+
+
 def _alternate(data: Floats, seen: Floats, loadings: Floats, months: int) -> Floats:
     """Once the steps shrink along one line, their geometric sum is taken at a stroke (Aitken)."""
     step, length = loadings, 0.0

@@ -9,7 +9,7 @@ import pandas as pd
 
 from fci_assets.models.arrays import Floats
 from fci_assets.models.index.blocks import Block, BlockedPanel
-from fci_assets.models.index.composite import comovement, component_weights, weighted_sum
+from fci_assets.models.index.composite import component_weights, composite_of, weighted_sum
 from fci_assets.models.index.pooled import Pooled, WindowEstimates
 from fci_assets.models.index.result import Composite
 from fci_assets.models.index.tvp_favar import TvpFavar
@@ -102,7 +102,7 @@ class IndexMethods:
         subindices = self._panel.subindices
         match method:
             case "composite":
-                return weighted_sum(self._panel, comovement(subindices, self._decay))
+                return composite_of(self._panel, self._decay)
             case "equal_weights":
                 return weighted_sum(self._panel, np.ones(subindices.shape[1]))
             case "pc_weights":

@@ -26,7 +26,8 @@ INDEX_VINTAGES = Table(
 )
 SUBINDICES = Table(
     "subindices",
-    "Each block's first principal component and its weight. A block has no row where it has no indicator.",
+    "Each block's first principal component, or its stated sum, and its weight. A block has no row where "
+    "it has no indicator.",
     (
         INDEX_ID,
         MONTH,
