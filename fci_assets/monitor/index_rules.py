@@ -136,9 +136,9 @@ def _loadings(evidence: Evidence) -> Iterator[Alert]:
         evidence.past.loadings_a_year_ago,
     )
     now, last, old = ({(r.block, r.indicator): r.loading for r in frame.to_records()} for frame in frames)
-    for block in (
-        each for each in evidence.edition.spec.blocks if each not in evidence.edition.private_blocks
-    ):
+    for block in evidence.edition.spec.blocks:
+        if block in evidence.edition.private_blocks:
+            continue
         flipped, drifted = [], []
         for key in (key for key in now if key[0] == block and key in last):
             origin = old.get(key, last[key])

@@ -55,10 +55,8 @@ def store(db: DuckDBPyConnection, spec: Spec, collected: Collected, days: Sequen
 
 def set_aside_later_loads(db: DuckDBPyConnection, spec: Spec, collected: Collected, day: date) -> None:
     """Let the series that have arrived be dated by a run as of `day`, and not by later ones."""
-    stored, arrived = (
-        stored_series(db, spec, latest_batch(db, spec.id)),
-        {each.name for each in collected.found},
-    )
+    stored = stored_series(db, spec, latest_batch(db, spec.id))
+    arrived = {each.name for each in collected.found}
     if series_ids := [stored[name].series_id for name in arrived & stored.keys()]:
         retract_loads_after(db, series_ids, day)
 

@@ -230,15 +230,16 @@ def _enter(ledger: Ledger, draft: Draft) -> Release:
     db, record = ledger.db, draft.release
     if record.kind == "simulated":
         return add_release(db, record, draft.rows)
-    earlier = [each for each in ledger.releases() if each.vintage < record.vintage]
+    standing = ledger.releases()
+    earlier = [each for each in standing if each.vintage < record.vintage]
     previous = ledger.latest_issued(before=record.vintage) or (earlier[-1] if earlier else None)
     same_day = [each for each in ledger.issued() if each.vintage == record.vintage]
-    stood = any(each.vintage == record.vintage for each in ledger.releases())
     release = add_release(
         db, replace(record, compared_with=previous.release_id if previous else None), draft.rows
     )
     if not same_day:
         return release
+    stood = any(each.vintage == record.vintage for each in standing)
     withdrawn = f"Release {same_day[-1].release_id} of this date was withdrawn. " * (not stood)
     return with_reason(db, release, withdrawn + why_it_differs(db, same_day[-1], release))
 

@@ -24,10 +24,8 @@ from fci_assets.wording import listed
 def conceal(db: DuckDBPyConnection, home: Home, spec: Spec, found: Iterable[Found] = ()) -> None:
     """Take each newly private series out of what is published, whatever becomes of the run."""
     sources = latest_sources(db, spec.id) | {each.name: each.source_label for each in found}
-    named, labels = (
-        {*spec.used_series(), *spec.series, *spec.declared_names()},
-        {s.label for s in spec.sources},
-    )
+    named = {*spec.used_series(), *spec.series, *spec.declared_names()}
+    labels = {source.label for source in spec.sources}
     spoken_of = {name for name, label in sources.items() if name in named or label in labels}
     private = {name for name in spoken_of if options_of(spec, name, sources[name]).private}
     private |= privacy.last_taken_for_private(db, spec.id) - spoken_of
